@@ -1,0 +1,80 @@
+//! The operations whose results can be huge. Each bounds its result from below before it computes.
+
+use crate::{Error, Limit};
+use malachite::base::num::arithmetic::traits::{Fibonacci, LucasNumber, Parity, Pow, Primorial};
+use malachite::base::num::factorization::traits::Factor;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+
+/// An argument that may not be negative. One beyond 64 bits is beyond every limit anyway.
+fn count(value: &Integer, role: &str) -> Result<u64, Error> {
+    if *value < 0 {
+        return Err(Error::Expression(format!("{role} is negative")));
+    }
+    Ok(u64::try_from(value).unwrap_or(u64::MAX))
+}
+
+pub fn power(base: &Integer, exponent: &Integer) -> Result<Integer, Error> {
+    let mut times = count(exponent, "an exponent")?;
+    match base.significant_bits() {
+        0 | 1 if times > 0 => times = if exponent.odd() { 1 } else { 2 },
+        bits => Limit::ExpressionValue.check(bits.saturating_sub(1).saturating_mul(times))?,
+    }
+    Ok(base.pow(times))
+}
+
+/// n(n − step)(n − 2·step)…, down to the last positive factor.
+pub fn multifactorial(n: &Integer, step: &Integer) -> Result<Integer, Error> {
+    count(n, "the argument of a factorial")?;
+    if *step < 1 {
+        return Err(Error::Expression("the step of a multifactorial is not positive".into()));
+    }
+    let factors = count(&((n + step - Integer::from(1)) / step), "a count")?;
+    // Half the factors are at least n/2.
+    let least_bits = (factors / 2).saturating_mul(n.significant_bits().saturating_sub(2));
+    Limit::ExpressionValue.check(least_bits)?;
+    Ok((0..factors).map(|index| n - step * Integer::from(index)).product())
+}
+
+pub fn primorial(n: &Integer) -> Result<Integer, Error> {
+    let n = count(n, "the argument of a primorial")?;
+    Limit::ExpressionValue.check(n)?;
+    Ok(Natural::primorial(n).into())
+}
+
+fn sequence_index(n: &Integer) -> Result<u64, Error> {
+    let n = count(n, "the index of a Fibonacci or Lucas number")?;
+    Limit::ExpressionValue.check(n / 2)?;
+    Ok(n)
+}
+
+pub fn fibonacci(n: &Integer) -> Result<Integer, Error> {
+    Ok(Natural::fibonacci(sequence_index(n)?).into())
+}
+
+pub fn lucas(n: &Integer) -> Result<Integer, Error> {
+    Ok(Natural::lucas_number(sequence_index(n)?).into())
+}
+
+/// Φ_n(x), from Φ_n(x) = Φ_r(x^(n/r)) for the radical r of n and Φ_mp(x) = Φ_m(x^p)/Φ_m(x).
+pub fn cyclotomic(n: &Integer, x: &Integer, work: &mut u64) -> Result<Integer, Error> {
+    let n = count(n, "the index of a cyclotomic polynomial")?;
+    if n == 0 || x.significant_bits() < 2 {
+        return Err(Error::Expression("cyclotomic(n, x) needs n >= 1 and |x| >= 2".into()));
+    }
+    Limit::ExpressionValue.check(n.saturating_mul(x.significant_bits() - 1))?;
+    // The powers on the way are together a few times as long as x^n.
+    *work += 2 * n * x.significant_bits();
+    Limit::ExpressionWork.check(*work)?;
+    let primes: Vec<u64> = n.factor().into_iter().map(|(prime, _)| prime).collect();
+    Ok(squarefree_cyclotomic(&primes, &x.pow(n / primes.iter().product::<u64>())))
+}
+
+fn squarefree_cyclotomic(primes: &[u64], x: &Integer) -> Integer {
+    match primes {
+        [] => x - Integer::from(1),
+        [prime, others @ ..] => {
+            squarefree_cyclotomic(others, &x.pow(*prime)) / squarefree_cyclotomic(others, x)
+        }
+    }
+}

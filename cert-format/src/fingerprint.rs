@@ -1,0 +1,49 @@
+//! How a verdict names a number.
+
+use malachite::Natural;
+use sha2::{Digest, Sha256};
+use std::fmt;
+
+const DIGITS_AT_EACH_END: usize = 20;
+
+/// The SHA-256 digest in lower-case hexadecimal.
+pub fn sha256_hex(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// Enough of a number to recognise it.
+pub struct Fingerprint {
+    pub digits: usize,
+    pub first: String,
+    pub last: String,
+    /// Of the decimal form, with no line end.
+    pub sha256: String,
+}
+
+impl Fingerprint {
+    pub fn of(number: &Natural) -> Self {
+        let decimal = number.to_string();
+        let shown = decimal.len().min(DIGITS_AT_EACH_END);
+        Self {
+            digits: decimal.len(),
+            first: decimal[..shown].to_owned(),
+            last: decimal[decimal.len() - shown..].to_owned(),
+            sha256: sha256_hex(decimal.as_bytes()),
+        }
+    }
+
+    /// The whole number if it is short, else its two ends.
+    pub fn abbreviation(&self) -> String {
+        match (self.first.len() + self.last.len()).checked_sub(self.digits) {
+            Some(overlap) => format!("{}{}", self.first, &self.last[overlap..]),
+            None => format!("{}...{}", self.first, self.last),
+        }
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = crate::text::counted(self.digits, "digit");
+        write!(f, "{} ({digits}, SHA-256 {})", self.abbreviation(), self.sha256)
+    }
+}

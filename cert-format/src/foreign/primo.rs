@@ -1,0 +1,143 @@
+//! Primo's certificate formats 3 and 4.
+
+use super::sections::{self, Name, Section};
+use super::{natural, parse_digits, syntax};
+use crate::text::excerpt;
+use crate::{Certificate, Curve, CurveStep, Error, Format, Limit, Step};
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+
+pub fn parse(text: &str) -> Result<(Certificate, Format), Error> {
+    let mut sections = sections::read(text)?;
+    let header = sections.remove(&Name::Header).ok_or(Error::UnknownFormat)?;
+    let version = header.require("Format")?;
+    let format = match version.value {
+        "3" => Format::Primo3,
+        "4" => Format::Primo4,
+        other => {
+            let problem = format!("Primo format '{}' is unknown; 3 and 4 are read", excerpt(other));
+            return Err(syntax(version.line, problem));
+        }
+    };
+    let candidate = sections
+        .remove(&Name::Candidate)
+        .ok_or_else(|| syntax(header.line, "this certificate has no section [Candidate]"))?;
+    let number = Fields { section: &candidate, format }.natural("N")?;
+    let label = candidate.get("Expression").map_or("", |entry| entry.value);
+    Limit::TextLength.check(label.len() as u64)?;
+
+    for (index, (name, section)) in (1..).zip(&sections) {
+        if *name != Name::Step(index) {
+            return Err(syntax(section.line, format!("step [{index}] is missing before this one")));
+        }
+    }
+    let count = header.require("TestCount")?;
+    if count.value.parse() != Ok(sections.len()) {
+        let (stated, found) = (excerpt(count.value), sections.len());
+        let problem = format!("TestCount is {stated}, but the number of steps is {found}");
+        return Err(syntax(count.line, problem));
+    }
+
+    let mut steps = Vec::new();
+    let mut n = Integer::from(&number);
+    for (index, section) in (1..).zip(sections.values()) {
+        let fields = Fields { section, format };
+        if format == Format::Primo4 {
+            steps.push(fields.format_4_step()?);
+        } else if index == sections.len() && section.require("Type")?.value == "0" {
+            fields.allow_only(&["Type"])?;
+        } else {
+            steps.push(fields.format_3_step(index, &mut n)?);
+        }
+    }
+    Limit::StepCount.check(steps.len() as u64)?;
+    Ok((Certificate { label: label.to_owned(), number, steps }, format))
+}
+
+struct Fields<'a> {
+    section: &'a Section<'a>,
+    format: Format,
+}
+
+impl Fields<'_> {
+    /// The keys that are present tell the kind of step.
+    fn format_4_step(&self) -> Result<Step, Error> {
+        let has = |key| self.section.get(key).is_some();
+        if has("J") {
+            self.allow_only(&["S", "W", "J", "T"])?;
+            self.curve_step(self.integer("W")?)
+        } else if has("W") || has("A") || has("T") {
+            self.allow_only(&["S", "W", "A", "B", "T"])?;
+            self.curve_step(self.integer("W")?)
+        } else if has("Q") {
+            self.allow_only(&["S", "Q"])?;
+            Ok(Step::NPlusOne { cofactor: self.natural("S")?, q: self.integer("Q")? })
+        } else {
+            self.allow_only(&["S", "B"])?;
+            Ok(Step::NMinusOne { cofactor: self.natural("S")?, base: self.integer("B")? })
+        }
+    }
+
+    /// Format 3 states the next number R, which replaces `n`.
+    fn format_3_step(&self, index: usize, n: &mut Integer) -> Result<Step, Error> {
+        let kind = self.section.require("Type")?;
+        self.allow_only(match kind.value {
+            "1" => &["Type", "S", "R", "B"],
+            "2" => &["Type", "S", "R", "Q"],
+            "3" => &["Type", "S", "R", "A", "B", "T"],
+            "4" => &["Type", "S", "R", "J", "T"],
+            _ => return Err(syntax(kind.line, "Type must be 1, 2, 3 or 4, or 0 in the last step")),
+        })?;
+        let (cofactor, next) = (self.natural("S")?, self.natural("R")?);
+        let trace = &*n + Integer::from(1) - Integer::from(&cofactor * &next);
+        Limit::IntegerSize.check(trace.significant_bits())?;
+        *n = next.into();
+        match kind.value {
+            "1" if trace == 2 => Ok(Step::NMinusOne { cofactor, base: self.integer("B")? }),
+            "2" if trace == 0 => Ok(Step::NPlusOne { cofactor, q: self.integer("Q")? }),
+            "3" | "4" => self.curve_step(trace),
+            _ => Err(Error::BrokenChain { step: index, line: self.section.require("R")?.line }),
+        }
+    }
+
+    fn curve_step(&self, trace: Integer) -> Result<Step, Error> {
+        let curve = match self.section.get("J") {
+            Some(_) => Curve::J(self.integer("J")?),
+            None => Curve::Coefficients { a: self.integer("A")?, b: self.integer("B")? },
+        };
+        let (cofactor, abscissa) = (self.natural("S")?, self.integer("T")?);
+        Ok(Step::PrimeOrder(CurveStep { trace, cofactor, curve, abscissa }))
+    }
+
+    fn allow_only(&self, keys: &[&str]) -> Result<(), Error> {
+        for entry in &self.section.entries {
+            if !keys.iter().any(|key| key.eq_ignore_ascii_case(entry.key)) {
+                let (key, keys) = (excerpt(entry.key), keys.join(", "));
+                let problem = format!("key {key} does not belong in a step with the keys {keys}");
+                return Err(syntax(entry.line, problem));
+            }
+        }
+        keys.iter().try_for_each(|key| self.section.require(key).map(drop))
+    }
+
+    fn natural(&self, key: &str) -> Result<Natural, Error> {
+        natural(self.integer(key)?, key, self.section.require(key)?.line)
+    }
+
+    fn integer(&self, key: &str) -> Result<Integer, Error> {
+        let entry = self.section.require(key)?;
+        let negated = entry.value.strip_prefix('-').map(str::trim_start);
+        let unsigned = negated.unwrap_or(entry.value);
+        let digits = match ["$", "0x", "0X"].iter().find_map(|mark| unsigned.strip_prefix(mark)) {
+            Some(digits) => digits.trim_start(),
+            // One decimal digit reads the same in either base; more would be a guess.
+            None if self.format == Format::Primo3 => unsigned,
+            None if matches!(unsigned.as_bytes(), [b'0'..=b'9']) => unsigned,
+            None => {
+                let problem = format!("{key} must be hexadecimal, after $ or 0x");
+                return Err(syntax(entry.line, problem));
+            }
+        };
+        Ok(Integer::from_sign_and_abs(negated.is_none(), parse_digits(digits, 16, entry.line)?))
+    }
+}

@@ -1,0 +1,115 @@
+//! The INI-like layer of a Primo certificate: sections, keys and their lines.
+
+use super::syntax;
+use crate::text::{excerpt, lines};
+use crate::{Error, Limit};
+use std::collections::BTreeMap;
+
+const MOST_KEYS_IN_A_STEP: usize = 7;
+const MOST_KEYS_ELSEWHERE: usize = 64;
+
+/// The sections that carry proof.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Name {
+    Header,
+    Candidate,
+    Step(usize),
+}
+
+pub struct Entry<'a> {
+    /// Without the `$` that format 3 appends.
+    pub key: &'a str,
+    pub value: &'a str,
+    pub line: usize,
+}
+
+pub struct Section<'a> {
+    pub line: usize,
+    pub entries: Vec<Entry<'a>>,
+}
+
+impl<'a> Section<'a> {
+    pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
+        self.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key))
+    }
+
+    pub fn require(&self, key: &str) -> Result<&Entry<'a>, Error> {
+        self.get(key).ok_or_else(|| syntax(self.line, format!("this section has no key {key}")))
+    }
+}
+
+pub fn recognises(text: &str) -> bool {
+    lines(text).any(|(_, line)| title(line).and_then(name) == Some(Name::Header))
+}
+
+pub fn read(text: &str) -> Result<BTreeMap<Name, Section<'_>>, Error> {
+    let mut sections = BTreeMap::new();
+    let mut current = None;
+    for (line, content) in lines(text) {
+        if let Some(title) = title(content) {
+            current = name(title);
+            let Some(name) = current else { continue };
+            if let Some(first) = sections.insert(name, Section { line, entries: Vec::new() }) {
+                let (title, first) = (excerpt(title), first.line);
+                let problem = format!("section [{title}] is given twice, first on line {first}");
+                return Err(syntax(line, problem));
+            }
+            // The header, the candidate and the empty last step of format 3 are not steps.
+            Limit::StepCount.check(sections.len().saturating_sub(3) as u64)?;
+        } else if let Some(name) = current {
+            let most_keys =
+                if let Name::Step(_) = name { MOST_KEYS_IN_A_STEP } else { MOST_KEYS_ELSEWHERE };
+            let section = sections.get_mut(&name).expect("inserted with its title");
+            add_entry(section, without_comment(content), line, most_keys)?;
+        }
+    }
+    Ok(sections)
+}
+
+fn add_entry<'a>(
+    section: &mut Section<'a>,
+    content: &'a str,
+    line: usize,
+    most_keys: usize,
+) -> Result<(), Error> {
+    if content.is_empty() || content.starts_with('#') {
+        return Ok(());
+    }
+    let (key, value) = content
+        .split_once('=')
+        .ok_or_else(|| syntax(line, format!("expected KEY=VALUE, found '{}'", excerpt(content))))?;
+    let key = key.trim_end().trim_end_matches('$').trim_end();
+    if let Some(first) = section.get(key) {
+        let (key, first) = (excerpt(key), first.line);
+        return Err(syntax(line, format!("key {key} is given twice, first on line {first}")));
+    }
+    if section.entries.len() == most_keys {
+        return Err(syntax(line, format!("this section has more than {most_keys} keys")));
+    }
+    section.entries.push(Entry { key, value: value.trim_start(), line });
+    Ok(())
+}
+
+fn without_comment(line: &str) -> &str {
+    line.split_once(';').map_or(line, |(content, _)| content.trim_end())
+}
+
+fn title(line: &str) -> Option<&str> {
+    without_comment(line.strip_prefix('[')?).strip_suffix(']').map(str::trim)
+}
+
+fn name(title: &str) -> Option<Name> {
+    let spells = |word: &str| {
+        let letters = title.chars().filter(|c| !c.is_whitespace());
+        letters.map(|c| c.to_ascii_lowercase()).eq(word.chars())
+    };
+    if spells("primo-primalitycertificate") {
+        Some(Name::Header)
+    } else if spells("candidate") {
+        Some(Name::Candidate)
+    } else if !title.is_empty() && title.bytes().all(|byte| byte.is_ascii_digit()) {
+        Some(Name::Step(title.parse().unwrap_or(usize::MAX)))
+    } else {
+        None
+    }
+}

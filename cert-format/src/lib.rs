@@ -1,0 +1,45 @@
+//! Elliptic curve primality certificates: their types, their binary encoding, and readers for the
+//! formats of other provers. `SPEC.md` defines the bytes.
+//!
+//! Reading a certificate proves nothing: the `ecpp-verifier` crate checks it.
+//!
+//! ```
+//! use ecpp_cert_format::{Certificate, evaluate};
+//!
+//! let label = "2^61-1".to_owned();
+//! let number = evaluate(&label)?.try_into().expect("a positive number");
+//! let certificate = Certificate { label, number, steps: vec![] };
+//! assert_eq!(Certificate::from_bytes(&certificate.to_bytes()?)?, certificate);
+//! # Ok::<(), ecpp_cert_format::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod certificate;
+mod error;
+#[allow(missing_docs)]
+mod expression;
+#[allow(missing_docs)]
+mod fingerprint;
+#[cfg(feature = "foreign")]
+mod foreign;
+mod limits;
+mod native;
+mod source;
+mod text;
+
+pub use certificate::{Certificate, Curve, CurveStep, Step};
+pub use error::Error;
+pub use expression::evaluate;
+pub use limits::Limit;
+pub use malachite::{Integer, Natural};
+pub use source::{Format, parse};
+
+/// What the binaries of this workspace share. Not public API: any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::expression::{Dialect, evaluate_in, evaluates_to};
+    pub use crate::fingerprint::{Fingerprint, sha256_hex};
+    pub use crate::source::read_file;
+    pub use crate::text::{counted, decode_text, excerpt, lines, printable};
+}

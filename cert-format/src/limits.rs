@@ -1,0 +1,59 @@
+//! The bounds on what is read.
+
+use crate::Error;
+
+/// A bound that a reader enforces. `SPEC.md` lists them under the same names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Bytes in a file, before and after gzip.
+    FileSize,
+    /// Bits in N or in any other integer of a certificate.
+    IntegerSize,
+    /// Steps in a certificate.
+    StepCount,
+    /// Bytes in a label or an expression.
+    TextLength,
+    /// Depth of brackets, signs and exponents in an expression.
+    Nesting,
+    /// Bits in an intermediate value of an expression.
+    ExpressionValue,
+    /// Bits in all the intermediate values of an expression together.
+    ExpressionWork,
+    /// Bits in all the arguments of `nextprime` and `prevprime` in an expression together.
+    PrimeSearch,
+}
+
+impl Limit {
+    const fn row(self) -> (&'static str, u64, &'static str) {
+        match self {
+            Self::FileSize => ("file-size", 1 << 30, "bytes"),
+            Self::IntegerSize => ("integer-size", 1 << 20, "bits"),
+            Self::StepCount => ("step-count", 1 << 16, "steps"),
+            Self::TextLength => ("text-length", 1 << 20, "bytes"),
+            Self::Nesting => ("nesting", 64, "levels"),
+            Self::ExpressionValue => ("expression-value", 1 << 21, "bits"),
+            Self::ExpressionWork => ("expression-work", 1 << 25, "bits"),
+            Self::PrimeSearch => ("prime-search", 1 << 16, "bits"),
+        }
+    }
+
+    /// The name in `SPEC.md`.
+    pub const fn name(self) -> &'static str {
+        self.row().0
+    }
+
+    /// The largest value allowed.
+    pub const fn maximum(self) -> u64 {
+        self.row().1
+    }
+
+    pub(crate) const fn unit(self) -> &'static str {
+        self.row().2
+    }
+
+    /// Fails with [`Error::Limit`] if `amount` is above the maximum.
+    pub fn check(self, amount: u64) -> Result<(), Error> {
+        if amount > self.maximum() { Err(Error::Limit(self)) } else { Ok(()) }
+    }
+}

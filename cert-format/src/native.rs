@@ -1,0 +1,213 @@
+//! The native encoding: magic, version, CBOR body, SHA-256 digest.
+
+use crate::{Certificate, Curve, CurveStep, Error, Limit, Step};
+use ciborium::Value;
+use malachite::base::num::conversion::traits::PowerOf2Digits;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+use sha2::{Digest, Sha256};
+
+const MAGIC: &[u8; 8] = b"\x89ECPP\r\n\x1a";
+const VERSION: u16 = 1;
+const DIGEST_LENGTH: usize = 32;
+/// The type code and six integers.
+const LONGEST_STEP: u64 = 7;
+const WRONG_SHAPE: Error = Error::Malformed("the body is not [label, N, [steps]]");
+
+/// Whether `bytes` start like a native certificate, even one cut off inside the magic.
+pub fn recognises(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && bytes.iter().zip(MAGIC).all(|(found, wanted)| found == wanted)
+}
+
+impl Certificate {
+    /// The one native encoding of this certificate. Fails if a reader would refuse it for a limit.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        Limit::TextLength.check(self.label.len() as u64)?;
+        Limit::StepCount.check(self.steps.len() as u64)?;
+        let body = Value::Array(vec![
+            Value::Text(self.label.clone()),
+            encode_integer(&Integer::from(&self.number))?,
+            Value::Array(self.steps.iter().map(encode_step).collect::<Result<_, _>>()?),
+        ]);
+        let mut bytes = [&MAGIC[..], &VERSION.to_be_bytes()].concat();
+        ciborium::into_writer(&body, &mut bytes).expect("writing to memory cannot fail");
+        bytes.extend(Sha256::digest(&bytes));
+        Limit::FileSize.check(bytes.len() as u64)?;
+        Ok(bytes)
+    }
+
+    /// Decodes a native certificate. Only what [`Certificate::to_bytes`] writes is accepted.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Limit::FileSize.check(bytes.len() as u64)?;
+        let body = ciborium::from_reader(checked_body(bytes)?)
+            .map_err(|_| Error::Malformed("the label is not UTF-8"))?;
+        let Value::Array(items) = body else { return Err(WRONG_SHAPE) };
+        let Ok([Value::Text(label), number, Value::Array(steps)]) = <[Value; 3]>::try_from(items)
+        else {
+            return Err(WRONG_SHAPE);
+        };
+        let number = natural(decode_integer(number)?)?;
+        let steps = steps.into_iter().map(decode_step).collect::<Result<_, _>>()?;
+        Ok(Self { label, number, steps })
+    }
+}
+
+/// The CBOR body, once everything around it is known to be right.
+fn checked_body(bytes: &[u8]) -> Result<&[u8], Error> {
+    if !recognises(bytes) {
+        return Err(Error::UnknownFormat);
+    }
+    let (&[.., high, low], after_header) =
+        bytes.split_first_chunk::<10>().ok_or(Error::Truncated)?;
+    let version = u16::from_be_bytes([high, low]);
+    if version != VERSION {
+        return Err(Error::UnknownVersion(version));
+    }
+    let digest_at = |end: usize| bytes[end..].starts_with(&Sha256::digest(&bytes[..end]));
+    let digest_ends_file = || bytes.len().checked_sub(DIGEST_LENGTH).is_some_and(digest_at);
+    let mut rest = after_header;
+    match skip_item(&mut rest, 0) {
+        Err(Error::Malformed(_)) if !digest_ends_file() => return Err(Error::WrongDigest),
+        outcome => outcome?,
+    }
+    let trailing = rest.len().checked_sub(DIGEST_LENGTH).ok_or(Error::Truncated)?;
+    let digest_is_right = digest_at(bytes.len() - rest.len());
+    if trailing > 0 && (digest_is_right || digest_ends_file()) {
+        return Err(Error::TrailingBytes(trailing));
+    }
+    if !digest_is_right {
+        return Err(Error::WrongDigest);
+    }
+    Ok(&after_header[..after_header.len() - rest.len()])
+}
+
+/// Walks over one CBOR item without allocating. The CBOR library accepts many encodings of a value
+/// and has no limits of its own, so it sees only what has passed here.
+fn skip_item(rest: &mut &[u8], depth: u32) -> Result<(), Error> {
+    const UNSIGNED: u8 = 0;
+    const BYTES: u8 = 2;
+    const TEXT: u8 = 3;
+    const ARRAY: u8 = 4;
+    let head = take(rest, 1)?[0];
+    let argument = match head & 31 {
+        small @ 0..24 => u64::from(small),
+        size @ 24..28 => {
+            let length = 1 << (size - 24);
+            let value = take(rest, length)?.iter().fold(0, |sum, &b| sum << 8 | u64::from(b));
+            if value < 24 || value >> (4 * length) == 0 && length > 1 {
+                return Err(Error::Malformed("a CBOR head is longer than it need be"));
+            }
+            value
+        }
+        _ => return Err(Error::Malformed("a CBOR item has no definite length")),
+    };
+    match (head >> 5, depth) {
+        (UNSIGNED, 3) => return Ok(()),
+        (BYTES, 1 | 3) => Limit::IntegerSize.check(argument.saturating_sub(1).saturating_mul(8))?,
+        (TEXT, 1) => Limit::TextLength.check(argument)?,
+        (ARRAY, 0) if argument == 3 => {}
+        (ARRAY, 1) => Limit::StepCount.check(argument)?,
+        (ARRAY, 2) if argument <= LONGEST_STEP => {}
+        _ => return Err(WRONG_SHAPE),
+    }
+    if head >> 5 == ARRAY {
+        (0..argument).try_for_each(|_| skip_item(rest, depth + 1))
+    } else {
+        take(rest, argument as usize).map(drop)
+    }
+}
+
+fn take<'a>(rest: &mut &'a [u8], length: usize) -> Result<&'a [u8], Error> {
+    rest.split_off(..length).ok_or(Error::Truncated)
+}
+
+fn encode_step(step: &Step) -> Result<Value, Error> {
+    let curve_fields = |first_code: u8, step: &CurveStep| {
+        let (code, curve) = match &step.curve {
+            Curve::J(j) => (first_code, vec![j.clone()]),
+            Curve::Coefficients { a, b } => (first_code + 1, vec![a.clone(), b.clone()]),
+        };
+        let order = vec![step.trace.clone(), Integer::from(&step.cofactor)];
+        (code, [order, curve, vec![step.abscissa.clone()]].concat())
+    };
+    let (code, fields) = match step {
+        Step::EvenOrder { curve, doublings } => {
+            let (code, fields) = curve_fields(0, curve);
+            (code, [fields, vec![Integer::from(*doublings)]].concat())
+        }
+        Step::PrimeOrder(curve) => curve_fields(2, curve),
+        Step::NMinusOne { cofactor, base } => (4, vec![cofactor.into(), base.clone()]),
+        Step::NPlusOne { cofactor, q } => (5, vec![cofactor.into(), q.clone()]),
+    };
+    let items = [Ok(Value::from(code))].into_iter().chain(fields.iter().map(encode_integer));
+    Ok(Value::Array(items.collect::<Result<_, _>>()?))
+}
+
+fn decode_step(step: Value) -> Result<Step, Error> {
+    const WRONG_FIELDS: Error = Error::Malformed("a step has the wrong number of fields");
+    let mut items = step.into_array().map_err(|_| WRONG_SHAPE)?.into_iter();
+    let code = items.next().and_then(|code| u8::try_from(code.as_integer()?).ok());
+    let mut field = || decode_integer(items.next().ok_or(WRONG_FIELDS)?);
+    let step = match code {
+        Some(code @ 0..=3) => {
+            let curve = CurveStep {
+                trace: field()?,
+                cofactor: natural(field()?)?,
+                curve: match code % 2 {
+                    0 => Curve::J(field()?),
+                    _ => Curve::Coefficients { a: field()?, b: field()? },
+                },
+                abscissa: field()?,
+            };
+            if code < 2 {
+                let doublings = u64::try_from(&field()?).map_err(|_| {
+                    Error::Malformed("a count of doublings is outside 0 to 2^64 - 1")
+                })?;
+                Step::EvenOrder { curve, doublings }
+            } else {
+                Step::PrimeOrder(curve)
+            }
+        }
+        Some(4) => Step::NMinusOne { cofactor: natural(field()?)?, base: field()? },
+        Some(5) => Step::NPlusOne { cofactor: natural(field()?)?, q: field()? },
+        _ => return Err(Error::Malformed("a step has an unknown type code")),
+    };
+    if items.next().is_some() { Err(WRONG_FIELDS) } else { Ok(step) }
+}
+
+/// Whether two's complement bytes start with one that only repeats the sign.
+fn has_padding(bytes: &[u8]) -> bool {
+    matches!(bytes, [0] | [0, 0..0x80, ..] | [0xFF, 0x80..=0xFF, ..])
+}
+
+fn encode_integer(value: &Integer) -> Result<Value, Error> {
+    let bits = value.significant_bits();
+    Limit::IntegerSize.check(bits)?;
+    // Adding 2 or 3 times a power of 256 leaves two's complement below a leading byte to drop.
+    let shifted = (Integer::from(3) << (8 * (bits / 8 + 1))) + value;
+    let bytes: Vec<u8> = shifted.unsigned_abs_ref().to_power_of_2_digits_desc(8);
+    let mut shortest = &bytes[1..];
+    while has_padding(shortest) {
+        shortest = &shortest[1..];
+    }
+    Ok(Value::Bytes(shortest.to_vec()))
+}
+
+fn decode_integer(item: Value) -> Result<Integer, Error> {
+    let bytes =
+        item.into_bytes().map_err(|_| Error::Malformed("an integer is not a byte string"))?;
+    if has_padding(&bytes) {
+        return Err(Error::Malformed("an integer is longer than it need be"));
+    }
+    let unsigned = Natural::from_power_of_2_digits_desc(8, bytes.iter().copied());
+    let mut value = Integer::from(unsigned.expect("a byte is a digit in base 256"));
+    if let [0x80..=0xFF, ..] = bytes[..] {
+        value -= Integer::from(1) << (8 * bytes.len());
+    }
+    Limit::IntegerSize.check(value.significant_bits())?;
+    Ok(value)
+}
+
+fn natural(value: Integer) -> Result<Natural, Error> {
+    Natural::try_from(value).map_err(|_| Error::Malformed("N or a cofactor is negative"))
+}

@@ -1,0 +1,73 @@
+//! Reading a file within the size limit, and recognising its format by content.
+
+use crate::{Certificate, Error, Limit, native};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// The format in which a certificate was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The binary format of `SPEC.md`.
+    Native,
+    /// Primo's format 3.
+    Primo3,
+    /// Primo's format 4.
+    Primo4,
+    /// The vector of PARI/GP and CM.
+    Pari,
+}
+
+impl Format {
+    /// A short name, as in JSON output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Native => "native",
+            Self::Primo3 => "primo-3",
+            Self::Primo4 => "primo-4",
+            Self::Pari => "pari",
+        }
+    }
+}
+
+/// Reads a certificate in any format. All but the native one, and gzip, need the feature `foreign`.
+pub fn parse(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
+    Limit::FileSize.check(bytes.len() as u64)?;
+    #[cfg(feature = "foreign")]
+    let bytes = &*crate::foreign::gunzip(bytes)?;
+    if native::recognises(bytes) {
+        return Ok((Certificate::from_bytes(bytes)?, Format::Native));
+    }
+    #[cfg(feature = "foreign")]
+    return crate::foreign::parse(bytes);
+    #[cfg(not(feature = "foreign"))]
+    Err(Error::UnknownFormat)
+}
+
+/// The content of a file, or of standard input for `-`.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    if path == Path::new("-") {
+        return read_stream(io::stdin().lock(), 0);
+    }
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    Limit::FileSize.check(size)?;
+    read_stream(file, size)
+}
+
+fn read_stream(mut stream: impl Read, expected_size: u64) -> Result<Vec<u8>, Error> {
+    // Left to itself, `read_to_end` could double the buffer to twice the limit.
+    let mut bytes = Vec::new();
+    let mut room = expected_size.max(1 << 16) + 1;
+    loop {
+        bytes.try_reserve_exact(room as usize).map_err(io::Error::from)?;
+        let count = stream.by_ref().take(room).read_to_end(&mut bytes)? as u64;
+        let size = bytes.len() as u64;
+        Limit::FileSize.check(size)?;
+        if count < room {
+            return Ok(bytes);
+        }
+        room = size.min(Limit::FileSize.maximum() + 1 - size);
+    }
+}
