@@ -1,0 +1,20 @@
+//! The deterministic test that ends a chain.
+
+/// The least strong pseudoprime to all these bases is 318665857834031151167461, which is above
+/// 2^64 (Sorenson and Webster, "Strong pseudoprimes to twelve prime bases").
+const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+
+pub fn is_prime(n: u64) -> bool {
+    BASES.contains(&n) || n > 1 && BASES.iter().all(|&base| is_strong_probable_prime(n, base))
+}
+
+fn is_strong_probable_prime(n: u64, base: u64) -> bool {
+    let multiply = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(n)) as u64;
+    let twos = (n - 1).trailing_zeros();
+    let mut power = 1;
+    for bit in (twos..u64::BITS).rev() {
+        power = multiply(multiply(power, power), if (n - 1) >> bit & 1 == 1 { base } else { 1 });
+    }
+    let squares = std::iter::successors(Some(power), |&x| Some(multiply(x, x)));
+    power == 1 || squares.take(twos as usize).any(|x| x == n - 1)
+}

@@ -1,0 +1,79 @@
+//! One step: its conditions, one a line, in the order of `SPEC.md`.
+
+use crate::Condition::{self, *};
+use crate::curve::EllipticCurve;
+use crate::foreign_steps;
+use ecpp_cert_format::{CurveStep, Step};
+use malachite::base::num::arithmetic::traits::{DivMod, Parity, Square};
+use malachite::base::num::basic::traits::One;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+
+/// Checks the conditions that need no arithmetic modulo N, and derives N'.
+pub fn next_number(n: &Natural, step: &Step) -> Result<Natural, Condition> {
+    Modulus.require(*n > 1 && n.odd() && n % Natural::from(3u8) != 0)?;
+    match step {
+        Step::EvenOrder { curve, doublings } => {
+            let next = next_from_curve(n, curve)?;
+            Doublings.require(curve.cofactor.trailing_zeros() > Some(*doublings))?;
+            Ok(next)
+        }
+        Step::PrimeOrder(curve) => next_from_curve(n, curve),
+        Step::NMinusOne { cofactor, .. } => foreign_steps::next_from(n - Natural::ONE, cofactor),
+        Step::NPlusOne { cofactor, .. } => foreign_steps::next_from(n + Natural::ONE, cofactor),
+    }
+}
+
+/// Checks the remaining conditions, for the N' that [`next_number`] derived.
+pub fn check(n: &Natural, next: &Natural, step: &Step) -> Result<(), Condition> {
+    match step {
+        Step::EvenOrder { curve, doublings } => check_even_order(n, next, curve, *doublings),
+        Step::PrimeOrder(curve) => foreign_steps::check_prime_order(n, next, curve),
+        Step::NMinusOne { cofactor, base } => {
+            foreign_steps::check_n_minus_1(n, next, cofactor, base)
+        }
+        Step::NPlusOne { cofactor, q } => foreign_steps::check_n_plus_1(n, cofactor, q),
+    }
+}
+
+fn next_from_curve(n: &Natural, step: &CurveStep) -> Result<Natural, Condition> {
+    Hasse.require((&step.trace).square() <= n << 2u8)?;
+    let order = Natural::try_from(Integer::from(n) + Integer::ONE - &step.trace);
+    let next = odd_quotient(order.expect("N + 1 - t >= (sqrt(N) - 1)^2"), &step.cofactor)?;
+    NextSize.require(exceeds_size_bound(&next, n))?;
+    Ok(next)
+}
+
+pub fn odd_quotient(order: Natural, cofactor: &Natural) -> Result<Natural, Condition> {
+    Cofactor.require(*cofactor != 0)?;
+    let (next, remainder) = order.div_mod(cofactor);
+    Cofactor.require(remainder == 0)?;
+    NextOdd.require(next.odd())?;
+    Ok(next)
+}
+
+/// Whether r > (n^¼ + 1)², exactly. That is (√r − 1)⁴ > n, or r² + 6r + 1 − n > 4(r + 1)√r.
+fn exceeds_size_bound(r: &Natural, n: &Natural) -> bool {
+    // Here r > 4√n. The squares below would make a long chain of huge numbers slow to refuse.
+    if 2 * r.significant_bits() >= n.significant_bits() + 6 {
+        return true;
+    }
+    let r = Integer::from(r);
+    let left = (&r + Integer::from(6)) * &r + Integer::ONE - Integer::from(n);
+    left > 0 && left.square() > Integer::from(16) * (&r + Integer::ONE).square() * r
+}
+
+/// Proposition 3.1: modulo every prime factor of N, the point Q has order exactly 2N'.
+fn check_even_order(
+    n: &Natural,
+    next: &Natural,
+    step: &CurveStep,
+    doublings: u64,
+) -> Result<(), Condition> {
+    let (curve, p) = EllipticCurve::with_base_point(n, step).ok_or(Discriminant)?;
+    let odd_part = &step.cofactor >> step.cofactor.trailing_zeros().ok_or(Cofactor)?;
+    let q = curve.multiple(&p, &(odd_part << doublings)).ok_or(Point)?;
+    Point.require(curve.is_invertible(&q.y))?;
+    let half_order_multiple = curve.multiple(&q, next).ok_or(PsiInvertible)?;
+    PsiVanishes.require(half_order_multiple.y == 0)
+}
