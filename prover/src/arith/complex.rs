@@ -1,0 +1,102 @@
+//! Complex multiprecision floats. A result has the precision of its more precise operand.
+
+use malachite::Float;
+use malachite::base::num::arithmetic::traits::{Abs, Sqrt, Square};
+use malachite::base::num::basic::traits::Zero;
+use std::ops::{Add, Mul, Neg, Sub};
+
+#[derive(Clone, Debug)]
+pub struct Complex {
+    pub re: Float,
+    pub im: Float,
+}
+
+impl Complex {
+    pub const ZERO: Self = Self { re: Float::ZERO, im: Float::ZERO };
+
+    pub fn integer(value: i128, precision: u64) -> Self {
+        Self { re: Float::from_signed_prec(value, precision).0, im: Float::ZERO }
+    }
+
+    /// The root of an integer that lies on the positive real or imaginary axis.
+    pub fn root_of(value: i128, precision: u64) -> Self {
+        let root = Float::from_signed_prec(value.abs(), precision).0.sqrt();
+        if value < 0 {
+            Self { re: Float::ZERO, im: root }
+        } else {
+            Self { re: root, im: Float::ZERO }
+        }
+    }
+
+    pub fn conjugate(self) -> Self {
+        Self { re: self.re, im: -self.im }
+    }
+
+    pub fn scaled(&self, factor: &Float) -> Self {
+        Self { re: &self.re * factor, im: &self.im * factor }
+    }
+
+    pub fn rounded_to(&self, precision: u64) -> Self {
+        let round = |part| Float::from_float_prec_ref(part, precision).0;
+        Self { re: round(&self.re), im: round(&self.im) }
+    }
+
+    fn norm(&self) -> Float {
+        (&self.re).square() + (&self.im).square()
+    }
+
+    pub fn divided_by(&self, divisor: &Self) -> Self {
+        let (numerator, norm) = (self * &divisor.clone().conjugate(), divisor.norm());
+        Self { re: numerator.re / &norm, im: numerator.im / norm }
+    }
+
+    /// The principal root of a number in the right half plane.
+    pub fn square_root(&self) -> Self {
+        let re = ((self.norm().sqrt() + (&self.re).abs()) >> 1u8).sqrt();
+        Self { im: (&self.im / &re) >> 1u8, re }
+    }
+
+    /// For `exponent` ≥ 1.
+    pub fn power(&self, exponent: u32) -> Self {
+        (0..exponent.ilog2()).rev().fold(self.clone(), |x, bit| {
+            let squared = Self { re: (&x.re + &x.im) * (&x.re - &x.im), im: (x.re * x.im) << 1u8 };
+            if exponent >> bit & 1 == 1 { &squared * self } else { squared }
+        })
+    }
+
+    /// An e with both parts below 2^e.
+    pub fn magnitude(&self) -> i64 {
+        self.re.get_exponent().max(self.im.get_exponent()).unwrap_or(i32::MIN).into()
+    }
+}
+
+impl Add<&Complex> for Complex {
+    type Output = Self;
+    fn add(self, other: &Self) -> Self {
+        Self { re: self.re + &other.re, im: self.im + &other.im }
+    }
+}
+
+impl Sub<&Complex> for Complex {
+    type Output = Self;
+    fn sub(self, other: &Self) -> Self {
+        Self { re: self.re - &other.re, im: self.im - &other.im }
+    }
+}
+
+impl Neg for Complex {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self { re: -self.re, im: -self.im }
+    }
+}
+
+impl Mul for &Complex {
+    type Output = Complex;
+    fn mul(self, other: Self) -> Complex {
+        Complex {
+            re: &self.re * &other.re - &self.im * &other.im,
+            im: &self.re * &other.im + &self.im * &other.re,
+        }
+    }
+}

@@ -1,0 +1,404 @@
+//! Lanes in AVX2 registers: signed limbs in doubles, exact products from fused multiply-adds, and
+//! Barrett reduction. `docs/lanes.md` derives the bounds.
+//!
+//! An `Avx2` exists only where the processor has AVX2 and FMA, which is the reason for every
+//! `unsafe` call of a kernel below.
+#![allow(unsafe_code)]
+
+use super::limbs::Layout;
+use super::{LANES, Lanes};
+use malachite::base::num::arithmetic::traits::{Mod, UnsignedAbs};
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+use std::arch::x86_64::*;
+
+/// Columns that are summed together in registers.
+const BLOCK: usize = 4;
+/// Zero limbs on both sides of a number, so that a block may read past its ends.
+const PAD: usize = BLOCK;
+
+/// One limb of each lane.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+struct Limb([f64; LANES]);
+
+impl Limb {
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn get(&self) -> __m256d {
+        // SAFETY: a `Limb` is four doubles, aligned to 32 bytes.
+        unsafe { _mm256_load_pd(self.0.as_ptr()) }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn set(&mut self, value: __m256d) {
+        // SAFETY: a `Limb` is four doubles, aligned to 32 bytes.
+        unsafe { _mm256_store_pd(self.0.as_mut_ptr(), value) }
+    }
+}
+
+/// Four integers, with [`PAD`] zero limbs at each end.
+#[derive(Clone)]
+pub struct Numbers(Vec<Limb>);
+
+impl Numbers {
+    fn zero(count: usize) -> Self {
+        Self(vec![Limb::default(); count + 2 * PAD])
+    }
+
+    fn new(layout: Layout, count: usize, values: &[Natural], sign: f64) -> Self {
+        let mut numbers = Self::zero(count);
+        for (lane, value) in values.iter().enumerate() {
+            for (limb, digit) in numbers.limbs_mut().iter_mut().zip(layout.split(value)) {
+                limb.0[lane] = sign * digit;
+            }
+        }
+        numbers
+    }
+
+    fn limbs(&self) -> &[Limb] {
+        &self.0[PAD..self.0.len() - PAD]
+    }
+
+    fn limbs_mut(&mut self) -> &mut [Limb] {
+        let end = self.0.len() - PAD;
+        &mut self.0[PAD..end]
+    }
+}
+
+pub struct Avx2 {
+    layout: Layout,
+    moduli: Vec<Integer>,
+    minus_modulus: Numbers,
+    reciprocal: Numbers,
+    accumulator: Vec<Limb>,
+    /// Two guard limbs, then the quotient.
+    quotient: Vec<Limb>,
+}
+
+impl Avx2 {
+    pub fn is_supported() -> bool {
+        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+    }
+
+    /// Whether schoolbook products on all lanes beat malachite on the lanes in use.
+    pub fn pays(moduli: &[&Natural]) -> bool {
+        // Crossovers of the benchmark `exponentiation`.
+        const MOST_BITS: [u64; LANES] = [6_700, 28_000, 43_000, 56_000];
+        moduli.iter().all(|n| n.significant_bits() <= MOST_BITS[moduli.len() - 1])
+    }
+
+    /// `None` on a processor without AVX2 and FMA.
+    pub fn new(moduli: &[&Natural]) -> Option<Self> {
+        if !Self::is_supported() {
+            return None;
+        }
+        let layout = Layout::for_bits(moduli.iter().map(|n| n.significant_bits()).max()?);
+        let (multiples, reciprocals): (Vec<_>, Vec<_>) =
+            moduli.iter().map(|n| layout.modulus_and_reciprocal(n)).unzip();
+        Some(Self {
+            layout,
+            moduli: moduli.iter().map(|&n| n.into()).collect(),
+            minus_modulus: Numbers::new(layout, layout.count, &multiples, -1.0),
+            reciprocal: Numbers::new(layout, layout.count + 1, &reciprocals, 1.0),
+            accumulator: vec![Limb::default(); (2 * layout.count).next_multiple_of(BLOCK)],
+            quotient: vec![Limb::default(); layout.count + 2],
+        })
+    }
+
+    /// Before: at most β^(2n)/4 in the accumulator. After: at most 0.76·M in `result`.
+    #[target_feature(enable = "avx2,fma")]
+    fn barrett(&mut self, result: &mut Numbers) {
+        let Layout { width, count: n } = self.layout;
+        let high = &self.accumulator[n - 1..2 * n];
+        columns::<false>(width, &mut self.quotient, n - 1, high, &self.reciprocal);
+        // The remainder is so small that its value modulo β^n determines it.
+        result.limbs_mut().copy_from_slice(&self.accumulator[..n]);
+        columns::<true>(width, result.limbs_mut(), 0, &self.quotient[2..], &self.minus_modulus);
+    }
+}
+
+impl Lanes for Avx2 {
+    type Residues = Numbers;
+
+    fn load(&self, values: &[Natural]) -> Numbers {
+        Numbers::new(self.layout, self.layout.count, values, 1.0)
+    }
+
+    fn store(&self, residues: &Numbers) -> Vec<Natural> {
+        let value =
+            |lane: usize| self.layout.join(residues.limbs().iter().map(|limb| limb.0[lane]));
+        self.moduli
+            .iter()
+            .enumerate()
+            .map(|(lane, n)| value(lane).mod_op(n).unsigned_abs())
+            .collect()
+    }
+
+    fn gather<'a>(&self, source: impl Fn(usize) -> (&'a Numbers, usize)) -> Numbers {
+        let mut result = self.zero();
+        for lane in 0..self.moduli.len() {
+            let (from, from_lane) = source(lane);
+            for (limb, from) in result.limbs_mut().iter_mut().zip(from.limbs()) {
+                limb.0[lane] = from.0[from_lane];
+            }
+        }
+        result
+    }
+
+    fn combine(&self, j: i8, a: &Numbers, k: i8, b: &Numbers) -> Numbers {
+        let mut result = self.zero();
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { combine(self.layout.width, result.limbs_mut(), j, a.limbs(), k, b.limbs()) };
+        result
+    }
+
+    fn square(&mut self, a: &Numbers) {
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { square(self.layout.width, &mut self.accumulator, a) }
+    }
+
+    fn multiply(&mut self, a: &Numbers, b: &Numbers) {
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { columns::<false>(self.layout.width, &mut self.accumulator, 0, a.limbs(), b) }
+    }
+
+    fn multiply_add(&mut self, a: &Numbers, b: &Numbers) {
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { columns::<true>(self.layout.width, &mut self.accumulator, 0, a.limbs(), b) }
+    }
+
+    fn scale(&mut self, factors: [u32; LANES]) {
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { scale(self.layout.width, &mut self.accumulator, Limb(factors.map(f64::from))) }
+    }
+
+    fn reduce_into(&mut self, result: &mut Numbers) {
+        // SAFETY: `self` exists, so the processor has the features.
+        unsafe { self.barrett(result) }
+    }
+
+    fn zero(&self) -> Numbers {
+        Numbers::zero(self.layout.count)
+    }
+}
+
+/// A sum of products, exactly: (`high` − offset) + `low`, where `high` is a multiple of β.
+#[derive(Clone, Copy)]
+struct Column {
+    high: __m256d,
+    low: __m256d,
+}
+
+impl Column {
+    /// The offset keeps `high` among doubles that are β apart, so adding to it rounds to a multiple
+    /// of β. The second multiply-add recovers what was rounded off.
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn add_product(&mut self, a: __m256d, b: __m256d) {
+        let high = _mm256_fmadd_pd(a, b, self.high);
+        let rest = _mm256_fmadd_pd(a, b, _mm256_sub_pd(self.high, high));
+        *self = Self { high, low: _mm256_add_pd(self.low, rest) };
+    }
+}
+
+/// Turns columns into limbs, lowest first. No carry travels further than one limb.
+struct Carries {
+    /// 1.5 · 2^52 · β.
+    offset: __m256d,
+    inverse_base: __m256d,
+    /// The `high` of the previous column, and what its limb shed, both in units of that limb.
+    pending_high: __m256d,
+    pending_carry: __m256d,
+}
+
+impl Carries {
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn new(width: u32) -> Self {
+        let base = (1u64 << width) as f64;
+        Self {
+            offset: _mm256_set1_pd((3u64 << 51) as f64 * base),
+            inverse_base: _mm256_set1_pd(1.0 / base),
+            pending_high: _mm256_setzero_pd(),
+            pending_carry: _mm256_setzero_pd(),
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn empty_column(&self) -> Column {
+        Column { high: self.offset, low: _mm256_setzero_pd() }
+    }
+
+    /// Before: an integer below 2^53. After: at most β/2 + 2^53/β.
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn limb_of_sum(&mut self, sum: __m256d) -> __m256d {
+        let carry = _mm256_sub_pd(_mm256_add_pd(sum, self.offset), self.offset);
+        let limb =
+            _mm256_fmadd_pd(self.pending_carry, self.inverse_base, _mm256_sub_pd(sum, carry));
+        self.pending_carry = carry;
+        limb
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn limb_of_column(&mut self, column: Column) -> __m256d {
+        let sum = _mm256_fmadd_pd(self.pending_high, self.inverse_base, column.low);
+        self.pending_high = _mm256_sub_pd(column.high, self.offset);
+        self.limb_of_sum(sum)
+    }
+}
+
+/// Adds a\[i\]·b\[last − i + c\] to column c for every i, where last = a.len() − 1.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn add_rows(block: &mut [Column; BLOCK], a: &[Limb], b: &[Limb]) {
+    /// `Column::add_product` for a row and the limb `x`. The column's `high` moves from one
+    /// register to another, which spares a copy.
+    #[rustfmt::skip]
+    macro_rules! product {
+        ($row:literal, $from:literal => $to:literal, $low:literal) => {
+            concat!(
+                "vmovapd ", $to, ", {x}\n",
+                "vfmadd213pd ", $to, ", ", $row, ", ", $from, "\n",
+                "vsubpd ", $from, ", ", $from, ", ", $to, "\n",
+                "vfmadd231pd ", $from, ", ", $row, ", {x}\n",
+                "vaddpd ", $low, ", ", $low, ", ", $from,
+            )
+        };
+    }
+    let (mut a, mut b) = (a, &b[..a.len() + BLOCK - 1]);
+    if let Some((last, others)) = a.split_last().filter(|_| a.len() % 2 == 1) {
+        for (column, b) in block.iter_mut().zip(&b[..BLOCK]) {
+            column.add_product(last.get(), b.get());
+        }
+        (a, b) = (others, &b[1..]);
+    }
+    if a.is_empty() {
+        return;
+    }
+    // The compiler's own loop spends more on copies and loads, and is a tenth slower.
+    // SAFETY: the loop takes two rows a turn of `a`, whose length is even and not 0, and reads
+    // a.len() + 3 limbs of `b`, which has that many. It writes no memory.
+    unsafe {
+        std::arch::asm!(
+            "2:",
+            "vmovapd {r0}, [{a} - 32]",
+            "vmovapd {r1}, [{a} - 64]",
+            "vmovapd {x}, [{b} + 0]",
+            product!("{r0}", "{h0}" => "{t0}", "{l0}"),
+            "vmovapd {x}, [{b} + 32]",
+            product!("{r0}", "{h1}" => "{t1}", "{l1}"),
+            product!("{r1}", "{t0}" => "{h0}", "{l0}"),
+            "vmovapd {x}, [{b} + 64]",
+            product!("{r0}", "{h2}" => "{t2}", "{l2}"),
+            product!("{r1}", "{t1}" => "{h1}", "{l1}"),
+            "vmovapd {x}, [{b} + 96]",
+            product!("{r0}", "{h3}" => "{t3}", "{l3}"),
+            product!("{r1}", "{t2}" => "{h2}", "{l2}"),
+            "vmovapd {x}, [{b} + 128]",
+            product!("{r1}", "{t3}" => "{h3}", "{l3}"),
+            "sub {a}, 64",
+            "add {b}, 64",
+            "cmp {a}, {first}",
+            "jne 2b",
+            a = inout(reg) a.as_ptr_range().end => _,
+            b = inout(reg) b.as_ptr() => _,
+            first = in(reg) a.as_ptr(),
+            r0 = out(ymm_reg) _,
+            r1 = out(ymm_reg) _,
+            x = out(ymm_reg) _,
+            t0 = out(ymm_reg) _,
+            t1 = out(ymm_reg) _,
+            t2 = out(ymm_reg) _,
+            t3 = out(ymm_reg) _,
+            h0 = inout(ymm_reg) block[0].high,
+            h1 = inout(ymm_reg) block[1].high,
+            h2 = inout(ymm_reg) block[2].high,
+            h3 = inout(ymm_reg) block[3].high,
+            l0 = inout(ymm_reg) block[0].low,
+            l1 = inout(ymm_reg) block[1].low,
+            l2 = inout(ymm_reg) block[2].low,
+            l3 = inout(ymm_reg) block[3].low,
+            options(nostack, readonly),
+        );
+    }
+}
+
+/// Writes (or adds) columns `first`.. of a·b to `out`. What carries in or out is dropped.
+#[target_feature(enable = "avx2,fma")]
+fn columns<const ADD: bool>(width: u32, out: &mut [Limb], first: usize, a: &[Limb], b: &Numbers) {
+    let mut carries = Carries::new(width);
+    let b_count = b.limbs().len();
+    // A low half has its longest columns last, so its incomplete block is put first.
+    let skipped = if first == 0 { out.len().next_multiple_of(BLOCK) - out.len() } else { 0 };
+    for start in (0..out.len() + skipped).step_by(BLOCK) {
+        // One more than the block's last column.
+        let end = first + start + BLOCK - skipped;
+        let top = end.min(a.len());
+        let bottom = (end + 1).saturating_sub(b_count + BLOCK);
+        let mut block = [carries.empty_column(); BLOCK];
+        if bottom < top {
+            add_rows(&mut block, &a[bottom..top], &b.0[PAD + end + 1 - BLOCK - top..]);
+        }
+        for (index, mut column) in block.into_iter().enumerate() {
+            if let Some(limb) = out.get_mut((start + index).wrapping_sub(skipped)) {
+                if ADD {
+                    column.low = _mm256_add_pd(column.low, limb.get());
+                }
+                limb.set(carries.limb_of_column(column));
+            }
+        }
+    }
+}
+
+/// Writes a² to `out`, computing each product off the diagonal once.
+#[target_feature(enable = "avx2,fma")]
+fn square(width: u32, out: &mut [Limb], a: &Numbers) {
+    let mut carries = Carries::new(width);
+    let count = a.limbs().len();
+    for (index, out) in out.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+        let (start, middle) = (index * BLOCK, index * BLOCK / 2);
+        let bottom = (start + 1).saturating_sub(count);
+        let mut block = [carries.empty_column(); BLOCK];
+        add_rows(&mut block, &a.limbs()[bottom..middle], &a.0[PAD + middle + 1..]);
+
+        let near: &[Limb; 4] = a.0[PAD + middle..].first_chunk().expect("within the padding");
+        let near = [near[0].get(), near[1].get(), near[2].get(), near[3].get()];
+        block[1].add_product(near[0], near[1]);
+        block[2].add_product(near[0], near[2]);
+        block[3].add_product(near[0], near[3]);
+        block[3].add_product(near[1], near[2]);
+        for column in &mut block {
+            column.high = _mm256_fmsub_pd(column.high, _mm256_set1_pd(2.0), carries.offset);
+            column.low = _mm256_add_pd(column.low, column.low);
+        }
+        block[0].add_product(near[0], near[0]);
+        block[2].add_product(near[1], near[1]);
+        for (limb, column) in out.iter_mut().zip(block) {
+            limb.set(carries.limb_of_column(column));
+        }
+    }
+}
+
+#[target_feature(enable = "avx2,fma")]
+fn scale(width: u32, limbs: &mut [Limb], factors: Limb) {
+    let mut carries = Carries::new(width);
+    for limb in limbs {
+        let mut column = carries.empty_column();
+        column.add_product(limb.get(), factors.get());
+        limb.set(carries.limb_of_column(column));
+    }
+}
+
+#[target_feature(enable = "avx2,fma")]
+fn combine(width: u32, out: &mut [Limb], j: i8, a: &[Limb], k: i8, b: &[Limb]) {
+    let mut carries = Carries::new(width);
+    let (j, k) = (_mm256_set1_pd(j.into()), _mm256_set1_pd(k.into()));
+    for (limb, (a, b)) in out.iter_mut().zip(a.iter().zip(b)) {
+        limb.set(carries.limb_of_sum(_mm256_fmadd_pd(j, a.get(), _mm256_mul_pd(k, b.get()))));
+    }
+}

@@ -1,0 +1,122 @@
+//! Square roots modulo a probable prime. Each is checked, so a composite is found out.
+
+use super::power::{Power, lucas_traces, powers};
+use super::{inverse, residue};
+use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModMul, ModNeg, ModSquare, Parity};
+use malachite::base::num::basic::traits::One;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+use serde::{Deserialize, Serialize};
+use std::sync::atomic::AtomicBool;
+
+/// Takes square roots modulo one number N = 2^s · odd + 1.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SquareRoots {
+    n: Natural,
+    /// An element of order 2^s, once it has been computed.
+    generator: Option<Natural>,
+}
+
+/// The least positive non-residue. A square has none, and then the search gives up.
+pub fn non_residue(n: &Natural) -> Option<u64> {
+    let bits = n.significant_bits();
+    (2..bits * bits + 8).find(|&candidate| Natural::from(candidate).jacobi_symbol(n) == -1)
+}
+
+impl SquareRoots {
+    pub fn new(n: &Natural) -> Self {
+        Self { n: n.clone(), generator: None }
+    }
+
+    fn twos(&self) -> u64 {
+        (&self.n - Natural::ONE).trailing_zeros().expect("N is above 1")
+    }
+
+    /// Tonelli and Shanks spend s²/4 products a root, which in the end costs more than a Lucas
+    /// sequence does.
+    fn prefers_lucas(&self) -> bool {
+        self.twos().pow(2) > self.n.significant_bits()
+    }
+
+    /// Whether the next call of [`Self::of`] spends one lane on what later calls reuse.
+    pub fn needs_generator(&self) -> bool {
+        self.generator.is_none() && self.twos() > 1 && !self.prefers_lucas()
+    }
+
+    /// `None` if a value is not a square or N is not prime.
+    pub fn of(&mut self, values: &[Integer]) -> Option<Vec<Natural>> {
+        let roots: Vec<_> = if self.prefers_lucas() {
+            self.by_lucas_sequences(values)?
+        } else {
+            self.by_tonelli_shanks(values)?
+        };
+        let is_root = |(root, value): (&Natural, &Integer)| {
+            root.mod_square(&self.n) == residue(value.clone(), &self.n)
+        };
+        roots.iter().zip(values).all(is_root).then_some(roots)
+    }
+
+    fn by_tonelli_shanks(&mut self, values: &[Integer]) -> Option<Vec<Natural>> {
+        let n = &self.n;
+        let odd = n >> self.twos();
+        let half = &odd >> 1u8;
+        // The sign is applied afterwards, so that a small negative value is a small base.
+        let power = |value: &Integer| Power {
+            base: value.unsigned_abs_ref() % n,
+            exponent: &half,
+            modulus: n,
+        };
+        let mut batch: Vec<_> = values.iter().map(power).collect();
+        if self.needs_generator() {
+            batch.push(Power { base: non_residue(n)?.into(), exponent: &odd, modulus: n });
+        }
+        let mut results = powers(&batch, &AtomicBool::new(false));
+        if results.len() > values.len() {
+            self.generator = results.pop();
+        }
+        let finish = |(value, power): (&Integer, Natural)| {
+            let power = if *value < 0 && (&half).odd() { power.mod_neg(n) } else { power };
+            let root = residue(value * Integer::from(&power), n);
+            let error = power.mod_mul(&root, n);
+            self.correct(root, error)
+        };
+        values.iter().zip(results).map(finish).collect()
+    }
+
+    /// Keeps root² = value · error while it lowers the order of `error` to 1.
+    fn correct(&self, mut root: Natural, mut error: Natural) -> Option<Natural> {
+        let n = &self.n;
+        let Some(mut generator) = self.generator.clone() else { return Some(root) };
+        let mut twos = self.twos();
+        while error > 1 {
+            let squares = std::iter::successors(Some(error.clone()), |x| Some(x.mod_square(n)));
+            let order = squares.take(twos as usize).position(|x| x == 1)? as u64;
+            let factor = (order + 1..twos).fold(generator, |x, _| x.mod_square(n));
+            generator = (&factor).mod_square(n);
+            root = root.mod_mul(factor, n);
+            error = error.mod_mul(&generator, n);
+            twos = order;
+        }
+        Some(root)
+    }
+
+    /// Müller's method for N ≡ 1 mod 4: if at² − 4 is not a square, V_((N−1)/4)(at² − 2, 1) = t√a.
+    fn by_lucas_sequences(&self, values: &[Integer]) -> Option<Vec<Natural>> {
+        let n = &self.n;
+        let parameters = |value: &Integer| {
+            let shifted =
+                |t: u32, by: u8| residue(value * Integer::from(t * t) - Integer::from(by), n);
+            // A value of 0 has no such t, and any t serves it.
+            let t = (1..1000).find(|&t| shifted(t, 4).jacobi_symbol(n) == -1).unwrap_or(1);
+            (t, shifted(t, 2))
+        };
+        let (multipliers, traces): (Vec<_>, Vec<_>) = values.iter().map(parameters).unzip();
+        let results =
+            lucas_traces(&traces, &(n >> 2u8), n).into_iter().zip(multipliers).zip(values);
+        let root = |((trace, t), value): ((Natural, u32), &Integer)| match *value == 0 {
+            true => Some(Natural::from(0u8)),
+            false => Some(trace.mod_mul(inverse(t, n)?, n)),
+        };
+        results.map(root).collect()
+    }
+}

@@ -1,0 +1,68 @@
+//! What phase 2 will cost for a discriminant, so that phase 1 can weigh it against a gain.
+//!
+//! Times are microseconds on one core, fitted to the benchmark `kernels`. They steer the search, so
+//! they are constants and not measurements: the certificate must not depend on the machine.
+
+use super::invariant::Invariant;
+use super::roots::has_cubic_formula;
+use crate::arith::prime_factors;
+use crate::downrun::discriminant::Discriminant;
+use malachite::Natural;
+use malachite::base::num::logic::traits::SignificantBits;
+
+/// A square root fills one lane of four.
+const TESTS_PER_QUADRATIC: f64 = 4.7;
+const TESTS_PER_CUBIC_FORMULA: f64 = 6.0;
+
+pub struct CostModel {
+    /// The time of one Fermat test, when four share the lanes.
+    pub test: f64,
+    has_cubic_formula: bool,
+}
+
+impl CostModel {
+    pub fn new(n: &Natural) -> Self {
+        let bits = n.significant_bits() as f64;
+        let thousands = bits / 1000.0;
+        let squaring = (0.03 + 0.035 * thousands + 0.085 * thousands * thousands).min(5.0 * thousands);
+        Self { test: bits * squaring, has_cubic_formula: has_cubic_formula(n) }
+    }
+
+    /// The time from D to j.
+    pub fn total(&self, discriminant: Discriminant, class_number: u32, genera: u32) -> f64 {
+        let degrees = prime_factors((class_number / genera).into());
+        let roots: f64 = degrees.map(|degree| self.tests_per_root(degree as f64)).sum();
+        roots * self.test + self.cheapest(discriminant, class_number, genera).1
+    }
+
+    fn tests_per_root(&self, degree: f64) -> f64 {
+        match degree {
+            2.0 => TESTS_PER_QUADRATIC,
+            3.0 if self.has_cubic_formula => TESTS_PER_CUBIC_FORMULA,
+            _ => degree * (1.3 * degree + 7.0),
+        }
+    }
+
+    /// The invariant of least height, unless its way back to j costs more than it saves.
+    pub fn best_invariant(&self, discriminant: Discriminant, class_number: u32) -> Invariant {
+        self.cheapest(discriminant, class_number, discriminant.genera()).0
+    }
+
+    fn cheapest(&self, discriminant: Discriminant, class_number: u32, genera: u32) -> (Invariant, f64) {
+        let (classes, degree) = (f64::from(class_number), f64::from(class_number / genera.min(class_number)));
+        let height_of_j = 4.53 * (discriminant.0 as f64).sqrt() + 30.0 * degree;
+        let time = |invariant: Invariant| {
+            let thousands = (height_of_j / invariant.height_factor(discriminant) + degree + 80.0) / 1000.0;
+            let per_class = 20.0 + 55.0 * thousands * thousands.sqrt();
+            match invariant {
+                // These also need η on the order of conductor 2.
+                Invariant::J | Invariant::Gamma2 => classes * 1.7 * per_class,
+                Invariant::DoubleEta(..) => classes * 1.5 * per_class + TESTS_PER_QUADRATIC * self.test + 1000.0,
+                _ => classes * per_class,
+            }
+        };
+        let serving = Invariant::ALL.into_iter().filter(|invariant| invariant.serves(discriminant));
+        let timed = serving.map(|invariant| (invariant, time(invariant)));
+        timed.min_by(|a, b| a.1.total_cmp(&b.1)).expect("j serves every D")
+    }
+}

@@ -1,0 +1,160 @@
+//! The twist and the point.
+//!
+//! An abscissa T gives a point on the curve if L = T³ + AT + B is a square, and on its twist if not.
+//! The answer is the least T on the right twist whose point has even order, so it does not depend on
+//! how the trials were shared among the lanes.
+
+use super::ladder::{Point, odd_multiples};
+use super::{CurvePoint, Model};
+use crate::arith::lanes::{Backend, LANES};
+use crate::arith::residue;
+use crate::downrun::Link;
+use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModSquare, Square};
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+
+/// Smaller abscissas give torsion points on y² = x³ + 1.
+const FIRST_ABSCISSA: u64 = 3;
+/// On the right twist at least every second point has even order.
+const LAST_ABSCISSA: u64 = 256;
+/// Above this size, trials one by one cost less than a full set of lanes for one link.
+const MOST_BITS_FOR_SPARE_TRIALS: u64 = 27_000;
+/// A point's order lacks the factor N' once in N' times, which matters only for short N.
+const MOST_BITS_FOR_ORDER_CHECK: u64 = 200;
+
+#[derive(Clone, Copy)]
+struct Twist {
+    /// The Jacobi symbol of L.
+    character: i8,
+    next_abscissa: u64,
+    trials: i32,
+    /// A point of odd order was met here, so this is the right twist.
+    likely: bool,
+    excluded: bool,
+}
+
+struct Search<'a> {
+    link: &'a Link,
+    model: Model,
+    coefficients: (Natural, Natural),
+    odd_order: Natural,
+    twists: [Twist; 2],
+    found: Option<CurvePoint>,
+}
+
+struct Trial {
+    search: usize,
+    twist: usize,
+    abscissa: u64,
+    a: Natural,
+    x: Natural,
+    y: Natural,
+}
+
+enum Outcome {
+    Doublings(u64),
+    OddOrder,
+    WrongTwist,
+}
+
+pub fn find_points(links: &[Link], models: Vec<Option<Model>>) -> Vec<Option<CurvePoint>> {
+    let mut searches: Vec<_> = links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
+    loop {
+        let trials = next_trials(&mut searches);
+        if trials.is_empty() {
+            return searches.into_iter().map(|search| search?.found).collect();
+        }
+        let search_of = |trial: &Trial| searches[trial.search].as_ref().expect("it made the trial");
+        let pairs: Vec<_> = trials
+            .iter()
+            .map(|trial| {
+                let (search, x, y) = (search_of(trial), trial.x.clone(), trial.y.clone());
+                (Point { n: &search.link.number, a: &trial.a, x, y }, &search.odd_order)
+            })
+            .collect();
+        let multiples = odd_multiples(&pairs).into_iter().zip(&pairs).zip(&trials);
+        let judge = |((multiple, (point, _)), trial): ((_, &(_, _)), _)| judge(search_of(trial).link, point, multiple);
+        let outcomes: Vec<_> = multiples.map(judge).collect();
+        for (trial, outcome) in trials.iter().zip(outcomes) {
+            searches[trial.search].as_mut().expect("it made the trial").record(trial, outcome);
+        }
+    }
+}
+
+/// One trial for each open search, and more in turn while that costs nothing.
+fn next_trials(searches: &mut [Option<Search<'_>>]) -> Vec<Trial> {
+    let mut trials = Vec::new();
+    let lanes_are_free = searches.iter().flatten().all(|search| {
+        let n = &search.link.number;
+        n.significant_bits() <= MOST_BITS_FOR_SPARE_TRIALS && Backend::is_vector(&[n; LANES])
+    });
+    for _ in 0..if lanes_are_free { LANES } else { 1 } {
+        for (index, search) in searches.iter_mut().enumerate() {
+            if trials.len() < LANES {
+                trials.extend(search.as_mut().and_then(|search| search.next_trial(index)));
+            }
+        }
+    }
+    trials
+}
+
+/// What \[odd part of the order\]P says about P.
+fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Outcome {
+    let Some(multiple) = multiple else { return Outcome::OddOrder };
+    if link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK && point.times(&link.cofactor).is_none() {
+        return Outcome::OddOrder;
+    }
+    let twos = link.cofactor.trailing_zeros().unwrap_or(0) as usize;
+    let doubles = std::iter::successors(Some(multiple), |point| point.plus(point));
+    let order_two = doubles.take(twos).position(|point| point.y == 0);
+    order_two.map_or(Outcome::WrongTwist, |doublings| Outcome::Doublings(doublings as u64))
+}
+
+impl<'a> Search<'a> {
+    fn new(link: &'a Link, model: Model) -> Self {
+        let n = &link.number;
+        let coefficients = match &model {
+            &Model::Coefficients { a, b } => (a.into(), b.into()),
+            Model::J(j) => {
+                let complement = Integer::from(1728) - j;
+                let product = j * &complement;
+                (residue(&product * Integer::from(3), n), residue((product * complement) << 1u8, n))
+            }
+        };
+        let order = link.order();
+        let odd_order = &order >> order.trailing_zeros().unwrap_or(0);
+        let twist = |character| Twist { character, next_abscissa: FIRST_ABSCISSA, trials: 0, likely: false, excluded: false };
+        Self { link, model, coefficients, odd_order, twists: [twist(1), twist(-1)], found: None }
+    }
+
+    fn next_trial(&mut self, search: usize) -> Option<Trial> {
+        let (n, (a, b)) = (&self.link.number, &self.coefficients);
+        while self.found.is_none() {
+            let open = self.twists.iter_mut().enumerate().filter(|(_, twist)| !twist.excluded);
+            let (index, twist) = open.min_by_key(|(_, twist)| twist.trials - 6 * i32::from(twist.likely))?;
+            let abscissa = twist.next_abscissa;
+            twist.next_abscissa += 1;
+            twist.excluded = abscissa == LAST_ABSCISSA;
+            let t = Natural::from(abscissa);
+            let l = (((&t).square() + a) * &t + b) % n;
+            if (&l).jacobi_symbol(n) == twist.character {
+                twist.trials += 1;
+                let y = (&l).mod_square(n);
+                return Some(Trial { search, twist: index, abscissa, a: a * &y % n, x: t * l % n, y });
+            }
+        }
+        None
+    }
+
+    fn record(&mut self, trial: &Trial, outcome: Outcome) {
+        let twist = &mut self.twists[trial.twist];
+        match outcome {
+            Outcome::OddOrder => twist.likely = true,
+            Outcome::WrongTwist => twist.excluded = true,
+            Outcome::Doublings(doublings) => {
+                let (model, abscissa) = (self.model.clone(), trial.abscissa);
+                self.found.get_or_insert(CurvePoint { model, abscissa, doublings });
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Class numbers in about √D steps each, from the series that the functional equation gives:
+//!
+//! h(−D) = Σ χ(n)·f(n/√D), with f(x) = erfc(x√π) + exp(−πx²)/(πx), for D > 4.
+
+use super::discriminant::Discriminant;
+use crate::schedule::statistics::Activity;
+use crate::schedule::task::{Context, Stage};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// Points of the table in each unit of x. Linear interpolation then errs by less than 10^−7 a term.
+const RESOLUTION: f64 = 2048.0;
+/// Beyond the length of the series for any discriminant.
+const LARGEST_X: f64 = 2.5;
+/// Short periods are repeated to this length, so that the loops over them are long.
+const SHORTEST_PERIOD: usize = 256;
+
+/// f(x) − 1/(πx), which is smooth at 0, with its difference to the next point.
+static SMOOTH_PART: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
+    let value = |index: usize| match index as f64 / RESOLUTION {
+        0.0 => 1.0,
+        x => libm::erfc(x * PI.sqrt()) + libm::expm1(-PI * x * x) / (PI * x),
+    };
+    let values: Vec<_> = (0..=(LARGEST_X * RESOLUTION) as usize).map(value).collect();
+    values.windows(2).map(|pair| [pair[0], pair[1] - pair[0]]).collect()
+});
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ClassNumbers {
+    pub discriminants: Vec<Discriminant>,
+}
+
+impl Stage for ClassNumbers {
+    type Output = Vec<u32>;
+
+    fn run(&self, context: &mut Context<'_>) -> Vec<u32> {
+        context.times.measure(Activity::Discriminants, || class_numbers(&self.discriminants))
+    }
+}
+
+pub fn class_numbers(discriminants: &[Discriminant]) -> Vec<u32> {
+    let (mut periods, mut reciprocals) = (HashMap::new(), vec![0.0]);
+    let table = &SMOOTH_PART[..];
+    let class_number = |discriminant: &Discriminant| {
+        if discriminant.0 <= 4 {
+            return 1;
+        }
+        // For x ≥ 1, the terms from x on add up to less than √D·exp(−πx²)/π², here 0.21.
+        let root = (discriminant.0 as f64).sqrt();
+        let length = (root * (libm::log(root / 2.0) / PI).max(1.0).sqrt()) as usize + 2;
+        let mut character = vec![1i8; length];
+        for prime in discriminant.signed_primes() {
+            let period = periods.entry(prime).or_insert_with(|| period_of_character(prime));
+            for values in character.chunks_mut(period.len()) {
+                values.iter_mut().zip(&*period).for_each(|(value, factor)| *value = value.wrapping_mul(*factor));
+            }
+        }
+        reciprocals.extend((reciprocals.len()..length).map(|n| 1.0 / n as f64));
+
+        // The position in the table has 32 bits after the point.
+        let unit = (1u64 << 32) as f64;
+        let (stride, pole) = ((RESOLUTION / root * unit) as u64, root / PI);
+        let (mut position, mut sums) = (0, [0.0; 2]);
+        for (&value, reciprocal) in character.iter().zip(&reciprocals) {
+            let [start, slope] = table[(position >> 32) as usize];
+            let term = start + slope * (f64::from(position as u32) / unit) + pole * reciprocal;
+            sums = [sums[1], sums[0] + f64::from(value) * term];
+            position += stride;
+        }
+        (sums[0] + sums[1]).round() as u32
+    };
+    discriminants.iter().map(class_number).collect()
+}
+
+/// The Kronecker symbol (q*|n) from n = 0, over whole periods.
+fn period_of_character(signed_prime: i64) -> Vec<i8> {
+    let period = match signed_prime {
+        -4 => vec![0, 1, 0, -1],
+        8 => vec![0, 1, 0, -1, 0, -1, 0, 1],
+        -8 => vec![0, 1, 0, 1, 0, -1, 0, -1],
+        _ => {
+            let q = signed_prime.unsigned_abs() as usize;
+            let (mut values, mut square) = (vec![-1; q], 0);
+            values[0] = 0;
+            for odd in (1..q).step_by(2) {
+                square += odd;
+                square -= if square >= q { q } else { 0 };
+                values[square] = 1;
+            }
+            values
+        }
+    };
+    period.repeat(SHORTEST_PERIOD.div_ceil(period.len()))
+}

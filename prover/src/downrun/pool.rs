@@ -1,0 +1,174 @@
+//! The supply of discriminants for one N: products of the signed primes that are squares modulo N.
+
+use super::class_number::ClassNumbers;
+use super::discriminant::{Discriminant, square_signed_primes};
+use super::tuning::Tuning;
+use crate::arith::lanes::LANES;
+use crate::arith::prime_factors;
+use crate::schedule::task::Stages;
+use crate::{Error, Method, Options};
+use malachite::Natural;
+use std::collections::HashMap;
+use std::iter::Peekable;
+
+const CLASS_NUMBERS_PER_TASK: usize = 512;
+const MOST_CLASS_NUMBERS_KEPT: usize = 1 << 23;
+
+/// Class numbers do not depend on N, so all steps share them.
+#[derive(Default)]
+pub struct KnownClassNumbers(HashMap<Discriminant, u32>);
+
+/// A discriminant, with what decides when it is tried.
+#[derive(Clone, Copy)]
+pub struct Rated {
+    pub discriminant: Discriminant,
+    pub class_number: u32,
+    pub genera: u32,
+    /// The cost of its phase 2, in bits of gain.
+    pub penalty: f64,
+    /// Its place in the enumeration, where neighbours share their largest primes.
+    pub sequence: usize,
+}
+
+impl Rated {
+    /// The paper's order: (h/g, h, D).
+    pub fn rank(&self) -> (u32, u32, Discriminant) {
+        (self.class_number / self.genera, self.class_number, self.discriminant)
+    }
+
+    /// N is a norm with probability g/h, and then gives two orders. For D ≡ 3 mod 8 they are odd
+    /// two times in three.
+    fn expected_orders(&self) -> f64 {
+        let orders = match self.discriminant.0 {
+            3 => 2.0,
+            4 => 4.0,
+            d if d % 8 == 3 => 2.0 / 3.0,
+            _ => 2.0,
+        };
+        orders * f64::from(self.genera) / f64::from(self.class_number)
+    }
+}
+
+pub struct Pool<'a> {
+    options: &'a Options,
+    supply: Peekable<Box<dyn Iterator<Item = i64> + 'a>>,
+    /// The signed primes in use, in the order of the supply.
+    pub primes: Vec<i64>,
+    /// All products of `primes` up to this have been enumerated.
+    bound: u64,
+    enumerated: usize,
+    waiting: Vec<Rated>,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(n: &'a Natural, options: &'a Options) -> Self {
+        let supply: Box<dyn Iterator<Item = i64>> = Box::new(square_signed_primes(n));
+        Self { options, supply: supply.peekable(), primes: Vec::new(), bound: 0, enumerated: 0, waiting: Vec::new() }
+    }
+
+    /// Whether the user's limits leave nothing more to try.
+    pub fn is_exhausted(&mut self, tuning: &Tuning) -> bool {
+        let beyond = |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
+        self.bound == tuning.discriminant_limit && self.waiting.is_empty() && self.supply.peek().is_none_or(beyond)
+    }
+
+    /// Adds signed primes until the sum of g/h suffices, and hands out the best discriminants.
+    /// `spare_lanes` is the number of lanes that the square roots lose to other work.
+    pub fn next_round(
+        &mut self,
+        tuning: &Tuning,
+        spare_lanes: usize,
+        known: &mut KnownClassNumbers,
+        stages: &mut impl Stages,
+    ) -> Result<Vec<Rated>, Error> {
+        let is_affordable = |rated: &Rated| rated.penalty <= tuning.largest_penalty;
+        let orders = |all: &[Rated]| all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>();
+        let (mut first_new, mut above) = (0, self.bound);
+        self.bound = tuning.discriminant_bound;
+        let most_primes = self.primes.len().saturating_add(tuning.primes_per_round);
+        let mut expected = orders(&self.waiting);
+        loop {
+            let start = self.waiting.len();
+            self.enumerate(first_new, above, tuning, known, stages)?;
+            expected += orders(&self.waiting[start..]);
+            (first_new, above) = (self.primes.len(), 0);
+            if expected >= tuning.orders_per_round || first_new >= most_primes {
+                break;
+            }
+            let count = (first_new / 12).max(1).next_multiple_of(LANES) - if first_new == 0 { spare_lanes } else { 0 };
+            let is_useful = |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
+            self.primes.extend(std::iter::from_fn(|| self.supply.next_if(is_useful)).take(count));
+            if self.primes.len() == first_new {
+                break;
+            }
+        }
+
+        let (mut round, waiting): (Vec<_>, _) = self.waiting.drain(..).partition(is_affordable);
+        self.waiting = waiting;
+        round.sort_unstable_by_key(Rated::rank);
+        // The square roots are paid for, so a round may run somewhat over.
+        let mut budget = 1.25 * tuning.orders_per_round;
+        let end = round.iter().position(|rated| {
+            budget -= rated.expected_orders();
+            budget < 0.0
+        });
+        self.waiting.extend(round.drain(end.map_or(round.len(), |last| last + 1)..));
+        Ok(round)
+    }
+
+    /// Rates the D in `above` < D ≤ `self.bound` whose last prime is at `first_new` or later.
+    fn enumerate(
+        &mut self,
+        first_new: usize,
+        above: u64,
+        tuning: &Tuning,
+        KnownClassNumbers(known): &mut KnownClassNumbers,
+        stages: &mut impl Stages,
+    ) -> Result<(), Error> {
+        let mut found = Vec::new();
+        for (index, &prime) in self.primes.iter().enumerate().skip(first_new) {
+            products(&self.primes[..index], prime, 1, self.bound, &mut |d, genera| {
+                // Only an even D gives an order that is twice an odd number.
+                if d > above && (self.options.method == Method::Fast || d.is_multiple_of(4)) {
+                    found.push((Discriminant(d), genera));
+                }
+            });
+        }
+        if known.len() > MOST_CLASS_NUMBERS_KEPT {
+            known.clear();
+        }
+        let unknown: Vec<_> = found.iter().map(|&(d, _)| d).filter(|d| !known.contains_key(d)).collect();
+        let tasks = unknown.chunks(CLASS_NUMBERS_PER_TASK).map(|chunk| ClassNumbers { discriminants: chunk.to_vec() });
+        let class_numbers = stages.run_all(tasks.collect())?;
+        known.extend(unknown.into_iter().zip(class_numbers.into_iter().flatten()));
+
+        for (discriminant, genera) in found {
+            let class_number = known[&discriminant];
+            let is_smooth = |bound: u32| prime_factors(class_number.into()).all(|p| p <= bound.into());
+            if self.options.max_class_number.is_none_or(|bound| class_number <= bound)
+                && self.options.max_class_prime.is_none_or(is_smooth)
+            {
+                let penalty = tuning.costs.total(discriminant, class_number, genera) / tuning.time_per_bit;
+                self.enumerated += 1;
+                self.waiting.push(Rated { discriminant, class_number, genera, penalty, sequence: self.enumerated });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Visits (D, g) for each −D ≥ −`bound` that is `product` times a subset of `primes`.
+fn products(primes: &[i64], product: i64, genera: u32, bound: u64, visit: &mut impl FnMut(u64, u32)) {
+    let Some(room @ 1..) = bound.checked_div(product.unsigned_abs()) else { return };
+    if product < 0 {
+        visit(product.unsigned_abs(), genera);
+    }
+    for (index, &prime) in primes.iter().enumerate() {
+        if prime % 2 != 0 && prime.unsigned_abs() > room {
+            break;
+        }
+        if prime % 2 != 0 || product % 2 != 0 {
+            products(&primes[..index], product * prime, 2 * genera, bound, visit);
+        }
+    }
+}

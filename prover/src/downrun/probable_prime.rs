@@ -1,0 +1,87 @@
+//! Probable prime tests, and witnesses of compositeness.
+//!
+//! A candidate N' gets one Fermat test. The square roots of its own step are further tests, at no
+//! cost, and the descent backtracks if one fails.
+
+use crate::Witness;
+use crate::arith::lanes::LANES;
+use crate::arith::power::{Power, powers};
+use crate::arith::small_residue;
+use crate::schedule::statistics::Activity;
+use crate::schedule::task::{Context, Stage};
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{CheckedSqrt, ModSquare};
+use malachite::base::num::basic::traits::{One, Two};
+use malachite::base::num::factorization::traits::{IsPrime, Primes};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::sync::atomic::AtomicBool;
+
+const TRIAL_DIVISION_BOUND: u64 = 1 << 12;
+
+/// Finds the first probable prime among the candidates.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FermatTests {
+    pub candidates: Vec<Natural>,
+}
+
+impl Stage for FermatTests {
+    type Output = Option<usize>;
+
+    fn run(&self, context: &mut Context<'_>) -> Option<usize> {
+        context.times.measure(Activity::ProbablePrimes, || {
+            let exponents: Vec<_> = self.candidates.iter().map(|n| n - Natural::ONE).collect();
+            let test = |(modulus, exponent)| Power { base: Natural::TWO, exponent, modulus };
+            let tests: Vec<_> = self.candidates.iter().zip(&exponents).map(test).collect();
+            let results = powers(&tests, context.abandoned);
+            let passes = |(n, power): (&Natural, Natural)| power == 1 && u64::try_from(n).ok().is_none_or(|n| n.is_prime());
+            self.candidates.iter().zip(results).position(passes)
+        })
+    }
+}
+
+/// Strong tests of N to [`LANES`] bases. Batch 0 has base 2, and the other bases are hashed from N,
+/// so that no number made to pass fixed bases passes for long.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StrongTests {
+    pub n: Natural,
+    pub batch: u32,
+}
+
+impl Stage for StrongTests {
+    /// A base to which N is not a strong probable prime.
+    type Output = Option<u32>;
+
+    fn run(&self, context: &mut Context<'_>) -> Option<u32> {
+        context.times.measure(Activity::ProbablePrimes, || self.witness())
+    }
+}
+
+impl StrongTests {
+    fn witness(&self) -> Option<u32> {
+        let n = &self.n;
+        let digest = Sha256::digest(format!("{} {n:x}", self.batch));
+        let mut bases: [u32; LANES] =
+            std::array::from_fn(|lane| u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3);
+        if self.batch == 0 {
+            bases[0] = 2;
+        }
+        let minus_one = n - Natural::ONE;
+        let twos = minus_one.trailing_zeros()?;
+        let exponent = &(&minus_one >> twos);
+        let tests = bases.map(|base| Power { base: base.into(), exponent, modulus: n });
+        let passes = |power: Natural| {
+            let squares = std::iter::successors(Some(power.clone()), |x| Some(x.mod_square(n)));
+            power == 1 || squares.take(twos as usize).any(|x| x == minus_one)
+        };
+        let results = powers(&tests, &AtomicBool::new(false));
+        results.into_iter().position(|power| !passes(power)).map(|lane| bases[lane])
+    }
+}
+
+/// A small factor, or a square root. If there is none, N is prime or above every base of [`StrongTests`].
+pub fn obvious_factor(n: &Natural) -> Option<Witness> {
+    let divides = |&prime: &u64| *n > prime && small_residue(n, prime) == 0;
+    let small = u64::primes_less_than(&TRIAL_DIVISION_BOUND).find(divides);
+    small.map(Natural::from).or_else(|| n.checked_sqrt()).map(Witness::Factor)
+}
