@@ -22,6 +22,8 @@ pub enum Limit {
     ExpressionWork,
     /// Bits in all the arguments of `nextprime` and `prevprime` in an expression together.
     PrimeSearch,
+    /// Lines that hold a number or a part of one, in an input file of the prover.
+    ListLength,
 }
 
 impl Limit {
@@ -35,6 +37,7 @@ impl Limit {
             Self::ExpressionValue => ("expression-value", 1 << 21, "bits"),
             Self::ExpressionWork => ("expression-work", 1 << 25, "bits"),
             Self::PrimeSearch => ("prime-search", 1 << 16, "bits"),
+            Self::ListLength => ("list-length", 1 << 20, "lines"),
         }
     }
 

@@ -1,1 +1,43 @@
-pub mod arith;
+//! Proves numbers prime by Morain's fastECPP. The `ecpp-verifier` crate checks the certificates.
+//!
+//! ```
+//! use ecpp_prover::{Error, Natural, Options, prove};
+//!
+//! let mersenne = (Natural::from(1u8) << 127u8) - Natural::from(1u8);
+//! let certificate = prove(&mersenne, &Options::default())?;
+//! assert_eq!(ecpp_verifier::verify(&certificate), Ok(()));
+//!
+//! let fermat = (Natural::from(1u8) << 128u8) + Natural::from(1u8);
+//! assert!(matches!(prove(&fermat, &Options::default()), Err(Error::Composite(_))));
+//! # Ok::<(), Error>(())
+//! ```
+#![deny(unsafe_code)]
+#![warn(clippy::undocumented_unsafe_blocks)]
+
+mod arith;
+mod cli;
+mod curve;
+mod downrun;
+mod error;
+mod input;
+mod options;
+mod proof;
+mod publish;
+mod schedule;
+#[cfg(test)]
+mod test_support;
+
+pub use ecpp_cert_format::{Certificate, Natural};
+pub use error::{Error, Witness};
+pub use options::{Method, Options};
+pub use proof::prove;
+
+/// What the binaries, benchmarks and fuzz targets use. Not public API: any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::arith::{half_gcd, lanes, polynomial_power, power, square_root};
+    pub use crate::cli::{cert_main, prove_main};
+    pub use crate::curve::{invariant::Invariant, roots::root, tower::Tower};
+    pub use crate::downrun::{class_number, cornacchia, discriminant, primorial, smooth};
+    pub use crate::schedule::records;
+}

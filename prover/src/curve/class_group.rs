@@ -41,7 +41,11 @@ impl ClassGroup {
                 let values = [form.a, form.c, form.a + form.b + form.c];
                 values.into_iter().any(|value| (prime).kronecker_symbol(value as i64) == -1)
             };
-            signed_primes.iter().map(character).rev().fold(0, |mask, bit| 2 * mask + usize::from(bit))
+            signed_primes
+                .iter()
+                .map(character)
+                .rev()
+                .fold(0, |mask, bit| 2 * mask + usize::from(bit))
         };
         let genera: Vec<_> = forms.iter().map(genus_of).collect();
 

@@ -24,7 +24,8 @@ impl CostModel {
     pub fn new(n: &Natural) -> Self {
         let bits = n.significant_bits() as f64;
         let thousands = bits / 1000.0;
-        let squaring = (0.03 + 0.035 * thousands + 0.085 * thousands * thousands).min(5.0 * thousands);
+        let squaring =
+            (0.03 + 0.035 * thousands + 0.085 * thousands * thousands).min(5.0 * thousands);
         Self { test: bits * squaring, has_cubic_formula: has_cubic_formula(n) }
     }
 
@@ -48,16 +49,25 @@ impl CostModel {
         self.cheapest(discriminant, class_number, discriminant.genera()).0
     }
 
-    fn cheapest(&self, discriminant: Discriminant, class_number: u32, genera: u32) -> (Invariant, f64) {
-        let (classes, degree) = (f64::from(class_number), f64::from(class_number / genera.min(class_number)));
+    fn cheapest(
+        &self,
+        discriminant: Discriminant,
+        class_number: u32,
+        genera: u32,
+    ) -> (Invariant, f64) {
+        let (classes, degree) =
+            (f64::from(class_number), f64::from(class_number / genera.min(class_number)));
         let height_of_j = 4.53 * (discriminant.0 as f64).sqrt() + 30.0 * degree;
         let time = |invariant: Invariant| {
-            let thousands = (height_of_j / invariant.height_factor(discriminant) + degree + 80.0) / 1000.0;
+            let thousands =
+                (height_of_j / invariant.height_factor(discriminant) + degree + 80.0) / 1000.0;
             let per_class = 20.0 + 55.0 * thousands * thousands.sqrt();
             match invariant {
                 // These also need η on the order of conductor 2.
                 Invariant::J | Invariant::Gamma2 => classes * 1.7 * per_class,
-                Invariant::DoubleEta(..) => classes * 1.5 * per_class + TESTS_PER_QUADRATIC * self.test + 1000.0,
+                Invariant::DoubleEta(..) => {
+                    classes * 1.5 * per_class + TESTS_PER_QUADRATIC * self.test + 1000.0
+                }
                 _ => classes * per_class,
             }
         };

@@ -47,7 +47,14 @@ impl Eta {
             roots_of_unity.push(Complex { re: -im, im: re });
         }
         let (radicals, moduli, values) = Default::default();
-        Self { precision, pi: Float::pi_prec(precision).0, roots_of_unity, radicals, moduli, values }
+        Self {
+            precision,
+            pi: Float::pi_prec(precision).0,
+            roots_of_unity,
+            radicals,
+            moduli,
+            values,
+        }
     }
 
     pub fn precision(&self) -> u64 {
@@ -64,7 +71,12 @@ impl Eta {
     }
 
     /// ζ₄₈^turn · Π η(numerator) / Π η(denominator), for equally many points above and below.
-    pub fn quotient(&mut self, numerator: &[Form], denominator: &[Form], mut turn: i128) -> Complex {
+    pub fn quotient(
+        &mut self,
+        numerator: &[Form],
+        denominator: &[Form],
+        mut turn: i128,
+    ) -> Complex {
         let mut product = |points: &[Form], sign: i128| {
             let factors = points.iter().map(|&point| {
                 let (value, exponent) = self.up_to_root_of_unity(point);
@@ -80,7 +92,8 @@ impl Eta {
     /// (v, k) with η(τ) = ζ₂₄^k · v, by the transformation law of η.
     fn up_to_root_of_unity(&mut self, point: Form) -> (Complex, i128) {
         let (z, matrix) = point.reduced_with_matrix();
-        let [p, q, r, s] = if (matrix[2], matrix[3]) < (0, 0) { matrix.map(|x| -x) } else { matrix };
+        let [p, q, r, s] =
+            if (matrix[2], matrix[3]) < (0, 0) { matrix.map(|x| -x) } else { matrix };
         let value = self.at_reduced(z);
         if r == 0 {
             return (value, q);
@@ -101,7 +114,8 @@ impl Eta {
         let unit = &self.pi / Float::from(24 * z.a);
         let logarithm = -(self.radical(z.d()) * &unit);
         let precision = self.precision;
-        let modulus = self.moduli.entry((z.d(), z.a)).or_insert_with(|| logarithm.exp_prec(precision).0);
+        let modulus =
+            self.moduli.entry((z.d(), z.a)).or_insert_with(|| logarithm.exp_prec(precision).0);
         let (im, re, ..) = (unit * Float::from(-z.b)).sin_cos_prec(precision);
         let q_24th = Complex { re, im }.scaled(modulus);
         let value = &q_24th * &self.pentagonal_series(q_24th.power(24));

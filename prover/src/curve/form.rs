@@ -34,7 +34,8 @@ impl Form {
     pub fn divided(self, k: i128) -> Self {
         let form = Self { a: self.a * k * k, b: self.b * k, c: self.c };
         // The content of a primitive form can only have gained factors of k².
-        let content = [k * k, k].into_iter().find(|g| form.b % g == 0 && form.c % g == 0).unwrap_or(1);
+        let content =
+            [k * k, k].into_iter().find(|g| form.b % g == 0 && form.c % g == 0).unwrap_or(1);
         Self { a: form.a / content, b: form.b / content, c: form.c / content }
     }
 
@@ -70,7 +71,8 @@ impl Form {
             .find(|&(x, y)| coprime(value((x, y)), level) && coprime(x, y))
             .expect("a primitive form represents numbers coprime to any level");
         let (_, v, minus_u) = x.extended_gcd(y);
-        let middle = -2 * self.a * x * minus_u + self.b * (x * v - y * minus_u) + 2 * self.c * y * v;
+        let middle =
+            -2 * self.a * x * minus_u + self.b * (x * v - y * minus_u) + 2 * self.c * y * v;
         let a = value((x, y));
         let k = ((b - middle) / 2 * a.extended_gcd(level).1).rem_euclid(level);
         Self::new(a, middle + 2 * a * k, self.d())

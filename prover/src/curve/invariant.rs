@@ -88,7 +88,9 @@ impl Invariant {
             Self::Weber => has_ideal(2),
             Self::SimpleEta(p) => has_ideal(p),
             // With both primes ramified the value lies in a subfield.
-            Self::DoubleEta(p, q) => has_ideal(p) && has_ideal(q) && !d.is_multiple_of(u64::from(p * q)),
+            Self::DoubleEta(p, q) => {
+                has_ideal(p) && has_ideal(q) && !d.is_multiple_of(u64::from(p * q))
+            }
         }
     }
 
@@ -125,7 +127,9 @@ impl Invariant {
             Self::Weber => return (if d % 3 == 0 { 16 } else { 48 }, 0),
             Self::J => (1, 1),
             Self::Gamma2 => (1, 3),
-            Self::SimpleEta(p) => (p.into(), if self.takes_cube_root(discriminant) { 3 } else { 1 }),
+            Self::SimpleEta(p) => {
+                (p.into(), if self.takes_cube_root(discriminant) { 3 } else { 1 })
+            }
             Self::DoubleEta(p, q) => ((p * q).into(), 1),
         };
         let level = divisor_of_c * divisor_of_b;
@@ -198,8 +202,10 @@ impl Invariant {
         let power = |exponent: u32| value.mod_pow(Natural::from(exponent), n);
         let symmetric_functions = |primes: &[u8], w: Natural| {
             let w_inverse = inverse(&w, n)?;
-            let values = relation(primes).iter().map(|laurent| {
-                let coefficients: Vec<_> = laurent.coefficients.iter().map(|c| residue(c.clone(), n)).collect();
+            let relation = relation(primes);
+ let values = relation.iter().map(|laurent| {
+                let coefficients: Vec<_> =
+                    laurent.coefficients.iter().map(|c| residue(c.clone(), n)).collect();
                 let shift = (&w_inverse).mod_pow(Natural::from(laurent.pole_at_zero), n);
                 evaluate(&coefficients, &w, n).mod_mul(shift, n)
             });
@@ -209,17 +215,22 @@ impl Invariant {
             Self::J => Some(value.clone()),
             Self::Gamma2 => Some(power(3)),
             Self::Weber => {
-                let WeberPower { uses_f1, exponent, halvings, cube } = WeberPower::new(discriminant);
-                let g_24 = Integer::from(power(24 / (exponent * cube)) << (12 * halvings / exponent));
+                let WeberPower { uses_f1, exponent, halvings, cube } =
+                    WeberPower::new(discriminant);
+                let g_24 =
+                    Integer::from(power(24 / (exponent * cube)) << (12 * halvings / exponent));
                 let numerator = (&g_24 + Integer::from(if uses_f1 { 16 } else { -16 })).pow(3);
                 Some(residue(numerator, n).mod_mul(inverse(g_24, n)?, n))
             }
-            Self::SimpleEta(p) => {
-                symmetric_functions(&[p], power(if self.takes_cube_root(discriminant) { 3 } else { 1 }))?.pop()
-            }
+            Self::SimpleEta(p) => symmetric_functions(
+                &[p],
+                power(if self.takes_cube_root(discriminant) { 3 } else { 1 }),
+            )?
+            .pop(),
             // The two roots are isogenous curves with the same endomorphisms, so either serves.
             Self::DoubleEta(p, q) => {
-                let [sum, product] = symmetric_functions(&[p, q], value.clone())?.try_into().ok()?;
+                let [sum, product] =
+                    symmetric_functions(&[p, q], value.clone())?.try_into().ok()?;
                 root(vec![product, sum.mod_neg(n), Natural::ONE], n, square_roots)
             }
         }

@@ -54,7 +54,10 @@ struct Jacobian<R> {
 }
 
 /// Every k is written with odd signed digits, so all lanes double and add at the same moments.
-fn odd_multiples_on<'a, L: Lanes>(lanes: &mut L, pairs: &[(Point<'a>, &Natural)]) -> Vec<Option<Point<'a>>> {
+fn odd_multiples_on<'a, L: Lanes>(
+    lanes: &mut L,
+    pairs: &[(Point<'a>, &Natural)],
+) -> Vec<Option<Point<'a>>> {
     let bits = pairs.iter().map(|(_, k)| k.significant_bits()).max().unwrap_or(1);
     let width = (u64::from(bits.ilog2()) / 2 + 1).clamp(3, 7);
     let mut finite = [true; LANES];
@@ -69,12 +72,15 @@ fn odd_multiples_on<'a, L: Lanes>(lanes: &mut L, pairs: &[(Point<'a>, &Natural)]
     // x, y and −y of P, [3]P, [5]P, …
     let mut table = Vec::new();
     let mut points: Vec<_> = pairs.iter().map(|(point, _)| point.clone()).collect();
-    let twice: Vec<_> = points.iter().enumerate().map(|(lane, p)| or_spoiled(lane, p.plus(p))).collect();
+    let twice: Vec<_> =
+        points.iter().enumerate().map(|(lane, p)| or_spoiled(lane, p.plus(p))).collect();
     for _ in 0..1 << (width - 1) {
         let coordinates: [fn(&Point<'_>) -> Natural; 3] =
             [|p| p.x.clone(), |p| p.y.clone(), |p| (&p.y).mod_neg(p.n)];
         table.push(coordinates.map(|coordinate| load(lanes, &points, coordinate)));
-        points = (0..points.len()).map(|lane| or_spoiled(lane, points[lane].plus(&twice[lane]))).collect();
+        points = (0..points.len())
+            .map(|lane| or_spoiled(lane, points[lane].plus(&twice[lane])))
+            .collect();
     }
 
     let top = (bits - 1) / width;
@@ -133,7 +139,8 @@ fn add<L: Lanes>(
     let zz = lanes.squared(&p.z);
     let zzz = lanes.product(&zz, &p.z);
     let (scaled_x, scaled_y) = (lanes.product(x, &zz), lanes.product(y, &zzz));
-    let (run, rise) = (lanes.combine(1, &scaled_x, -1, &p.x), lanes.combine(1, &scaled_y, -1, &p.y));
+    let (run, rise) =
+        (lanes.combine(1, &scaled_x, -1, &p.x), lanes.combine(1, &scaled_y, -1, &p.y));
     let run_squared = lanes.squared(&run);
     let (run_cubed, run_fourth) = (lanes.product(&run_squared, &run), lanes.squared(&run_squared));
     let (old_x, rise_squared) = (lanes.product(&p.x, &run_squared), lanes.squared(&rise));

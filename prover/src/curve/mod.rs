@@ -11,10 +11,10 @@ mod point;
 pub mod roots;
 #[cfg(test)]
 mod tests;
-mod tower;
+pub mod tower;
 
-use crate::arith::square_root::{SquareRoots, non_residue};
 use crate::arith::balanced;
+use crate::arith::square_root::{SquareRoots, non_residue};
 use crate::downrun::Link;
 use crate::schedule::statistics::{Activity, Times};
 use crate::schedule::task::{Context, Stage};
@@ -33,6 +33,27 @@ pub enum Model {
     Coefficients { a: u64, b: u64 },
 }
 
+impl Model {
+    fn curve(&self) -> Curve {
+        match self {
+            Self::J(j) => Curve::J(j.clone()),
+            &Self::Coefficients { a, b } => Curve::Coefficients { a: a.into(), b: b.into() },
+        }
+    }
+}
+
+/// A and B, not reduced.
+pub fn coefficients(curve: &Curve) -> (Integer, Integer) {
+    match curve {
+        Curve::Coefficients { a, b } => (a.clone(), b.clone()),
+        Curve::J(j) => {
+            let complement = Integer::from(1728) - j;
+            let product = j * &complement;
+            (&product * Integer::from(3), (product * complement) << 1u8)
+        }
+    }
+}
+
 /// What phase 2 adds to a link to make a step.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CurvePoint {
@@ -43,10 +64,7 @@ pub struct CurvePoint {
 
 impl CurvePoint {
     pub fn step(&self, link: &Link) -> Step {
-        let curve = match &self.model {
-            Model::J(j) => Curve::J(j.clone()),
-            &Model::Coefficients { a, b } => Curve::Coefficients { a: a.into(), b: b.into() },
-        };
+        let curve = self.model.curve();
         let (trace, cofactor) = (link.trace.clone(), link.cofactor.clone());
         let curve = CurveStep { trace, cofactor, curve, abscissa: self.abscissa.into() };
         Step::EvenOrder { curve, doublings: self.doublings }
@@ -64,7 +82,8 @@ impl Stage for FindCurves {
     type Output = Vec<Option<CurvePoint>>;
 
     fn run(&self, context: &mut Context<'_>) -> Self::Output {
-        let models: Vec<_> = self.links.iter().map(|link| model(link, &mut context.times)).collect();
+        let models: Vec<_> =
+            self.links.iter().map(|link| model(link, &mut context.times)).collect();
         context.times.measure(Activity::Points, || point::find_points(&self.links, models))
     }
 }
@@ -75,13 +94,19 @@ fn model(link: &Link, times: &mut Times) -> Option<Model> {
         3 => Some(Model::Coefficients { a: 0, b: 1 }),
         // The order of y² = x³ + ax is a multiple of 4 exactly when a is a square.
         4 => {
-            let a = if link.order().divisible_by_power_of_2(2) { 1 } else { non_residue(&link.number)? };
+            let a = if link.order().divisible_by_power_of_2(2) {
+                1
+            } else {
+                non_residue(&link.number)?
+            };
             Some(Model::Coefficients { a, b: 0 })
         }
         _ => {
-            let best = CostModel::new(&link.number).best_invariant(link.discriminant, link.class_number);
+            let best =
+                CostModel::new(&link.number).best_invariant(link.discriminant, link.class_number);
             // A small invariant may fail to generate a field of the tower; j never does.
-            let j = j_invariant(link, best, times).or_else(|| j_invariant(link, Invariant::J, times))?;
+            let j = j_invariant(link, best, times)
+                .or_else(|| j_invariant(link, Invariant::J, times))?;
             Some(Model::J(balanced(j, &link.number)))
         }
     }
@@ -89,7 +114,8 @@ fn model(link: &Link, times: &mut Times) -> Option<Model> {
 
 /// The j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D).
 pub fn j_invariant(link: &Link, invariant: Invariant, times: &mut Times) -> Option<Natural> {
-    let tower = times.measure(Activity::ClassPolynomials, || Tower::new(link.discriminant, invariant))?;
+    let tower =
+        times.measure(Activity::ClassPolynomials, || Tower::new(link.discriminant, invariant))?;
     times.measure(Activity::Roots, || {
         let mut square_roots = SquareRoots::new(&link.number);
         let value = tower.root(&link.number, &link.roots, &mut square_roots)?;

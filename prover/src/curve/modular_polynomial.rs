@@ -49,14 +49,24 @@ fn generate(primes: &[u8]) -> Vec<Laurent> {
     for (term, coefficient) in sum[level - 1..].iter_mut().zip(near) {
         *term += coefficient;
     }
-    vec![in_terms_of_w(sum, level, q, &quotient), in_terms_of_w(product, level + 1, p + q, &quotient)]
+    vec![
+        in_terms_of_w(sum, level, q, &quotient),
+        in_terms_of_w(product, level + 1, p + q, &quotient),
+    ]
 }
 
 /// Writes series/Q^degree as a Laurent polynomial in W = (the eta product)/Q, term by term.
-fn in_terms_of_w(series: Series, degree: usize, pole_at_zero: usize, quotient: &[(usize, i32)]) -> Laurent {
+fn in_terms_of_w(
+    series: Series,
+    degree: usize,
+    pole_at_zero: usize,
+    quotient: &[(usize, i32)],
+) -> Laurent {
     let count = degree + pole_at_zero + 1;
     let times_power_of_unit = |series: Series, power: i32| {
-        quotient.iter().fold(series, |series, &(step, e)| times_euler_product(series, step, e * power))
+        quotient
+            .iter()
+            .fold(series, |series, &(step, e)| times_euler_product(series, step, e * power))
     };
     let mut rest = times_power_of_unit(series[..count + CHECK_TERMS].to_vec(), -(degree as i32));
     let mut coefficients = Vec::new();
@@ -71,7 +81,8 @@ fn in_terms_of_w(series: Series, degree: usize, pole_at_zero: usize, quotient: &
 
 /// Q·j(Q) = E₄³/Π(1 − Q^n)^24.
 fn j_times_q(length: usize) -> Series {
-    let sigma_3 = |n: usize| (1..=n).filter(|&d| n.is_multiple_of(d)).map(|d| d.pow(3)).sum::<usize>();
+    let sigma_3 =
+        |n: usize| (1..=n).filter(|&d| n.is_multiple_of(d)).map(|d| d.pow(3)).sum::<usize>();
     let mut e4: Series = (0..length).map(|n| Integer::from(240 * sigma_3(n))).collect();
     e4[0] = Integer::ONE;
     times_euler_product(multiply(&multiply(&e4, &e4), &e4), 1, -24)
@@ -79,7 +90,8 @@ fn j_times_q(length: usize) -> Series {
 
 /// series · Π (1 − Q^(step·n))^exponent, by the pentagonal number theorem.
 fn times_euler_product(mut series: Series, step: usize, exponent: i32) -> Series {
-    let pentagonal = (1..).flat_map(|k: usize| [3 * k - 1, 3 * k + 1].map(|m| (step * k * m / 2, k % 2 == 1)));
+    let pentagonal =
+        (1..).flat_map(|k: usize| [3 * k - 1, 3 * k + 1].map(|m| (step * k * m / 2, k % 2 == 1)));
     let terms: Vec<_> = pentagonal.take_while(|&(shift, _)| shift < series.len()).collect();
     for _ in 0..exponent.abs() {
         for position in 0..series.len() {

@@ -5,13 +5,13 @@
 //! how the trials were shared among the lanes.
 
 use super::ladder::{Point, odd_multiples};
-use super::{CurvePoint, Model};
+use super::{CurvePoint, Model, coefficients};
 use crate::arith::lanes::{Backend, LANES};
 use crate::arith::residue;
 use crate::downrun::Link;
+use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModSquare, Square};
 use malachite::base::num::logic::traits::SignificantBits;
-use malachite::{Integer, Natural};
 
 /// Smaller abscissas give torsion points on y² = x³ + 1.
 const FIRST_ABSCISSA: u64 = 3;
@@ -58,7 +58,8 @@ enum Outcome {
 }
 
 pub fn find_points(links: &[Link], models: Vec<Option<Model>>) -> Vec<Option<CurvePoint>> {
-    let mut searches: Vec<_> = links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
+    let mut searches: Vec<_> =
+        links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
     loop {
         let trials = next_trials(&mut searches);
         if trials.is_empty() {
@@ -73,7 +74,9 @@ pub fn find_points(links: &[Link], models: Vec<Option<Model>>) -> Vec<Option<Cur
             })
             .collect();
         let multiples = odd_multiples(&pairs).into_iter().zip(&pairs).zip(&trials);
-        let judge = |((multiple, (point, _)), trial): ((_, &(_, _)), _)| judge(search_of(trial).link, point, multiple);
+        let judge = |((multiple, (point, _)), trial): ((_, &(_, _)), _)| {
+            judge(search_of(trial).link, point, multiple)
+        };
         let outcomes: Vec<_> = multiples.map(judge).collect();
         for (trial, outcome) in trials.iter().zip(outcomes) {
             searches[trial.search].as_mut().expect("it made the trial").record(trial, outcome);
@@ -101,7 +104,9 @@ fn next_trials(searches: &mut [Option<Search<'_>>]) -> Vec<Trial> {
 /// What \[odd part of the order\]P says about P.
 fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Outcome {
     let Some(multiple) = multiple else { return Outcome::OddOrder };
-    if link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK && point.times(&link.cofactor).is_none() {
+    if link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK
+        && point.times(&link.cofactor).is_none()
+    {
         return Outcome::OddOrder;
     }
     let twos = link.cofactor.trailing_zeros().unwrap_or(0) as usize;
@@ -113,17 +118,17 @@ fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Outcome
 impl<'a> Search<'a> {
     fn new(link: &'a Link, model: Model) -> Self {
         let n = &link.number;
-        let coefficients = match &model {
-            &Model::Coefficients { a, b } => (a.into(), b.into()),
-            Model::J(j) => {
-                let complement = Integer::from(1728) - j;
-                let product = j * &complement;
-                (residue(&product * Integer::from(3), n), residue((product * complement) << 1u8, n))
-            }
-        };
+        let (a, b) = coefficients(&model.curve());
+        let coefficients = (residue(a, n), residue(b, n));
         let order = link.order();
         let odd_order = &order >> order.trailing_zeros().unwrap_or(0);
-        let twist = |character| Twist { character, next_abscissa: FIRST_ABSCISSA, trials: 0, likely: false, excluded: false };
+        let twist = |character| Twist {
+            character,
+            next_abscissa: FIRST_ABSCISSA,
+            trials: 0,
+            likely: false,
+            excluded: false,
+        };
         Self { link, model, coefficients, odd_order, twists: [twist(1), twist(-1)], found: None }
     }
 
@@ -131,7 +136,8 @@ impl<'a> Search<'a> {
         let (n, (a, b)) = (&self.link.number, &self.coefficients);
         while self.found.is_none() {
             let open = self.twists.iter_mut().enumerate().filter(|(_, twist)| !twist.excluded);
-            let (index, twist) = open.min_by_key(|(_, twist)| twist.trials - 6 * i32::from(twist.likely))?;
+            let (index, twist) =
+                open.min_by_key(|(_, twist)| twist.trials - 6 * i32::from(twist.likely))?;
             let abscissa = twist.next_abscissa;
             twist.next_abscissa += 1;
             twist.excluded = abscissa == LAST_ABSCISSA;
@@ -140,7 +146,14 @@ impl<'a> Search<'a> {
             if (&l).jacobi_symbol(n) == twist.character {
                 twist.trials += 1;
                 let y = (&l).mod_square(n);
-                return Some(Trial { search, twist: index, abscissa, a: a * &y % n, x: t * l % n, y });
+                return Some(Trial {
+                    search,
+                    twist: index,
+                    abscissa,
+                    a: a * &y % n,
+                    x: t * l % n,
+                    y,
+                });
             }
         }
         None

@@ -13,7 +13,11 @@ use malachite::{Integer, Natural};
 const SPLITTING_ATTEMPTS: u32 = 32;
 
 /// `None` if the polynomial does not split or N is composite.
-pub fn root(polynomial: Vec<Natural>, n: &Natural, square_roots: &mut SquareRoots) -> Option<Natural> {
+pub fn root(
+    polynomial: Vec<Natural>,
+    n: &Natural,
+    square_roots: &mut SquareRoots,
+) -> Option<Natural> {
     match &polynomial[..] {
         [constant, _] => Some(constant.mod_neg(n)),
         [c, b, _] => {
@@ -53,7 +57,11 @@ fn cubic_root(cubic: &[Natural], n: &Natural) -> Option<Natural> {
 }
 
 /// Cantor and Zassenhaus: the roots that are squares are those of X^((N−1)/2) − 1.
-fn split(mut polynomial: Vec<Natural>, n: &Natural, square_roots: &mut SquareRoots) -> Option<Natural> {
+fn split(
+    mut polynomial: Vec<Natural>,
+    n: &Natural,
+    square_roots: &mut SquareRoots,
+) -> Option<Natural> {
     for shift in 1..=SPLITTING_ATTEMPTS {
         shift_by_one(&mut polynomial, n);
         let mut power = power_of_x(&(n >> 1u8), &polynomial, n);

@@ -68,24 +68,38 @@ impl Tower {
         let precisions = std::iter::successors(Some(precision), |bits| Some(bits * 3 / 2));
         let traces = precisions.take(attempts).find_map(|precision| {
             let eta = &mut Eta::new(precision);
-            let values = points.iter().map(|&tau| invariant.value(discriminant, tau, eta)).collect();
-            let elements = group.degrees.iter().fold(vec![values], |elements, &degree| descend(&elements, degree));
+            let values =
+                points.iter().map(|&tau| invariant.value(discriminant, tau, eta)).collect();
+            let elements = group
+                .degrees
+                .iter()
+                .fold(vec![values], |elements, &degree| descend(&elements, degree));
             let root_of = |&prime: &i64| Complex::root_of(radicand(prime).into(), precision);
             let radicals: Vec<_> = signed_primes.iter().map(root_of).collect();
             let radicals = subset_products(&radicals, Complex::integer(1, precision), |a, b| a * b);
             let sqrt_m = Complex::root_of(discriminant.radicand().into(), precision).re;
-            elements.into_iter().map(|element| round_traces(element, &radicals, &sqrt_m, precision)).collect()
+            elements
+                .into_iter()
+                .map(|element| round_traces(element, &radicals, &sqrt_m, precision))
+                .collect()
         })?;
         Some(Self { degrees: group.degrees, traces })
     }
 
     /// One value of the invariant modulo N, from the roots of the radicands of D's signed primes.
-    pub fn root(&self, n: &Natural, roots: &[Natural], square_roots: &mut SquareRoots) -> Option<Natural> {
-        let root_of_minus_m = roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
+    pub fn root(
+        &self,
+        n: &Natural,
+        roots: &[Natural],
+        square_roots: &mut SquareRoots,
+    ) -> Option<Natural> {
+        let root_of_minus_m =
+            roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
         let inverses = roots[..roots.len() - 1].iter().map(|root| inverse(root, n));
         let inverses: Vec<_> = inverses.collect::<Option<_>>()?;
         let scale = inverse(2u64 << inverses.len(), n)?;
-        let weights = subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
+        let weights =
+            subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
         let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
         let image = |traces: &Vec<(Integer, Integer)>| {
             let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
@@ -137,7 +151,8 @@ fn descend(elements: &[Conjugates], degree: usize) -> Vec<Conjugates> {
         for element in &elements[1..] {
             let values = &element[coset * degree..][..degree];
             for power in (0..degree - 1).rev() {
-                let terms = values.iter().zip(&cofactors).map(|(value, cofactor)| value * &cofactor[power]);
+                let terms =
+                    values.iter().zip(&cofactors).map(|(value, cofactor)| value * &cofactor[power]);
                 outputs.push(terms.fold(Complex::ZERO, |sum, term| sum + &term));
             }
             outputs.push(values.iter().fold(Complex::ZERO, |sum, value| sum + value));

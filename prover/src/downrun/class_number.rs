@@ -54,7 +54,10 @@ pub fn class_numbers(discriminants: &[Discriminant]) -> Vec<u32> {
         for prime in discriminant.signed_primes() {
             let period = periods.entry(prime).or_insert_with(|| period_of_character(prime));
             for values in character.chunks_mut(period.len()) {
-                values.iter_mut().zip(&*period).for_each(|(value, factor)| *value = value.wrapping_mul(*factor));
+                values
+                    .iter_mut()
+                    .zip(&*period)
+                    .for_each(|(value, factor)| *value = value.wrapping_mul(*factor));
             }
         }
         reciprocals.extend((reciprocals.len()..length).map(|n| 1.0 / n as f64));

@@ -27,7 +27,8 @@ impl Stage for TakeRoots {
 
     fn run(&self, context: &mut Context<'_>) -> Self::Output {
         let mut square_roots = self.square_roots.clone();
-        let values: Vec<_> = self.values.iter().map(|&value| Integer::from(radicand(value))).collect();
+        let values: Vec<_> =
+            self.values.iter().map(|&value| Integer::from(radicand(value))).collect();
         let roots = context.times.measure(Activity::SquareRoots, || square_roots.of(&values))?;
         Some((square_roots, roots))
     }
@@ -69,17 +70,23 @@ impl Cornacchia {
     }
 
     /// √−m. `products` holds the primes of the previous D with the running products of their roots.
-    fn root<'a>(&'a self, discriminant: Discriminant, products: &'a mut Vec<(i64, Natural)>) -> &'a Natural {
+    fn root<'a>(
+        &'a self,
+        discriminant: Discriminant,
+        products: &'a mut Vec<(i64, Natural)>,
+    ) -> &'a Natural {
         if let Some(root) = self.roots.get(&-(discriminant.0 as i64)) {
             return root;
         }
         let mut primes = discriminant.signed_primes();
         primes.sort_by_key(|&prime| (prime % 2 == 0, -prime.abs()));
-        let shared = products.iter().zip(&primes).take_while(|((known, _), prime)| known == *prime).count();
+        let shared =
+            products.iter().zip(&primes).take_while(|((known, _), prime)| known == *prime).count();
         products.truncate(shared);
         for &prime in &primes[shared..] {
             let root = &self.roots[&prime];
-            let product = products.last().map_or_else(|| root.clone(), |(_, rest)| rest * root % &self.n);
+            let product =
+                products.last().map_or_else(|| root.clone(), |(_, rest)| rest * root % &self.n);
             products.push((prime, product));
         }
         &products[products.len() - 1].1

@@ -10,11 +10,13 @@ pub mod search;
 pub mod smooth;
 #[cfg(test)]
 mod tests;
-mod tuning;
+pub mod tuning;
 
 use crate::arith::residue;
 use discriminant::{Discriminant, radicand};
-use malachite::base::num::arithmetic::traits::{CoprimeWith, DivisibleBy, Parity, Square, UnsignedAbs};
+use malachite::base::num::arithmetic::traits::{
+    CoprimeWith, DivisibleBy, Parity, Square, UnsignedAbs,
+};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::factorization::traits::IsSquare;
 use malachite::{Integer, Natural};
@@ -49,7 +51,9 @@ impl Link {
         let Ok(norm) = Natural::try_from(Integer::from(n << 2u8) - (&self.trace).square()) else {
             return false;
         };
-        let is_root = |(root, &prime): (&Natural, &i64)| root < n && root.square() % n == residue(radicand(prime), n);
+        let is_root = |(root, &prime): (&Natural, &i64)| {
+            root < n && root.square() % n == residue(radicand(prime), n)
+        };
         let has_roots = || {
             let primes = self.discriminant.signed_primes();
             primes.len() == self.roots.len() && self.roots.iter().zip(&primes).all(is_root)

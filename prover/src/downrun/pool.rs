@@ -63,13 +63,23 @@ pub struct Pool<'a> {
 impl<'a> Pool<'a> {
     pub fn new(n: &'a Natural, options: &'a Options) -> Self {
         let supply: Box<dyn Iterator<Item = i64>> = Box::new(square_signed_primes(n));
-        Self { options, supply: supply.peekable(), primes: Vec::new(), bound: 0, enumerated: 0, waiting: Vec::new() }
+        Self {
+            options,
+            supply: supply.peekable(),
+            primes: Vec::new(),
+            bound: 0,
+            enumerated: 0,
+            waiting: Vec::new(),
+        }
     }
 
     /// Whether the user's limits leave nothing more to try.
     pub fn is_exhausted(&mut self, tuning: &Tuning) -> bool {
-        let beyond = |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
-        self.bound == tuning.discriminant_limit && self.waiting.is_empty() && self.supply.peek().is_none_or(beyond)
+        let beyond =
+            |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
+        self.bound == tuning.discriminant_limit
+            && self.waiting.is_empty()
+            && self.supply.peek().is_none_or(beyond)
     }
 
     /// Adds signed primes until the sum of g/h suffices, and hands out the best discriminants.
@@ -82,7 +92,9 @@ impl<'a> Pool<'a> {
         stages: &mut impl Stages,
     ) -> Result<Vec<Rated>, Error> {
         let is_affordable = |rated: &Rated| rated.penalty <= tuning.largest_penalty;
-        let orders = |all: &[Rated]| all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>();
+        let orders = |all: &[Rated]| {
+            all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>()
+        };
         let (mut first_new, mut above) = (0, self.bound);
         self.bound = tuning.discriminant_bound;
         let most_primes = self.primes.len().saturating_add(tuning.primes_per_round);
@@ -95,8 +107,10 @@ impl<'a> Pool<'a> {
             if expected >= tuning.orders_per_round || first_new >= most_primes {
                 break;
             }
-            let count = (first_new / 12).max(1).next_multiple_of(LANES) - if first_new == 0 { spare_lanes } else { 0 };
-            let is_useful = |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
+            let count = (first_new / 12).max(1).next_multiple_of(LANES)
+                - if first_new == 0 { spare_lanes } else { 0 };
+            let is_useful =
+                |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
             self.primes.extend(std::iter::from_fn(|| self.supply.next_if(is_useful)).take(count));
             if self.primes.len() == first_new {
                 break;
@@ -137,20 +151,31 @@ impl<'a> Pool<'a> {
         if known.len() > MOST_CLASS_NUMBERS_KEPT {
             known.clear();
         }
-        let unknown: Vec<_> = found.iter().map(|&(d, _)| d).filter(|d| !known.contains_key(d)).collect();
-        let tasks = unknown.chunks(CLASS_NUMBERS_PER_TASK).map(|chunk| ClassNumbers { discriminants: chunk.to_vec() });
+        let unknown: Vec<_> =
+            found.iter().map(|&(d, _)| d).filter(|d| !known.contains_key(d)).collect();
+        let tasks = unknown
+            .chunks(CLASS_NUMBERS_PER_TASK)
+            .map(|chunk| ClassNumbers { discriminants: chunk.to_vec() });
         let class_numbers = stages.run_all(tasks.collect())?;
         known.extend(unknown.into_iter().zip(class_numbers.into_iter().flatten()));
 
         for (discriminant, genera) in found {
             let class_number = known[&discriminant];
-            let is_smooth = |bound: u32| prime_factors(class_number.into()).all(|p| p <= bound.into());
+            let is_smooth =
+                |bound: u32| prime_factors(class_number.into()).all(|p| p <= u64::from(bound));
             if self.options.max_class_number.is_none_or(|bound| class_number <= bound)
                 && self.options.max_class_prime.is_none_or(is_smooth)
             {
-                let penalty = tuning.costs.total(discriminant, class_number, genera) / tuning.time_per_bit;
+                let penalty =
+                    tuning.costs.total(discriminant, class_number, genera) / tuning.time_per_bit;
                 self.enumerated += 1;
-                self.waiting.push(Rated { discriminant, class_number, genera, penalty, sequence: self.enumerated });
+                self.waiting.push(Rated {
+                    discriminant,
+                    class_number,
+                    genera,
+                    penalty,
+                    sequence: self.enumerated,
+                });
             }
         }
         Ok(())
@@ -158,7 +183,13 @@ impl<'a> Pool<'a> {
 }
 
 /// Visits (D, g) for each −D ≥ −`bound` that is `product` times a subset of `primes`.
-fn products(primes: &[i64], product: i64, genera: u32, bound: u64, visit: &mut impl FnMut(u64, u32)) {
+fn products(
+    primes: &[i64],
+    product: i64,
+    genera: u32,
+    bound: u64,
+    visit: &mut impl FnMut(u64, u32),
+) {
     let Some(room @ 1..) = bound.checked_div(product.unsigned_abs()) else { return };
     if product < 0 {
         visit(product.unsigned_abs(), genera);

@@ -67,7 +67,9 @@ fn sieved_product(low: u64, high: u64) -> Natural {
 
 fn product_of_words(words: &[u64]) -> Natural {
     if words.len() <= 16 {
-        return words.iter().fold(Natural::from(1u8), |product, &word| product * Natural::from(word));
+        return words
+            .iter()
+            .fold(Natural::from(1u8), |product, &word| product * Natural::from(word));
     }
     let (left, right) = words.split_at(words.len() / 2);
     product_of_words(left) * product_of_words(right)

@@ -34,7 +34,9 @@ impl Stage for FermatTests {
             let test = |(modulus, exponent)| Power { base: Natural::TWO, exponent, modulus };
             let tests: Vec<_> = self.candidates.iter().zip(&exponents).map(test).collect();
             let results = powers(&tests, context.abandoned);
-            let passes = |(n, power): (&Natural, Natural)| power == 1 && u64::try_from(n).ok().is_none_or(|n| n.is_prime());
+            let passes = |(n, power): (&Natural, Natural)| {
+                power == 1 && u64::try_from(n).ok().is_none_or(|n| n.is_prime())
+            };
             self.candidates.iter().zip(results).position(passes)
         })
     }
@@ -61,8 +63,9 @@ impl StrongTests {
     fn witness(&self) -> Option<u32> {
         let n = &self.n;
         let digest = Sha256::digest(format!("{} {n:x}", self.batch));
-        let mut bases: [u32; LANES] =
-            std::array::from_fn(|lane| u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3);
+        let mut bases: [u32; LANES] = std::array::from_fn(|lane| {
+            u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3
+        });
         if self.batch == 0 {
             bases[0] = 2;
         }

@@ -2,13 +2,13 @@
 //!
 //! Its result depends on N, the options and the effort alone, however the stages were shared out.
 
+use super::Link;
 use super::cornacchia::{Cornacchia, TakeRoots};
 use super::discriminant::Discriminant;
 use super::pool::{Pool, Rated};
 use super::probable_prime::FermatTests;
 use super::smooth::SmoothParts;
 use super::tuning::Tuning;
-use super::Link;
 use crate::arith::lanes::LANES;
 use crate::arith::log2;
 use crate::arith::square_root::SquareRoots;
@@ -83,7 +83,8 @@ pub fn find_link(
     let mut rounds = 0;
     loop {
         let spare_lanes = usize::from(search.square_roots.needs_generator());
-        let round = pool.next_round(&search.tuning, spare_lanes, &mut shared.class_numbers, search.stages)?;
+        let round =
+            pool.next_round(&search.tuning, spare_lanes, &mut shared.class_numbers, search.stages)?;
         let radicands = match options.method {
             Method::Fast => pool.primes.clone(),
             Method::Basic => round.iter().map(|rated| -(rated.discriminant.0 as i64)).collect(),
@@ -95,7 +96,8 @@ pub fn find_link(
         search.add_candidates(traces, dead_ends)?;
 
         rounds += 1;
-        let is_last = pool.is_exhausted(&search.tuning) || can_starve && rounds == MOST_ROUNDS_WITHIN_LIMITS;
+        let is_last =
+            pool.is_exhausted(&search.tuning) || can_starve && rounds == MOST_ROUNDS_WITHIN_LIMITS;
         if let Some(winner) = search.first_probable_prime(is_last)? {
             return search.link(winner);
         }
@@ -111,11 +113,17 @@ impl<S: Stages> Search<'_, S> {
     fn take_roots(&mut self, mut values: Vec<i64>) -> Result<bool, Error> {
         values.retain(|value| !self.roots.contains_key(value));
         // One batch goes ahead with the generator, or every batch would compute it.
-        let ahead = if self.square_roots.needs_generator() { values.len().min(LANES - 1) } else { 0 };
+        let ahead =
+            if self.square_roots.needs_generator() { values.len().min(LANES - 1) } else { 0 };
         for values in [&values[..ahead], &values[ahead..]] {
-            let task = |batch: &[i64]| TakeRoots { square_roots: self.square_roots.clone(), values: batch.to_vec() };
+            let task = |batch: &[i64]| TakeRoots {
+                square_roots: self.square_roots.clone(),
+                values: batch.to_vec(),
+            };
             let tasks = values.chunks(LANES).map(task).collect();
-            for (batch, output) in values.chunks(LANES).zip(self.stages.run_until(tasks, Option::is_none)?) {
+            for (batch, output) in
+                values.chunks(LANES).zip(self.stages.run_until(tasks, Option::is_none)?)
+            {
                 let Some((square_roots, roots)) = output else { return Ok(false) };
                 self.square_roots = square_roots;
                 self.roots.extend(batch.iter().copied().zip(roots));
@@ -137,8 +145,10 @@ impl<S: Stages> Search<'_, S> {
         };
         let tasks = round.chunks(DISCRIMINANTS_PER_TASK).map(task).collect();
         let mut traces = Vec::new();
-        for (batch, solved) in round.chunks(DISCRIMINANTS_PER_TASK).zip(self.stages.run_all(tasks)?) {
-            let solved_for = |d| *batch.iter().find(|rated| rated.discriminant == d).expect("it was asked for");
+        for (batch, solved) in round.chunks(DISCRIMINANTS_PER_TASK).zip(self.stages.run_all(tasks)?)
+        {
+            let solved_for =
+                |d| *batch.iter().find(|rated| rated.discriminant == d).expect("it was asked for");
             traces.extend(solved.into_iter().map(|(d, trace)| (solved_for(d), trace)));
         }
         traces.sort_by_key(|(rated, _)| rated.rank());
@@ -153,14 +163,21 @@ impl<S: Stages> Search<'_, S> {
     }
 
     /// Strips the smooth parts of the orders, and keeps those that would make a valid step.
-    fn add_candidates(&mut self, traces: Vec<(Rated, Integer)>, dead_ends: &HashSet<Natural>) -> Result<(), Error> {
-        let order = |(_, trace): &(_, Integer)| (Integer::from(self.n) + Integer::ONE - trace).unsigned_abs();
+    fn add_candidates(
+        &mut self,
+        traces: Vec<(Rated, Integer)>,
+        dead_ends: &HashSet<Natural>,
+    ) -> Result<(), Error> {
+        let order = |(_, trace): &(_, Integer)| {
+            (Integer::from(self.n) + Integer::ONE - trace).unsigned_abs()
+        };
         let orders: Vec<_> = traces.iter().map(order).collect();
         let (bits, bound) = (self.n.significant_bits(), self.tuning.smooth_bound);
         let (tasks, ranges) = SmoothParts::tasks(&orders, bits, bound, self.stages.workers());
         let parts = self.stages.run_all(tasks)?;
         let cofactors = parts.chunks(ranges).flat_map(|batch| {
-            (0..batch[0].len()).map(|index| batch.iter().map(|range| &range[index]).product::<Natural>())
+            (0..batch[0].len())
+                .map(|index| batch.iter().map(|range| &range[index]).product::<Natural>())
         });
 
         let least_next = (self.n.floor_root(4) + Natural::TWO).square();
@@ -171,7 +188,13 @@ impl<S: Stages> Search<'_, S> {
                 Method::Basic => cofactor == 2,
             };
             if gains_enough && next >= least_next && !dead_ends.contains(&next) {
-                self.candidates.push(Candidate { score: gain - rated.penalty, rated, trace, cofactor, next });
+                self.candidates.push(Candidate {
+                    score: gain - rated.penalty,
+                    rated,
+                    trace,
+                    cofactor,
+                    next,
+                });
             }
         }
         Ok(())
@@ -180,23 +203,36 @@ impl<S: Stages> Search<'_, S> {
     /// Tests the candidates that score well enough, or all of them, the best first.
     fn first_probable_prime(&mut self, all: bool) -> Result<Option<Candidate>, Error> {
         self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let good = self.candidates.partition_point(|candidate| all || candidate.score >= self.tuning.least_score);
+        let good = self
+            .candidates
+            .partition_point(|candidate| all || candidate.score >= self.tuning.least_score);
         let count = good.next_multiple_of(LANES).min(self.candidates.len());
-        let task = |batch: &[Candidate]| FermatTests { candidates: batch.iter().map(|c| c.next.clone()).collect() };
+        let task = |batch: &[Candidate]| FermatTests {
+            candidates: batch.iter().map(|c| c.next.clone()).collect(),
+        };
         let tasks = self.candidates[..count].chunks(LANES).map(task).collect();
         let outputs = self.stages.run_until(tasks, Option::is_some)?;
-        let winner = outputs.iter().enumerate().find_map(|(batch, lane)| Some(batch * LANES + (*lane)?));
+        let winner =
+            outputs.iter().enumerate().find_map(|(batch, lane)| Some(batch * LANES + (*lane)?));
         let mut tested = self.candidates.drain(..count);
         Ok(winner.and_then(|index| tested.nth(index)))
     }
 
     fn link(&mut self, winner: Candidate) -> Result<Found, Error> {
-        let Candidate { rated: Rated { discriminant, class_number, .. }, trace, cofactor, .. } = winner;
+        let Candidate { rated: Rated { discriminant, class_number, .. }, trace, cofactor, .. } =
+            winner;
         let primes = discriminant.signed_primes();
         if !self.take_roots(primes.clone())? {
             return Ok(Found::Composite);
         }
         let roots = primes.iter().map(|prime| self.roots[prime].clone()).collect();
-        Ok(Found::Link(Link { number: self.n.clone(), discriminant, class_number, trace, cofactor, roots }))
+        Ok(Found::Link(Link {
+            number: self.n.clone(),
+            discriminant,
+            class_number,
+            trace,
+            cofactor,
+            roots,
+        }))
     }
 }

@@ -19,6 +19,8 @@ pub struct SmoothParts {
     pub orders: Arc<[Natural]>,
     pub low: u64,
     pub high: u64,
+    /// Of every range but the last.
+    pub width: u64,
     /// The end of the last range.
     pub bound: u64,
 }
@@ -49,7 +51,7 @@ impl SmoothParts {
             let orders: Arc<[Natural]> = batch.into();
             (0..ranges).map(move |index| {
                 let (low, high) = (index * width, bound.min((index + 1) * width));
-                Self { orders: orders.clone(), low, high, bound }
+                Self { orders: orders.clone(), low, high, width, bound }
             })
         });
         (tasks.collect(), ranges as usize)
@@ -62,9 +64,11 @@ pub fn smooth_parts(orders: &[Natural], primorial: &Natural) -> Vec<Natural> {
     while let Some(level) = levels.last().filter(|level| level.len() > 1) {
         levels.push(level.chunks(2).map(|pair| pair.iter().product()).collect());
     }
-    let mut remainders: Vec<_> = levels.pop().iter().flatten().map(|root| fold(primorial, root)).collect();
+    let mut remainders: Vec<_> =
+        levels.pop().iter().flatten().map(|root| fold(primorial, root)).collect();
     while let Some(level) = levels.pop() {
-        remainders = level.iter().enumerate().map(|(index, node)| &remainders[index / 2] % node).collect();
+        remainders =
+            level.iter().enumerate().map(|(index, node)| &remainders[index / 2] % node).collect();
     }
     let strip = |(order, remainder): (&Natural, Natural)| {
         let (mut part, mut rest) = (Natural::ONE, order.clone());

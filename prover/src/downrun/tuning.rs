@@ -8,10 +8,13 @@ use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::f64::consts::LN_2;
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
 
 /// e^γ, from Mertens's theorem.
 const MERTENS: f64 = 1.781;
+pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 40;
 const LARGEST_SMOOTH_EXPONENT: f64 = 32.0;
 
 pub struct Tuning {
@@ -41,12 +44,16 @@ impl Tuning {
         let bits = n.significant_bits() as f64;
         let costs = CostModel::new(n);
         // The primorial should cost about a quarter as much as the Fermat tests.
-        let exponent = (libm::log2(costs.test * bits) + knob("KB", 0.8)).round().clamp(10.0, LARGEST_SMOOTH_EXPONENT);
-        let smooth_bound = options.smooth_bound.unwrap_or(1 << exponent as u32).max(2);
+        let exponent = (libm::log2(costs.test * bits) + knob("KB", 0.8))
+            .round()
+            .clamp(10.0, LARGEST_SMOOTH_EXPONENT);
+        let smooth_bound =
+            options.smooth_bound.unwrap_or(1 << exponent as u32).clamp(2, LARGEST_SMOOTH_BOUND);
         let smooth_bits = libm::log2(smooth_bound as f64);
 
         let is_basic = options.method == Method::Basic;
-        let orders_per_prime = if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
+        let orders_per_prime =
+            if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
         let orders_per_round = knob("KL", 1.5) * effort * orders_per_prime;
         // D ≤ 1000h² holds for every known class number h.
         let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
@@ -57,12 +64,21 @@ impl Tuning {
         Self {
             smooth_bound,
             orders_per_round,
-            primes_per_round: if is_basic { usize::MAX } else { (knob("KP", 0.6) * orders_per_round) as usize + 8 },
+            primes_per_round: if is_basic {
+                usize::MAX
+            } else {
+                (knob("KP", 0.6) * orders_per_round) as usize + 8
+            },
             discriminant_bound: bound.max(200).min(discriminant_limit),
             discriminant_limit,
-            time_per_bit: knob("KT", 1.0) * costs.test * (2.5 * orders_per_prime + 100.0) / (1.5 * smooth_bits),
+            time_per_bit: knob("KT", 1.0) * costs.test * (2.5 * orders_per_prime + 100.0)
+                / (1.5 * smooth_bits),
             largest_penalty: if is_basic { 200.0 } else { knob("KC", 0.6) * smooth_bits },
-            least_score: if is_basic { f64::MIN } else { smooth_bits * (knob("KS", 0.7) + 0.45 * libm::log(effort)) },
+            least_score: if is_basic {
+                f64::MIN
+            } else {
+                smooth_bits * (knob("KS", 0.7) + 0.45 * libm::log(effort))
+            },
             // A gain cannot be much more than a quarter of a short N without ending the descent.
             least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
             costs,

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    ecpp_prover::internal::cert_main()
+}

@@ -1,0 +1,113 @@
+//! Output files. One appears whole or not at all, and replaces another only with `--force`.
+
+use super::shown;
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+pub struct Output {
+    pub path: PathBuf,
+    kind: Kind,
+    force: bool,
+}
+
+#[derive(PartialEq, Eq)]
+enum Kind {
+    Standard,
+    /// A device or a pipe, which must not be replaced.
+    Special,
+    Regular,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Output {
+    /// Finds out now whatever would keep the output from being written later.
+    pub fn prepare(path: &Path, force: bool, is_binary: bool) -> Result<Self, String> {
+        let kind = match fs::metadata(path) {
+            _ if is_standard(path) => Kind::Standard,
+            Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Kind::Special,
+            _ => Kind::Regular,
+        };
+        let output = Self { path: path.into(), kind, force };
+        if output.kind == Kind::Standard && is_binary && !force && io::stdout().is_terminal() {
+            return Err(
+                "a native certificate is binary; name a file with -o, or redirect the output"
+                    .into(),
+            );
+        }
+        if output.is_regular() {
+            output.probe().map_err(|error| output.explain(&error))?;
+        }
+        Ok(output)
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.kind == Kind::Regular
+    }
+
+    fn probe(&self) -> io::Result<()> {
+        match fs::symlink_metadata(&self.path) {
+            _ if self.path.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+            Ok(_) if !self.force => return Err(io::ErrorKind::AlreadyExists.into()),
+            Err(error)
+                if error.kind() != io::ErrorKind::NotFound || self.path.file_name().is_none() =>
+            {
+                return Err(error);
+            }
+            _ => {}
+        }
+        // One byte, so that a full disk shows.
+        temporary_in(directory_of(&self.target()))?.write_all(b"\n")
+    }
+
+    /// A link is followed, so that it stays a link.
+    fn target(&self) -> PathBuf {
+        self.path.canonicalize().unwrap_or_else(|_| self.path.clone())
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<(), String> {
+        let written = match self.kind {
+            Kind::Standard => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Kind::Special => fs::write(&self.path, bytes),
+            Kind::Regular => self.write_whole(bytes),
+        };
+        written.map_err(|error| self.explain(&error))
+    }
+
+    fn write_whole(&self, bytes: &[u8]) -> io::Result<()> {
+        let target = self.target();
+        let mut file = temporary_in(directory_of(&target))?;
+        file.as_file_mut().write_all(bytes)?;
+        file.as_file().sync_all()?;
+        if self.force { file.persist(&target) } else { file.persist_noclobber(&target) }?;
+        // The new name should reach the disk before the checkpoint goes. Not every system can do this.
+        let _ = File::open(directory_of(&target)).and_then(|directory| directory.sync_all());
+        Ok(())
+    }
+
+    fn explain(&self, error: &io::Error) -> String {
+        let name =
+            if self.kind == Kind::Standard { "standard output".into() } else { shown(&self.path) };
+        match error.kind() {
+            io::ErrorKind::AlreadyExists => format!("{name} exists; --force replaces it"),
+            io::ErrorKind::NotFound => format!("cannot write {name}: there is no such directory"),
+            _ => format!(
+                "cannot write {name}: {}",
+                ecpp_cert_format::internal::printable(&error.to_string())
+            ),
+        }
+    }
+}
+
+pub fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// With the permissions of an ordinary new file: a certificate is for publishing.
+pub fn temporary_in(directory: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".ecpp-").make_in(directory, |path| File::create_new(path))
+}

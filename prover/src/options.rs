@@ -1,0 +1,42 @@
+//! What the caller may choose.
+
+use std::num::NonZeroUsize;
+
+/// The two algorithms of Morain's paper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// Sections 4 and 5: shared square roots and smooth cofactors
+    #[default]
+    Fast,
+    /// Section 3: a square root for each discriminant, and cofactor 2
+    Basic,
+}
+
+/// How to prove. A parameter left at `None` follows the size of the current N.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub method: Method,
+    /// One for each core by default. The certificate does not depend on it.
+    pub threads: Option<NonZeroUsize>,
+    /// B, the bound on the primes of a cofactor. At most 2^40 is used.
+    pub smooth_bound: Option<u64>,
+    /// The bound on D.
+    pub max_discriminant: Option<u64>,
+    /// The bound on the class number h.
+    pub max_class_number: Option<u32>,
+    /// The bound on the prime factors of h.
+    pub max_class_prime: Option<u32>,
+    /// δ, the bits that a step must gain. At most a quarter of the bits of N is asked for.
+    pub min_gain: Option<u32>,
+}
+
+impl Options {
+    pub(crate) fn thread_count(&self) -> NonZeroUsize {
+        self.threads
+            .or_else(|| std::thread::available_parallelism().ok())
+            .unwrap_or(NonZeroUsize::MIN)
+    }
+}

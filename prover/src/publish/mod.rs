@@ -1,0 +1,71 @@
+//! Certificates for other programs and for people.
+
+pub mod json;
+pub mod page;
+mod pari;
+mod plot;
+mod primo;
+pub mod summary;
+
+use ecpp_cert_format::{Certificate, Limit};
+use ecpp_verifier::{Rejection, links};
+use malachite::base::num::logic::traits::SignificantBits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Target {
+    /// The binary format of this project
+    Native,
+    /// Primo's format 4
+    Primo,
+    /// The vector of PARI/GP and CM
+    Pari,
+    /// Every field and every number of the chain, for scripts
+    Json,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error(transparent)]
+    Format(#[from] ecpp_cert_format::Error),
+    #[error("not proved: {0}")]
+    Rejected(#[from] Rejection),
+    #[error("the {format} format cannot hold step {step}: {reason}")]
+    CannotHold { format: &'static str, step: usize, reason: &'static str },
+    #[error("the chain stops above 2^64, which the {0} format does not allow")]
+    Incomplete(&'static str),
+}
+
+impl Target {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Native => "ecpp",
+            Self::Primo => "out",
+            Self::Pari => "gp",
+            Self::Json => "json",
+        }
+    }
+}
+
+pub fn write(certificate: &Certificate, target: Target) -> Result<Vec<u8>, Refusal> {
+    let text = match target {
+        Target::Native => return Ok(certificate.to_bytes()?),
+        Target::Primo => primo::write(certificate)?,
+        Target::Pari => pari::write(certificate)?,
+        Target::Json => json::write(certificate)?,
+    };
+    Limit::FileSize.check(text.len() as u64)?;
+    Ok(text.into_bytes())
+}
+
+/// Checks the cheap conditions, and that a text with `long_numbers` of N's size in each step would
+/// fit the limit: a short file can imply a vast one. Says whether the chain ends below 2^64.
+fn survey(certificate: &Certificate, long_numbers: u64) -> Result<bool, Refusal> {
+    let (mut bits, mut is_complete) = (0, certificate.number <= u64::MAX);
+    for link in links(certificate) {
+        let link = link?;
+        bits += long_numbers * link.number.significant_bits();
+        Limit::FileSize.check(bits / 3)?;
+        is_complete = link.next <= u64::MAX;
+    }
+    Ok(is_complete)
+}

@@ -1,0 +1,36 @@
+//! The certificate of PARI/GP: the integer N, or a vector of steps `[N, t, s, a4, [x, y]]`.
+
+use super::{Refusal, survey};
+use crate::arith::residue;
+use crate::curve::coefficients;
+use ecpp_cert_format::{Certificate, Step};
+use ecpp_verifier::links;
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::Square;
+
+const NAME: &str = "PARI/GP";
+
+pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
+    if !survey(certificate, 5)? {
+        return Err(Refusal::Incomplete(NAME));
+    }
+    if certificate.steps.is_empty() {
+        return Ok(format!("{}\n", certificate.number));
+    }
+    // GP ends an expression at the end of a line, so there is only one.
+    let mut text = String::from("[");
+    for link in links(certificate) {
+        let link = link?;
+        let (Step::EvenOrder { curve: step, .. } | Step::PrimeOrder(step)) = link.step else {
+            let reason = "it is an N-1 or N+1 step, and the format has only curves";
+            return Err(Refusal::CannotHold { format: NAME, step: link.position, reason });
+        };
+        let (n, t, (a, b)) = (&link.number, &step.abscissa, coefficients(&step.curve));
+        let l = Integer::from(residue((t.square() + &a) * t + b, n));
+        let (a4, x, y) =
+            (residue(a * (&l).square(), n), residue(t * &l, n), residue(l.square(), n));
+        let separator = if link.position > 1 { ", " } else { "" };
+        text += &format!("{separator}[{n}, {}, {}, {a4}, [{x}, {y}]]", step.trace, step.cofactor);
+    }
+    Ok(text + "]\n")
+}

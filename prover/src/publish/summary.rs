@@ -1,0 +1,129 @@
+//! What `show` and `report` say about a certificate, and the plain text of `show`.
+
+use crate::arith::log2;
+use ecpp_cert_format::internal::{Fingerprint, counted, evaluates_to, excerpt, sha256_hex};
+use ecpp_cert_format::{Certificate, Format, Natural, Step};
+use ecpp_verifier::{Link, Rejection, links};
+use malachite::base::num::arithmetic::traits::FloorLogBase;
+use malachite::base::num::logic::traits::SignificantBits;
+use std::f64::consts::LOG10_2;
+
+pub struct Summary<'a> {
+    pub certificate: &'a Certificate,
+    pub format: Format,
+    pub is_gzipped: bool,
+    pub file_size: usize,
+    pub file_sha256: String,
+    pub number: Fingerprint,
+    /// The label, if it evaluates to N and is more than N's digits.
+    pub expression: Option<&'a str>,
+    label_is_false: bool,
+    pub rows: Vec<Row>,
+    /// The number that the rows lead to.
+    pub last: Natural,
+    /// The cheap condition at which the rows end early.
+    pub rejection: Option<Rejection>,
+}
+
+pub struct Row {
+    pub position: usize,
+    pub kind: &'static str,
+    pub digits: u64,
+    pub gain: f64,
+    pub cofactor: String,
+}
+
+/// Takes an exact logarithm only near a power of 10: a chain may hold very many huge numbers.
+pub fn digits(n: &Natural) -> u64 {
+    match log2(n) * LOG10_2 {
+        _ if *n == 0 => 1,
+        estimate if (estimate - estimate.round()).abs() > 1e-6 => estimate as u64 + 1,
+        _ => n.floor_log_base(&Natural::from(10u8)) + 1,
+    }
+}
+
+impl Row {
+    fn new(link: &Link<'_>) -> Self {
+        let cofactor = match link.step {
+            Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve) => &curve.cofactor,
+            Step::NMinusOne { cofactor, .. } | Step::NPlusOne { cofactor, .. } => cofactor,
+        };
+        Self {
+            position: link.position,
+            kind: link.step.kind(),
+            digits: digits(&link.number),
+            gain: log2(&link.number) - log2(&link.next),
+            cofactor: Fingerprint::of(cofactor).abbreviation(),
+        }
+    }
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(bytes: &[u8], certificate: &'a Certificate, format: Format) -> Self {
+        let (mut rows, mut last) = (Vec::new(), certificate.number.clone());
+        let walk = links(certificate).try_for_each(|link| {
+            link.map(|link| {
+                rows.push(Row::new(&link));
+                last = link.next;
+            })
+        });
+        let label = certificate.label.as_str();
+        let is_true = evaluates_to(label, &certificate.number);
+        Self {
+            certificate,
+            format,
+            is_gzipped: bytes.starts_with(&[0x1F, 0x8B]),
+            file_size: bytes.len(),
+            file_sha256: sha256_hex(bytes),
+            number: Fingerprint::of(&certificate.number),
+            expression: Some(label)
+                .filter(|_| is_true && !label.bytes().all(|byte| byte.is_ascii_digit())),
+            label_is_false: !is_true && !label.is_empty(),
+            rows,
+            last,
+            rejection: walk.err(),
+        }
+    }
+
+    /// Such as "3 steps (2 prime-order, 1 n-minus-1)".
+    pub fn step_counts(&self) -> String {
+        let steps = &self.certificate.steps;
+        let counts = Step::KINDS
+            .iter()
+            .map(|&kind| (kind, steps.iter().filter(|step| step.kind() == kind).count()));
+        let kinds: Vec<_> = counts
+            .filter(|&(_, count)| count > 0)
+            .map(|(kind, count)| format!("{count} {kind}"))
+            .collect();
+        if kinds.is_empty() {
+            "no steps".into()
+        } else {
+            format!("{} ({})", counted(steps.len(), "step"), kinds.join(", "))
+        }
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = format!("number      {}\n", self.number);
+        if let Some(expression) = self.expression {
+            text += &format!("expression  {}\n", excerpt(expression));
+        } else if self.label_is_false {
+            text += &format!(
+                "label       '{}', which does not evaluate to the number\n",
+                excerpt(&self.certificate.label)
+            );
+        }
+        text += &format!(
+            "file        {} format, {} bytes, SHA-256 {}\nchain       {}\nverdict     none: ecpp-verify checks the proof\n\n",
+            self.format.name(),
+            self.file_size,
+            self.file_sha256,
+            self.step_counts()
+        );
+        text += " step  kind         digits  gain in bits  cofactor\n";
+        for Row { position, kind, digits, gain, cofactor } in &self.rows {
+            text += &format!("{position:>5}  {kind:<11} {digits:>7}  {gain:>12.1}  {cofactor}\n");
+        }
+        let size = if self.last.significant_bits() > 64 { "above" } else { "below" };
+        text + &format!("  end  {}, {size} 2^64\n", Fingerprint::of(&self.last).abbreviation())
+    }
+}

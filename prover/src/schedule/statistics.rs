@@ -1,0 +1,70 @@
+//! Where the time goes.
+
+use serde::{Deserialize, Serialize};
+use std::ops::{AddAssign, Index, IndexMut};
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy)]
+pub enum Activity {
+    /// Listing and rating discriminants, and the rest of the coordinator's own work.
+    Discriminants,
+    SquareRoots,
+    Cornacchia,
+    SmoothParts,
+    ProbablePrimes,
+    ClassPolynomials,
+    Roots,
+    Points,
+}
+
+/// The time spent on each activity, summed over all threads.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Times([Duration; Activity::Points as usize + 1]);
+
+impl Times {
+    pub fn measure<T>(&mut self, activity: Activity, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self[activity] += start.elapsed();
+        result
+    }
+
+    pub fn phase_one(&self) -> Duration {
+        self.0[..Activity::ClassPolynomials as usize].iter().sum()
+    }
+
+    pub fn phase_two(&self) -> Duration {
+        self.0[Activity::ClassPolynomials as usize..].iter().sum()
+    }
+}
+
+impl Index<Activity> for Times {
+    type Output = Duration;
+    fn index(&self, activity: Activity) -> &Duration {
+        &self.0[activity as usize]
+    }
+}
+
+impl IndexMut<Activity> for Times {
+    fn index_mut(&mut self, activity: Activity) -> &mut Duration {
+        &mut self.0[activity as usize]
+    }
+}
+
+impl AddAssign<&Times> for Times {
+    fn add_assign(&mut self, other: &Times) {
+        self.0.iter_mut().zip(other.0).for_each(|(sum, time)| *sum += time);
+    }
+}
+
+/// The figures of one run. A resumed run counts its own time, but all the steps.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    pub times: Times,
+    /// Summed over all threads.
+    pub check: Option<Duration>,
+    pub backtracks: usize,
+    /// D and h of each step.
+    pub discriminants: Vec<u64>,
+    pub class_numbers: Vec<u64>,
+}

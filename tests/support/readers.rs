@@ -1,0 +1,73 @@
+//! What must hold for any bytes given to a reader. The fuzz targets and the seeded tests share it.
+
+use ecpp_cert_format::internal::{Dialect, evaluate_in, printable};
+use ecpp_cert_format::{Certificate, Error, Limit, parse};
+use sha2::{Digest, Sha256};
+
+/// The bytes as they are, and again as a CBOR body with a right digest.
+pub fn native(data: &[u8]) {
+    let mut sealed = [b"\x89ECPP\r\n\x1a\0\x01", data].concat();
+    sealed.extend(Sha256::digest(&sealed));
+    for bytes in [data, &sealed] {
+        match Certificate::from_bytes(bytes) {
+            Ok(certificate) => {
+                assert_eq!(certificate.to_bytes().unwrap(), bytes, "a second encoding");
+                is_sound(&certificate);
+            }
+            Err(error) => is_printable(&error),
+        }
+    }
+}
+
+pub fn primo(data: &[u8]) {
+    any_format(data);
+    any_format(&[b"[PRIMO - Primality Certificate]\n", data].concat());
+}
+
+pub fn pari(data: &[u8]) {
+    any_format(data);
+    any_format(&[b"[[", data].concat());
+}
+
+pub fn expression(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    // A search from a long number rightly takes minutes, so it gets only short arguments.
+    let searches = text.to_ascii_lowercase().contains("prime");
+    if searches && (text.len() > 80 || text.contains(['^', '*', '!', '#', 'l', 'L', 'f', 'F', 'h', 'H'])) {
+        return;
+    }
+    for dialect in [Dialect::Standard, Dialect::Primo] {
+        match evaluate_in(&text, dialect) {
+            Ok(value) => {
+                let words = value.unsigned_abs_ref().limb_count();
+                assert!(64 * words <= Limit::ExpressionValue.maximum());
+            }
+            Err(error) => is_printable(&error),
+        }
+    }
+}
+
+fn any_format(bytes: &[u8]) {
+    match parse(bytes) {
+        Ok((certificate, _)) => {
+            let native = certificate.to_bytes().expect("what was read is within the limits");
+            assert_eq!(Certificate::from_bytes(&native).unwrap(), certificate);
+            is_sound(&certificate);
+        }
+        Err(error) => is_printable(&error),
+    }
+}
+
+/// Whatever the verifier accepts has no small factor.
+fn is_sound(certificate: &Certificate) {
+    let n = &certificate.number;
+    if n.limb_count() <= 8 && ecpp_verifier::verify(certificate).is_ok() {
+        let divides = |d: u32| *n > d && n % ecpp_cert_format::Natural::from(d) == 0;
+        assert!(*n > 1 && !(2..2000).any(divides), "{n} was accepted");
+    }
+}
+
+fn is_printable(error: &Error) {
+    let message = error.to_string();
+    assert_eq!(printable(&message), message);
+}

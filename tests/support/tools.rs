@@ -1,0 +1,31 @@
+//! Programs and files that a test can do without.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+/// Says what a test leaves out, past the capture of the test harness. With `ECPP_TEST_ALL` set,
+/// nothing may be left out.
+pub fn leave_out(what: &str, reason: &str) {
+    assert!(std::env::var_os("ECPP_TEST_ALL").is_none(), "{what} cannot run: {reason}");
+    writeln!(std::io::stderr(), "LEFT OUT: {what}, since {reason}").unwrap();
+}
+
+pub fn is_installed(program: &str, what: &str) -> bool {
+    let found = Command::new(program).arg("--version").output().is_ok();
+    if !found {
+        leave_out(what, &format!("{program} is not installed"));
+    }
+    found
+}
+
+/// What PARI/GP prints for a script.
+pub fn gp(script: &str) -> String {
+    let mut command = Command::new("gp");
+    command.args(["-q", "-f", "-D", "parisize=400M"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(move || writeln!(input, "{script}").unwrap());
+        String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
+    })
+}
