@@ -2,6 +2,7 @@
 
 use ecpp_cert_format::internal::{Dialect, evaluate_in, printable};
 use ecpp_cert_format::{Certificate, Error, Limit, parse};
+use ecpp_prover::internal::records;
 use sha2::{Digest, Sha256};
 
 /// The bytes as they are, and again as a CBOR body with a right digest.
@@ -43,6 +44,22 @@ pub fn expression(data: &[u8]) {
                 assert!(64 * words <= Limit::ExpressionValue.maximum());
             }
             Err(error) => is_printable(&error),
+        }
+    }
+}
+
+/// The bytes as they are, and again as a payload with a right checksum. Nothing in front of a
+/// good record may hide it.
+pub fn checkpoint(data: &[u8]) {
+    let owner = records::owner(&1009u32.into());
+    let fact = records::Fact::DeadEnd(7u8.into());
+    for bytes in [data.to_vec(), records::seal(&owner, data)] {
+        if let Ok(contents) = records::decode(&owner, &[bytes, records::encode(&owner, &fact)].concat()) {
+            assert_eq!(contents.facts.last(), Some(&fact));
+            for fact in contents.facts {
+                let again = records::decode(&owner, &records::encode(&owner, &fact));
+                assert_eq!(again.unwrap().facts, [fact]);
+            }
         }
     }
 }

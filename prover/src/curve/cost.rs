@@ -11,7 +11,7 @@ use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 
 /// A square root fills one lane of four.
-const TESTS_PER_QUADRATIC: f64 = 4.7;
+const TESTS_PER_QUADRATIC: f64 = 4.5;
 const TESTS_PER_CUBIC_FORMULA: f64 = 6.0;
 
 pub struct CostModel {
@@ -40,7 +40,7 @@ impl CostModel {
         match degree {
             2.0 => TESTS_PER_QUADRATIC,
             3.0 if self.has_cubic_formula => TESTS_PER_CUBIC_FORMULA,
-            _ => degree * (1.3 * degree + 7.0),
+            _ => degree * (degree + 5.5),
         }
     }
 
@@ -61,7 +61,7 @@ impl CostModel {
         let time = |invariant: Invariant| {
             let thousands =
                 (height_of_j / invariant.height_factor(discriminant) + degree + 80.0) / 1000.0;
-            let per_class = 20.0 + 55.0 * thousands * thousands.sqrt();
+            let per_class = 25.0 + 110.0 * thousands * thousands.sqrt();
             match invariant {
                 // These also need η on the order of conductor 2.
                 Invariant::J | Invariant::Gamma2 => classes * 1.7 * per_class,

@@ -203,7 +203,7 @@ impl Invariant {
         let symmetric_functions = |primes: &[u8], w: Natural| {
             let w_inverse = inverse(&w, n)?;
             let relation = relation(primes);
- let values = relation.iter().map(|laurent| {
+            let values = relation.iter().map(|laurent| {
                 let coefficients: Vec<_> =
                     laurent.coefficients.iter().map(|c| residue(c.clone(), n)).collect();
                 let shift = (&w_inverse).mod_pow(Natural::from(laurent.pole_at_zero), n);

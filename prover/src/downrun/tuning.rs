@@ -1,5 +1,6 @@
-//! The parameters of the search for one N. The constants were chosen for the least time per bit
-//! gained, on seeded primes of 100 to 2000 digits; the optimum is flat in each of them.
+//! The parameters of the search for one N. The constants give the least time per bit gained in a
+//! simulation of the search on random N of 150 to 1000 digits, with real discriminants and measured
+//! costs of the kernels. The optimum is flat in each of them.
 
 use super::discriminant::LARGEST_DISCRIMINANT;
 use crate::curve::cost::CostModel;
@@ -7,10 +8,6 @@ use crate::{Method, Options};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::f64::consts::LN_2;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// e^γ, from Mertens's theorem.
 const MERTENS: f64 = 1.781;
@@ -36,6 +33,7 @@ pub struct Tuning {
     pub least_score: f64,
     /// δ: a candidate with a smaller gain is dropped.
     pub least_gain: f64,
+    rounds: f64,
 }
 
 impl Tuning {
@@ -44,7 +42,7 @@ impl Tuning {
         let bits = n.significant_bits() as f64;
         let costs = CostModel::new(n);
         // The primorial should cost about a quarter as much as the Fermat tests.
-        let exponent = (libm::log2(costs.test * bits) + knob("KB", 0.8))
+        let exponent = (0.9 * libm::log2(costs.test * bits) + 3.1)
             .round()
             .clamp(10.0, LARGEST_SMOOTH_EXPONENT);
         let smooth_bound =
@@ -54,12 +52,12 @@ impl Tuning {
         let is_basic = options.method == Method::Basic;
         let orders_per_prime =
             if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
-        let orders_per_round = knob("KL", 1.5) * effort * orders_per_prime;
+        let orders_per_round = effort * orders_per_prime;
         // D ≤ 1000h² holds for every known class number h.
         let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
         let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
         let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
-        let reach = if is_basic { 4.0 } else { knob("KX", 1.0) * libm::pow(bits, 0.5) };
+        let reach = if is_basic { 4.0 } else { 2.0 * bits.sqrt() };
         let bound = (reach * orders_per_round * orders_per_round) as u64;
         Self {
             smooth_bound,
@@ -67,29 +65,32 @@ impl Tuning {
             primes_per_round: if is_basic {
                 usize::MAX
             } else {
-                (knob("KP", 0.6) * orders_per_round) as usize + 8
+                (0.22 * orders_per_round) as usize + 4
             },
             discriminant_bound: bound.max(200).min(discriminant_limit),
             discriminant_limit,
-            time_per_bit: knob("KT", 1.0) * costs.test * (2.5 * orders_per_prime + 100.0)
-                / (1.5 * smooth_bits),
-            largest_penalty: if is_basic { 200.0 } else { knob("KC", 0.6) * smooth_bits },
+            time_per_bit: costs.test * (2.5 * orders_per_prime + 100.0) / (1.5 * smooth_bits),
+            largest_penalty: if is_basic { 200.0 } else { 1.1 * smooth_bits },
             least_score: if is_basic {
                 f64::MIN
             } else {
-                smooth_bits * (knob("KS", 0.7) + 0.45 * libm::log(effort))
+                smooth_bits * (0.7 + 0.45 * libm::log(effort))
             },
             // A gain cannot be much more than a quarter of a short N without ending the descent.
             least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
             costs,
+            rounds: 1.0,
         }
     }
 
-    /// Each round that fails lets the next one reach further and accept less.
+    /// Each round that fails lets the next one reach further and accept less. The bound on D
+    /// grows only linearly, since the cost of class numbers grows with it.
     pub fn widen(&mut self) {
-        let wider = (self.discriminant_bound as f64 * knob("KW", 1.6)) as u64;
+        self.rounds += 1.0;
+        let growth = self.rounds / (self.rounds - 1.0);
+        let wider = (self.discriminant_bound as f64 * growth) as u64 + 1;
         self.discriminant_bound = wider.min(self.discriminant_limit);
-        self.largest_penalty *= 1.15;
+        self.largest_penalty *= growth.sqrt();
         self.least_score -= 2.0;
     }
 }

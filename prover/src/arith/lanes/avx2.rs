@@ -11,11 +11,13 @@ use malachite::base::num::arithmetic::traits::{Mod, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use std::arch::x86_64::*;
+use std::cell::RefCell;
 
 /// Columns that are summed together in registers.
 const BLOCK: usize = 4;
 /// Zero limbs on both sides of a number, so that a block may read past its ends.
 const PAD: usize = BLOCK;
+const MOST_SPARE: usize = 64;
 
 /// One limb of each lane.
 #[derive(Clone, Copy, Default)]
@@ -42,9 +44,27 @@ impl Limb {
 #[derive(Clone)]
 pub struct Numbers(Vec<Limb>);
 
+thread_local! {
+    /// Buffers for reuse: at a few hundred digits, an aligned allocation costs more than a product.
+    static SPARE: RefCell<Vec<Vec<Limb>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Drop for Numbers {
+    fn drop(&mut self) {
+        SPARE.with_borrow_mut(|spare| {
+            if spare.len() < MOST_SPARE {
+                spare.push(std::mem::take(&mut self.0));
+            }
+        });
+    }
+}
+
 impl Numbers {
     fn zero(count: usize) -> Self {
-        Self(vec![Limb::default(); count + 2 * PAD])
+        let mut limbs = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        limbs.clear();
+        limbs.resize(count + 2 * PAD, Limb::default());
+        Self(limbs)
     }
 
     fn new(layout: Layout, count: usize, values: &[Natural], sign: f64) -> Self {
