@@ -2,6 +2,7 @@
 
 use ecpp_cert_format::internal::{Dialect, decode_text, evaluate_in, lines};
 use ecpp_cert_format::{Error, Integer, Limit};
+use malachite::base::num::logic::traits::SignificantBits;
 
 /// Nobody wraps a number more narrowly than this.
 const NARROWEST_WRAP: usize = 20;
@@ -17,6 +18,7 @@ impl Entry {
     /// Spaces and letter case must not change the certificate, so the label has neither.
     pub fn new(text: &str, dialect: Dialect) -> Result<Self, Error> {
         let value = evaluate_in(text, dialect)?;
+        Limit::IntegerSize.check(value.significant_bits())?;
         Ok(Self { label: text.split_whitespace().collect::<String>().to_lowercase(), value })
     }
 }
@@ -65,8 +67,21 @@ pub fn parse(bytes: &[u8], layout: Layout) -> Result<Vec<Entry>, String> {
             "these {} lines could be one wrapped number or a list; say which with --wrapped or --list",
             lines.len()
         )),
-        _ => lines.iter().map(|line| line.entry(Dialect::Standard)).collect(),
+        _ => list(&lines),
     }
+}
+
+/// All lines are evaluated before any work starts, so their values together need a bound.
+fn list(lines: &[Line]) -> Result<Vec<Entry>, String> {
+    let mut bits = 0;
+    let entry = |line: &Line| {
+        let entry = line.entry(Dialect::Standard)?;
+        bits += entry.value.significant_bits();
+        let within = Limit::FileSize.check(bits / 3);
+        within.map_err(|error| format!("line {}: in decimal, {error}", line.number))?;
+        Ok(entry)
+    };
+    lines.iter().map(entry).collect()
 }
 
 fn logical_lines(text: &str) -> Result<Vec<Line>, String> {

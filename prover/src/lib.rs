@@ -38,6 +38,8 @@ pub mod internal {
     pub use crate::arith::{half_gcd, lanes, polynomial_power, power, square_root};
     pub use crate::cli::{cert_main, prove_main};
     pub use crate::curve::{invariant::Invariant, roots::root, tower::Tower};
+    pub use crate::downrun::search::{Found, Shared, find_link};
     pub use crate::downrun::{class_number, cornacchia, discriminant, primorial, smooth};
-    pub use crate::schedule::records;
+    pub use crate::proof::chain::Chain;
+    pub use crate::schedule::{checkpoint, coordinator, records, statistics, threads, workers};
 }

@@ -34,7 +34,9 @@ pub fn expression(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     // A search from a long number rightly takes minutes, so it gets only short arguments.
     let searches = text.to_ascii_lowercase().contains("prime");
-    if searches && (text.len() > 80 || text.contains(['^', '*', '!', '#', 'l', 'L', 'f', 'F', 'h', 'H'])) {
+    if searches
+        && (text.len() > 80 || text.contains(['^', '*', '!', '#', 'l', 'L', 'f', 'F', 'h', 'H']))
+    {
         return;
     }
     for dialect in [Dialect::Standard, Dialect::Primo] {
@@ -54,7 +56,9 @@ pub fn checkpoint(data: &[u8]) {
     let owner = records::owner(&1009u32.into());
     let fact = records::Fact::DeadEnd(7u8.into());
     for bytes in [data.to_vec(), records::seal(&owner, data)] {
-        if let Ok(contents) = records::decode(&owner, &[bytes, records::encode(&owner, &fact)].concat()) {
+        if let Ok(contents) =
+            records::decode(&owner, &[bytes, records::encode(&owner, &fact)].concat())
+        {
             assert_eq!(contents.facts.last(), Some(&fact));
             for fact in contents.facts {
                 let again = records::decode(&owner, &records::encode(&owner, &fact));

@@ -4,14 +4,14 @@
 //! use ecpp_cert_format::{Certificate, Curve, CurveStep, Step};
 //! use ecpp_verifier::{Condition, verify};
 //!
-//! // The worked example of SPEC.md: 1009 is prime because 241 is.
+//! // The worked example of SPEC.md: 1009 is prime because 53 is.
 //! let curve = CurveStep {
-//!     trace: 46.into(),
-//!     cofactor: 4u8.into(),
-//!     curve: Curve::J(1.into()),
-//!     abscissa: 1.into(),
+//!     trace: (-50).into(),
+//!     cofactor: 20u8.into(),
+//!     curve: Curve::J(5.into()),
+//!     abscissa: 3.into(),
 //! };
-//! let steps = vec![Step::EvenOrder { curve, doublings: 0 }];
+//! let steps = vec![Step::EvenOrder { curve, doublings: 1 }];
 //! let mut certificate = Certificate { label: "1009".into(), number: 1009u32.into(), steps };
 //! assert_eq!(verify(&certificate), Ok(()));
 //!

@@ -7,6 +7,8 @@ pub mod polynomial;
 pub mod polynomial_power;
 pub mod power;
 pub mod square_root;
+#[cfg(test)]
+mod tests;
 
 use malachite::base::num::arithmetic::traits::{Mod, ModInverse, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;

@@ -113,7 +113,9 @@ impl SquareRoots {
         let (multipliers, traces): (Vec<_>, Vec<_>) = values.iter().map(parameters).unzip();
         let results =
             lucas_traces(&traces, &(n >> 2u8), n).into_iter().zip(multipliers).zip(values);
-        let root = |((trace, t), value): ((Natural, u32), &Integer)| match *value == 0 {
+        let root = |((trace, t), value): ((Natural, u32), &Integer)| match residue(value.clone(), n)
+            == 0
+        {
             true => Some(Natural::from(0u8)),
             false => Some(trace.mod_mul(inverse(t, n)?, n)),
         };

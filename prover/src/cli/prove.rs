@@ -15,9 +15,8 @@ use crate::schedule::checkpoint::Checkpoint;
 use crate::schedule::threads::Threads;
 use crate::schedule::workers::Workers;
 use clap::Parser;
+use ecpp_cert_format::Natural;
 use ecpp_cert_format::internal::{Dialect, Fingerprint, counted, read_file};
-use ecpp_cert_format::{Limit, Natural};
-use malachite::base::num::logic::traits::SignificantBits;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -181,7 +180,6 @@ impl Command {
             .ok()
             .filter(|number| *number > 1)
             .ok_or(Error::BelowTwo)?;
-        Limit::IntegerSize.check(number.significant_bits()).map_err(Error::from)?;
         let path = match (self.output_directory(), &self.arguments.output) {
             (None, Some(path)) => path.clone(),
             (directory, _) => directory.unwrap_or(Path::new("")).join(self.default_name(&number)),

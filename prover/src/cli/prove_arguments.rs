@@ -35,7 +35,7 @@ const SEARCH: &str = "Search (the defaults follow the size of the current N)";
 #[command(group(ArgGroup::new("source").required(true).args(["number", "input"])))]
 pub struct Arguments {
     /// A number, or an expression such as '2^521-1'; - reads it from standard input
-    #[arg(allow_negative_numbers = true)]
+    #[arg(allow_hyphen_values = true, value_parser = not_a_flag)]
     pub number: Option<String>,
 
     /// Read a Primo .in file, a list with one number a line, or a wrapped number
@@ -131,6 +131,14 @@ pub struct Arguments {
 fn formats() -> impl TypedValueParser<Value = Target> {
     PossibleValuesParser::new(["native", "primo", "pari"])
         .try_map(|name| Target::from_str(&name, false))
+}
+
+/// An expression may start with a minus sign, but a mistyped flag is no expression.
+fn not_a_flag(text: &str) -> Result<String, &'static str> {
+    let is_flag = text
+        .strip_prefix('-')
+        .is_some_and(|rest| rest.starts_with(|c: char| c == '-' || c.is_alphabetic()));
+    if is_flag { Err("there is no such flag") } else { Ok(text.into()) }
 }
 
 fn duration(text: &str) -> Result<Duration, String> {

@@ -1,1 +1,177 @@
+use super::invariant::Invariant;
+use super::tower::Tower;
+use super::{FindCurves, j_invariant, model, point};
+use crate::arith::square_root::SquareRoots;
+use crate::arith::{balanced, prime_factors};
+use crate::downrun::Link;
+use crate::downrun::class_number::class_numbers;
+use crate::downrun::discriminant::{Discriminant, radicand};
+use crate::schedule::statistics::Times;
+use crate::test_support::tools::{gp, is_installed};
+use crate::test_support::{Seeded, descent, seeded_prime};
+use malachite::base::num::factorization::traits::IsPrime;
+use malachite::{Integer, Natural};
+use std::collections::HashSet;
 
+/// A link from a prime N = u² + mv² of about 60 bits. Its N' need not be prime.
+fn link_for(discriminant: Discriminant) -> Link {
+    let (mut seeded, m) = (Seeded(discriminant.0), discriminant.radicand());
+    let mut draw = |_| (seeded.word() >> 34, (seeded.word() >> 34) / (m.isqrt() + 1));
+    let (u, v) = (0..).map(&mut draw).find(|(u, v)| (u * u + m * v * v).is_prime()).unwrap();
+    let number = Natural::from(u * u + m * v * v);
+    let radicands: Vec<_> = discriminant
+        .signed_primes()
+        .into_iter()
+        .map(|prime| Integer::from(radicand(prime)))
+        .collect();
+    let roots = SquareRoots::new(&number).of(&radicands).unwrap();
+    let cofactor = Natural::from(1u64 << (u * u + m * v * v + 1 - 2 * u).trailing_zeros());
+    Link {
+        number,
+        discriminant,
+        class_number: class_numbers(&[discriminant])[0],
+        trace: (2 * u).into(),
+        cofactor,
+        roots,
+    }
+}
+
+/// The first and a later D in each residue class that the invariant serves, for a modulus that
+/// decides how its formulas go.
+fn representatives(invariant: Invariant) -> Vec<Discriminant> {
+    let modulus = match invariant {
+        Invariant::SimpleEta(p) => 48 * u64::from(p),
+        Invariant::DoubleEta(p, q) => 24 * u64::from(p * q),
+        _ => 192,
+    };
+    let from = |start: u64| {
+        let mut seen = HashSet::new();
+        let all = (start..start + 6 * modulus).map(Discriminant);
+        all.filter(move |&d| {
+            d.is_fundamental() && invariant.serves(d) && seen.insert(d.0 % modulus)
+        })
+    };
+    from(5).chain(from(3000)).collect()
+}
+
+/// The defining property: a point of even order dies under N + 1 − t on the curve or its twist.
+fn has_the_order(link: &Link, j: Natural) -> bool {
+    let model = super::Model::J(balanced(j, &link.number));
+    point::find_points(std::slice::from_ref(link), vec![Some(model)])[0].is_some()
+}
+
+#[test]
+fn every_invariant_leads_to_the_curve_in_every_residue_class() {
+    let has_pari = is_installed("gp", "class polynomials against PARI/GP");
+    let mut script = String::from(
+        "known = Map(); H(d) = if(!mapisdefined(known, d), mapput(known, d, polclass(-d))); mapget(known, d);\n",
+    );
+    let (mut failures, mut count) = (Vec::new(), 0);
+    for invariant in Invariant::ALL {
+        for discriminant in representatives(invariant) {
+            let link = link_for(discriminant);
+            match j_invariant(&link, invariant, &mut Times::default()) {
+                Some(j) if has_the_order(&link, j.clone()) => {
+                    if discriminant.0 < 1500 {
+                        let d = invariant.form_discriminant(discriminant);
+                        script +=
+                            &format!("print(subst(H({d}), x, Mod({j}, {})) == 0);\n", link.number);
+                        count += 1;
+                    }
+                }
+                found => failures.push((invariant, discriminant.0, found.is_some())),
+            }
+        }
+    }
+    // Where a trace fails to generate its field there is no answer, and j takes over.
+    assert_eq!(failures, [(Invariant::Weber, 95, false)]);
+    let link = link_for(Discriminant(95));
+    assert!(Tower::new(link.discriminant, Invariant::Weber).is_some());
+    let fallback = model(&link, &mut Times::default());
+    assert!(point::find_points(&[link], vec![fallback])[0].is_some());
+    if has_pari {
+        assert_eq!(gp(&script), "1\n".repeat(count));
+    }
+}
+
+#[test]
+fn a_wrong_j_is_noticed() {
+    let link = link_for(Discriminant(23));
+    let j = j_invariant(&link, Invariant::J, &mut Times::default()).unwrap();
+    assert!(!has_the_order(&link, j + Natural::from(1u8)));
+}
+
+#[test]
+fn class_numbers_in_the_thousands_fall_into_prime_degrees() {
+    for (d, class_number) in [(10_000_055, 3584), (10_000_015, 1134), (10_000_088, 1512)] {
+        let link = link_for(Discriminant(d));
+        assert_eq!(link.class_number, class_number);
+        let mut degrees = Tower::new(link.discriminant, Invariant::Weber).unwrap().degrees;
+        degrees.sort();
+        let wanted = prime_factors((class_number / link.discriminant.genera()).into());
+        assert_eq!(degrees, wanted.map(|prime| prime as usize).collect::<Vec<_>>());
+        assert!(has_the_order(
+            &link,
+            j_invariant(&link, Invariant::Weber, &mut Times::default()).unwrap()
+        ));
+    }
+}
+
+#[test]
+fn too_little_precision_is_noticed_and_raised() {
+    let discriminant = Discriminant(4004);
+    let link = link_for(discriminant);
+    let root =
+        |tower: Tower| tower.root(&link.number, &link.roots, &mut SquareRoots::new(&link.number));
+    let wanted = root(Tower::new(discriminant, Invariant::J).unwrap());
+    assert!(Tower::starting_at(discriminant, Invariant::J, Some(64), 1).is_none());
+    for precision in (32..600).step_by(13) {
+        assert_eq!(
+            root(Tower::starting_at(discriminant, Invariant::J, Some(precision), 12).unwrap()),
+            wanted
+        );
+    }
+}
+
+#[test]
+fn the_curves_of_d_3_and_4_have_every_even_order() {
+    for (d, seed) in [3, 4].into_iter().flat_map(|d| (0..20).map(move |seed| (d, seed))) {
+        let n = seeded_prime(62, seed);
+        let prime = -(d as i64);
+        let Some(roots) = SquareRoots::new(&n).of(&[radicand(prime).into()]) else { continue };
+        let cornacchia = crate::downrun::cornacchia::Cornacchia {
+            n: n.clone(),
+            discriminants: vec![Discriminant(d)],
+            roots: [(prime, roots[0].clone())].into(),
+        };
+        for (discriminant, trace) in cornacchia.traces() {
+            let mut link = Link {
+                number: n.clone(),
+                discriminant,
+                class_number: 1,
+                trace,
+                cofactor: 1u8.into(),
+                roots: roots.clone(),
+            };
+            link.cofactor <<= link.order().trailing_zeros().unwrap();
+            let model = model(&link, &mut Times::default());
+            assert!(point::find_points(&[link], vec![model])[0].is_some(), "{d} {n}");
+        }
+    }
+}
+
+/// So a resumed run, whose groups differ, writes the same bytes.
+#[test]
+fn a_curve_does_not_depend_on_the_links_beside_it() {
+    use crate::schedule::workers::Order;
+    let find = |links: &[Link]| {
+        let order = Order { id: 0, task: FindCurves { links: links.to_vec() }.into() };
+        <FindCurves as crate::schedule::task::Job>::output(
+            order.carry_out(&Default::default(), &false.into()).outcome.unwrap(),
+        )
+    };
+    let links = descent(&seeded_prime(700, 1));
+    let [alone, threes, fours] =
+        [1, 3, 4].map(|size| links.chunks(size).flat_map(find).collect::<Vec<_>>());
+    assert!(alone.iter().all(Option::is_some) && alone == threes && alone == fours);
+}

@@ -1,0 +1,79 @@
+//! The order in which a chain is checked.
+
+use crate::{certificate, released, verdict};
+use ecpp_cert_format::{Certificate, CurveStep, Integer, Natural, Step};
+use ecpp_verifier::{Condition, links, verify, verify_with};
+use std::num::NonZeroUsize;
+use std::sync::Mutex;
+
+fn curve_of(certificate: &mut Certificate, position: usize) -> &mut CurveStep {
+    let Step::EvenOrder { curve, .. } = &mut certificate.steps[position - 1] else {
+        panic!("a foreign step")
+    };
+    curve
+}
+
+fn spoil_curve(certificate: &mut Certificate, position: usize) {
+    curve_of(certificate, position).curve = ecpp_cert_format::Curve::J(12345.into());
+}
+
+/// The step that fails, and the steps that passed.
+fn trace(certificate: &Certificate, threads: usize) -> (Option<usize>, Vec<usize>) {
+    let passed = Mutex::new(Vec::new());
+    let threads = NonZeroUsize::new(threads).unwrap();
+    let result =
+        verify_with(certificate, threads, &|link| passed.lock().unwrap().push(link.position));
+    let mut passed = passed.into_inner().unwrap();
+    passed.sort();
+    (result.err().and_then(|rejection| rejection.step), passed)
+}
+
+#[test]
+fn every_step_is_checked_once_on_any_number_of_threads() {
+    let good = released();
+    for threads in [1, 2, 100] {
+        assert_eq!(trace(&good, threads), (None, (1..=good.steps.len()).collect()));
+    }
+}
+
+#[test]
+fn the_first_bad_step_is_reported_wherever_it_is() {
+    let mut bad = released();
+    for position in (1..=bad.steps.len()).rev() {
+        spoil_curve(&mut bad, position);
+        assert_eq!(trace(&bad, 1), (Some(position), (1..position).collect()));
+        assert_eq!(trace(&bad, 4).0, Some(position));
+        assert_eq!(verify(&bad).unwrap_err().step, Some(position));
+    }
+}
+
+#[test]
+fn a_cheap_condition_fails_before_any_curve_arithmetic() {
+    let mut bad = released();
+    let last = bad.steps.len();
+    spoil_curve(&mut bad, 2);
+    curve_of(&mut bad, last).trace += Integer::from(1);
+    assert_eq!(trace(&bad, 2), (Some(last), vec![]));
+}
+
+#[test]
+fn a_chain_that_stops_early_names_the_number_that_remains() {
+    let mut short = released();
+    let remaining: Natural = links(&short).nth(2).unwrap().unwrap().next;
+    short.steps.truncate(3);
+    let rejection = verify(&short).unwrap_err();
+    assert_eq!((rejection.condition, rejection.number), (Condition::LastSize, remaining));
+    spoil_curve(&mut short, 3);
+    assert_eq!(verdict(&short), Err(Condition::PsiVanishes));
+}
+
+/// Long enough for the windows of the multiplication, which the small fixtures never open.
+#[test]
+fn our_steps_hold_as_steps_of_prime_order_too() {
+    let Certificate { number, steps, .. } = released();
+    let as_foreign = |step| match step {
+        Step::EvenOrder { curve, .. } => Step::PrimeOrder(curve),
+        other => other,
+    };
+    assert_eq!(verdict(&certificate(number, steps.into_iter().map(as_foreign).collect())), Ok(()));
+}

@@ -1,0 +1,78 @@
+//! `ecpp-verify` gives every verdict of the manifest.
+
+use crate::fixtures::{Case, cases, fixture, in_repository};
+use std::process::Command;
+
+fn run(arguments: &[&std::ffi::OsStr]) -> (i32, String) {
+    let output = Command::new(env!("CARGO_BIN_EXE_ecpp-verify")).args(arguments).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[test]
+fn every_case_gets_its_verdict() {
+    let is_readable =
+        |case: &Case| cfg!(feature = "foreign") || case.path.extension().unwrap() == "ecpp";
+    for Case { path, status, reason } in cases().into_iter().filter(is_readable) {
+        let wanted = match status {
+            0 => ": prime: ".to_owned(),
+            1 => format!(" fails condition {reason} ("),
+            _ => format!(": error: {reason}"),
+        };
+        let (found, text) = run(&[path.as_ref()]);
+        assert!(
+            found == status && text.contains(&wanted),
+            "wanted {status} '{wanted}', found {found} {text}"
+        );
+    }
+}
+
+#[test]
+fn every_condition_of_the_specification_has_a_native_case() {
+    let specification = std::fs::read_to_string(in_repository("SPEC.md")).unwrap();
+    let rows = specification.lines().filter_map(|line| line.strip_prefix("| **")?.split_once("**"));
+    let mut stated: Vec<_> = rows.map(|(name, _)| name.to_owned()).collect();
+    let native = cases()
+        .into_iter()
+        .filter(|case| case.status == 1 && case.path.extension().unwrap() == "ecpp");
+    let mut tested: Vec<_> = native.map(|case| case.reason).collect();
+    for names in [&mut stated, &mut tested] {
+        names.sort();
+        names.dedup();
+    }
+    assert_eq!(stated, tested);
+}
+
+#[test]
+fn the_verdict_names_the_number_and_expect_ties_it_down() {
+    let file = fixture("released/version-1.ecpp");
+    let (status, text) = run(&[file.as_ref(), "--expect=10^99+289".as_ref()]);
+    assert_eq!(status, 0);
+    // From: python3 -c 'print(10**99+289, end="")' | sha256sum
+    let number = "10000000000000000000...00000000000000000289 (100 digits, SHA-256 \
+                  2a6b66b25aea7d823ca4ba739ac82521562787ca9b34fe3873de3ced9ff0e3f1)";
+    assert!(text.contains(number), "{text}");
+    for other in ["--expect=10^99+291", "--expect=-(10^99+289)"] {
+        let (status, text) = run(&[file.as_ref(), other.as_ref()]);
+        assert!(status == 1 && text.contains("not for the expected number"), "{text}");
+    }
+    assert_eq!(run(&[file.as_ref(), "--expect=10^".as_ref()]).0, 2);
+}
+
+#[test]
+fn many_files_get_a_line_each_and_the_highest_status() {
+    let [good, bad, broken] = ["valid-worked-example", "last-size-prime", "refused-truncated"]
+        .map(|name| fixture(&format!("conformance/{name}.ecpp")));
+    let (status, text) = run(&[bad.as_ref(), good.as_ref()]);
+    assert_eq!((status, text.lines().count()), (1, 2));
+    assert!(
+        text.contains("prime: 1009 (4 digits")
+            && text.contains("is prime if this R is: 18446744073709551629 (")
+    );
+    assert!(text.contains("1 step (1 even-order, 0 prime-order, 0 n-minus-1, 0 n-plus-1)"));
+    assert_eq!(run(&[broken.as_ref(), bad.as_ref(), good.as_ref()]).0, 2);
+    assert_eq!(run(&["--quiet".as_ref(), good.as_ref()]), (0, String::new()));
+    assert!(run(&["--quiet".as_ref(), bad.as_ref()]).1.contains("not proved"));
+}

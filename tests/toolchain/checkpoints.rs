@@ -1,0 +1,167 @@
+//! Runs that are killed, starved or damaged, and resumed.
+
+use crate::fixtures::read_fixture;
+use crate::numbers::{Seeded, number};
+use crate::sandbox::{Sandbox, finish};
+use ecpp_prover::internal::records::{self, Fact};
+use std::sync::LazyLock;
+
+const NUMBER: &str = "10^299+669";
+const PROVE: &str = "exec ecpp-prove 10^299+669 -o p";
+const CHECKPOINT: &str = "p.checkpoint";
+
+struct Reference {
+    certificate: Vec<u8>,
+    after_phase_1: Vec<u8>,
+    after_phase_2: Vec<u8>,
+}
+
+static REFERENCE: LazyLock<Reference> = LazyLock::new(|| {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{PROVE} --phase 1")).says(3, "phase 1 is done");
+    let after_phase_1 = sandbox.read(CHECKPOINT);
+    // An output that fails at the very end leaves the checkpoint of the whole proof.
+    sandbox.run(&format!("ecpp-prove {NUMBER} --checkpoint {CHECKPOINT} -o - | true"));
+    let after_phase_2 = sandbox.read(CHECKPOINT);
+    sandbox.run(&format!("{PROVE} --no-checkpoint")).succeeds();
+    Reference { certificate: sandbox.read("p"), after_phase_1, after_phase_2 }
+});
+
+fn facts(bytes: &[u8], expression: &str) -> Vec<Fact> {
+    records::decode(&records::owner(&number(expression)), bytes).unwrap().facts
+}
+
+fn assert_resumes(sandbox: &Sandbox, flags: &str) -> String {
+    let ran = sandbox.run(&format!("{PROVE} {flags}")).says(0, ", verified");
+    assert!(sandbox.read("p") == REFERENCE.certificate && !sandbox.path(CHECKPOINT).exists());
+    ran.err
+}
+
+#[test]
+fn kills_in_either_phase_lose_nothing_that_was_written() {
+    let mut seeded = Seeded(1);
+    let Reference { after_phase_1, after_phase_2, .. } = &*REFERENCE;
+    for (phase, end) in [(1, after_phase_1.len()), (2, after_phase_2.len())] {
+        let mut kills = 0;
+        for round in 0..5 {
+            let sandbox = Sandbox::new();
+            match phase {
+                1 => drop(sandbox.run(&format!("{PROVE} --time-limit 0")).says(3, "time limit")),
+                _ => sandbox.write(CHECKPOINT, after_phase_1),
+            }
+            let start = sandbox.read(CHECKPOINT).len();
+            let mut child = sandbox.start(&format!("{PROVE} --threads {}", 1 + round % 2));
+            sandbox.grows_to(
+                CHECKPOINT,
+                (start + 1 + seeded.below((end - start) * 2 / 3)) as u64,
+                &mut child,
+            );
+            child.kill().unwrap();
+            if finish(child).status.is_none() && !sandbox.path("p").exists() {
+                kills += 1;
+                let saved = facts(&sandbox.read(CHECKPOINT), NUMBER);
+                let links = saved.iter().filter(|fact| matches!(fact, Fact::Link(_))).count();
+                assert!(
+                    assert_resumes(&sandbox, "--threads 3").contains(&format!(": {links} step"))
+                );
+            }
+        }
+        assert!(kills > 0);
+    }
+}
+
+#[test]
+fn damage_costs_only_the_records_that_it_hits() {
+    let (mut seeded, whole) = (Seeded(2), &REFERENCE.after_phase_2);
+    let count = facts(whole, NUMBER).len();
+    for round in 0..12 {
+        let (mut damaged, at) = (whole.clone(), seeded.below(whole.len() - 50));
+        match round % 4 {
+            0 => damaged[at] ^= 1 << seeded.below(8),
+            1 => damaged[at..at + 50].fill(0),
+            2 => drop(damaged.drain(at..at + 50)),
+            _ => damaged.truncate(whole.len() - 1 - at % 50),
+        }
+        assert!((count - 2..count).contains(&facts(&damaged, NUMBER).len()));
+        let sandbox = Sandbox::new();
+        sandbox.write(CHECKPOINT, damaged);
+        assert!(assert_resumes(&sandbox, "").contains("damaged byte"));
+    }
+}
+
+#[test]
+fn a_file_that_is_no_checkpoint_is_kept() {
+    let sandbox = Sandbox::new();
+    sandbox.write(CHECKPOINT, "my notes");
+    assert!(assert_resumes(&sandbox, "").contains("no readable checkpoint"));
+    assert_eq!(sandbox.text("p.checkpoint.unreadable-1"), "my notes");
+    sandbox.run("ecpp-prove 7 -o q --checkpoint ./q").says(2, "it is the output too");
+    sandbox.run("ecpp-prove 7 -o q --checkpoint missing/c").says(2, "cannot use the checkpoint");
+}
+
+#[test]
+fn another_numbers_checkpoint_is_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write(CHECKPOINT, &REFERENCE.after_phase_1);
+    sandbox.run("ecpp-prove 2^127-1 -o p --force").says(2, "belongs to another number");
+    assert!(sandbox.read(CHECKPOINT) == REFERENCE.after_phase_1 && sandbox.files() == [CHECKPOINT]);
+}
+
+#[test]
+fn a_long_run_saves_by_itself_locks_its_file_and_answers_signals() {
+    let (sandbox, prove) = (Sandbox::new(), "exec ecpp-prove 10^1499+2001 -o p");
+    for signal in ["INT", "TERM"] {
+        let mut child = sandbox.start(prove);
+        assert!(sandbox.grows_to(CHECKPOINT, sandbox.size(CHECKPOINT) + 1, &mut child));
+        sandbox.run(prove).says(2, "another run is using it");
+        sandbox.run(&format!("kill -{signal} {}", child.id())).succeeds();
+        finish(child).says(130, "the work is saved in p.checkpoint");
+    }
+    assert!(facts(&sandbox.read(CHECKPOINT), "10^1499+2001").len() > 1);
+}
+
+#[test]
+fn a_full_disk_destroys_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write(CHECKPOINT, &REFERENCE.after_phase_1);
+    let blocks = REFERENCE.after_phase_1.len() / 512 + 2;
+    sandbox
+        .run(&format!("ulimit -f {blocks}; {PROVE}"))
+        .says(2, "cannot write the checkpoint p.checkpoint");
+    assert!(sandbox.read(CHECKPOINT).starts_with(&REFERENCE.after_phase_1));
+    assert_resumes(&sandbox, "");
+
+    sandbox.write(CHECKPOINT, &REFERENCE.after_phase_2);
+    sandbox.run(&format!("ulimit -f 1; {PROVE} --force")).says(2, "cannot write p:");
+    assert!(
+        sandbox.read("p") == REFERENCE.certificate
+            && sandbox.read(CHECKPOINT) == REFERENCE.after_phase_2
+    );
+    assert_eq!(sandbox.files(), ["p", CHECKPOINT]);
+}
+
+#[test]
+fn each_phase_runs_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{PROVE} --phase 2")).says(2, "--phase 1 first");
+    assert!(
+        !facts(&REFERENCE.after_phase_1, NUMBER)
+            .iter()
+            .any(|fact| matches!(fact, Fact::Curve { .. }))
+    );
+    assert!(REFERENCE.after_phase_2.starts_with(&REFERENCE.after_phase_1));
+    sandbox.write(CHECKPOINT, &REFERENCE.after_phase_1);
+    assert_resumes(&sandbox, "--phase 2");
+}
+
+#[test]
+fn the_released_checkpoint_opens_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.write(CHECKPOINT, read_fixture("released/version-1.checkpoint"));
+    let ran =
+        sandbox.run("ecpp-prove 10^99+289 -o p").says(0, "15 steps of phase 1, 15 of phase 2");
+    assert!(
+        !ran.err.contains("damaged")
+            && sandbox.read("p") == read_fixture("released/version-1.ecpp")
+    );
+}

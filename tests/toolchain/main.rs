@@ -1,0 +1,23 @@
+//! The three programs and two libraries, used as their users use them.
+
+mod bad_input;
+#[cfg(unix)]
+mod checkpoints;
+mod expressions;
+#[allow(dead_code)]
+#[path = "../support/fixtures.rs"]
+mod fixtures;
+mod foreign;
+mod input_files;
+#[cfg(feature = "mpi")]
+mod mpi;
+#[path = "../support/numbers.rs"]
+mod numbers;
+mod proving;
+mod publishing;
+#[path = "../support/readers.rs"]
+mod readers;
+mod sandbox;
+mod second_verifier;
+#[path = "../support/tools.rs"]
+mod tools;

@@ -1,0 +1,116 @@
+//! `ecpp-cert show`, `report` and the rest.
+
+use crate::fixtures::read_fixture;
+use crate::sandbox::Sandbox;
+use crate::tools::is_installed;
+use ecpp_cert_format::Certificate;
+
+fn with_label(label: &str) -> Vec<u8> {
+    let certificate = Certificate::from_bytes(&read_fixture("released/version-1.ecpp")).unwrap();
+    Certificate { label: label.into(), ..certificate }.to_bytes().unwrap()
+}
+
+/// The commands that a reader would copy from the page.
+fn commands(page: &str) -> Vec<String> {
+    let entities = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&#39;", "'"), ("&amp;", "&")];
+    let unescape = |html: &str| {
+        entities.iter().fold(html.to_owned(), |text, (entity, mark)| text.replace(entity, mark))
+    };
+    page.split("<pre>").skip(1).map(|rest| unescape(rest.split("</pre>").next().unwrap())).collect()
+}
+
+#[test]
+fn show_lists_the_chain_and_claims_nothing() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox
+        .run("ecpp-cert show $FIXTURES/conformance/valid-worked-example.ecpp")
+        .says(0, "verdict     none");
+    assert!(
+        ran.out.contains("    1  even-order        4           4.3  20\n  end  53, below 2^64"),
+        "{}",
+        ran.out
+    );
+    sandbox
+        .run("ecpp-cert show $FIXTURES/released/version-1.ecpp")
+        .says(0, "expression  10^99+289");
+    sandbox
+        .run("ecpp-cert show $FIXTURES/conformance/hasse-even-order.ecpp")
+        .says(1, "condition hasse");
+    assert_eq!(sandbox.run("ecpp-cert eval '-2^70'").succeeds().out, "-1180591620717411303424\n");
+}
+
+#[test]
+fn the_page_stands_alone_and_its_commands_work() {
+    let sandbox = Sandbox::new();
+    let name = "-<b> it's $(touch hacked).ecpp";
+    sandbox.write(name, with_label("10^99 + 289"));
+    sandbox.run("ecpp-cert report ./*.ecpp -o page.html").succeeds();
+    let page = sandbox.text("page.html");
+    assert!(
+        page.contains("<h1>10^99+289 is prime</h1>")
+            && page.contains(&crate::numbers::number("10^99+289").to_string())
+    );
+    assert!(
+        page.contains("<polyline")
+            && !["<b>", "<script", "src=", "href=", "url("].iter().any(|text| page.contains(text))
+    );
+    assert_eq!(
+        page.matches("<tr><td>").count(),
+        Certificate::from_bytes(&sandbox.read(name)).unwrap().steps.len()
+    );
+
+    let [ours, paris] = &commands(&page)[..] else { panic!("two blocks of commands") };
+    let ran = sandbox.run(ours).says(0, ": prime: ");
+    assert!(page.contains(&format!("<code>{}</code>", &ran.out[..64])));
+    if is_installed("gp", "the page's commands for PARI/GP") {
+        sandbox.run(paris).says(0, "0000289\n1\n");
+    }
+    assert!(!sandbox.path("hacked").exists());
+}
+
+#[test]
+fn a_false_label_is_not_published_and_stays_text() {
+    let sandbox = Sandbox::new();
+    for label in ["10^99+291", "<script>alert(1)</script>\x1b[2J\u{9b}\u{202E}\n[1]"] {
+        sandbox.write("p", with_label(label));
+        let page = sandbox.run("ecpp-cert report p").succeeds().out;
+        assert!(!page.contains("Expression") && !page.contains(&label[..9]));
+        let shown = sandbox
+            .run("ecpp-cert show p; ecpp-cert convert p --to json; ecpp-cert convert p --to primo")
+            .says(0, "does not evaluate");
+        assert!(shown.out.chars().all(|c| c == '\n' || c == ' ' || c.is_ascii_graphic()));
+    }
+    sandbox.write("a\x1b[2J", "junk");
+    let ran = sandbox
+        .run("ecpp-verify a*; ecpp-verify --json a*; ecpp-cert show a*; ecpp-prove --input a*");
+    assert!(!(ran.out + &ran.err).contains('\x1b'));
+}
+
+#[test]
+fn no_page_is_written_for_a_proof_that_fails() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("ecpp-cert report $FIXTURES/forgeries/point-of-order-seven.out -o page.html")
+        .says(1, "not proved");
+    assert_eq!(sandbox.files(), [""; 0]);
+}
+
+#[test]
+fn every_program_has_help_completions_and_a_manual() {
+    let sandbox = Sandbox::new();
+    for (program, flag) in
+        [("ecpp-prove", "force"), ("ecpp-verify", "expect"), ("ecpp-cert", "force")]
+    {
+        sandbox.run(&format!("{program} --help")).says(0, &format!("Examples:\n  {program} "));
+        sandbox
+            .run(&format!("ecpp-cert man {program}"))
+            .says(0, &format!(".TH {program} 1"))
+            .says(0, flag);
+        for shell in ["bash", "zsh", "fish"] {
+            sandbox.run(&format!("ecpp-cert completions {shell} {program}")).says(0, flag);
+        }
+    }
+    if !cfg!(feature = "mpi") {
+        sandbox.run("ecpp-prove --mpi 7").says(2, "--features mpi");
+    }
+}

@@ -1,0 +1,130 @@
+//! The Python verifier agrees with ours.
+
+use crate::fixtures::{cases, in_repository};
+use crate::numbers::{Seeded, seeded_prime};
+use crate::sandbox::Sandbox;
+use crate::tools::is_installed;
+use ecpp_cert_format::{Certificate, Curve, Integer, Natural, Step};
+use sha2::{Digest, Sha256};
+
+/// For each file of the sandbox, what the two say: "prime", "error", or the condition that fails.
+fn verdicts(sandbox: &Sandbox) -> Vec<(String, String)> {
+    let script = in_repository("python/ecpp_verify.py");
+    let (ours, theirs) =
+        (sandbox.run("ecpp-verify --json *").json(), sandbox.run(&format!("python3 {script:?} *")));
+    assert_eq!(
+        (ours.len(), theirs.out.lines().count()),
+        (sandbox.files().len(), sandbox.files().len()),
+        "{}",
+        theirs.err
+    );
+    let pair = |(ours, theirs): (&serde_json::Value, &str)| {
+        let parts: Vec<_> = theirs.split(": ").collect();
+        if ours["verdict"] == "prime" {
+            assert!(theirs.ends_with(ours["number"]["sha256"].as_str().unwrap()), "{theirs}");
+        }
+        let ours = ours["condition"].as_str().or(ours["verdict"].as_str()).unwrap();
+        (ours.to_owned(), parts[if parts[1] == "not proved" { 2 } else { 1 }].to_owned())
+    };
+    ours.iter().zip(theirs.out.lines()).map(pair).collect()
+}
+
+fn native_cases() -> impl Iterator<Item = Vec<u8>> {
+    cases()
+        .into_iter()
+        .filter(|case| case.path.extension().unwrap() == "ecpp")
+        .map(|case| std::fs::read(case.path).unwrap())
+}
+
+#[test]
+fn on_the_conformance_suite() {
+    if is_installed("python3", "the second verifier on the fixtures") {
+        let sandbox = Sandbox::new();
+        native_cases()
+            .enumerate()
+            .for_each(|(index, bytes)| sandbox.write(&index.to_string(), bytes));
+        let (ours, theirs): (Vec<_>, Vec<_>) = verdicts(&sandbox).into_iter().unzip();
+        assert_eq!(ours, theirs);
+    }
+}
+
+fn mutate_field(certificate: &mut Certificate, seeded: &mut Seeded) {
+    let n = Integer::from(&certificate.number);
+    let (choice, field, position) =
+        (seeded.below(8), seeded.below(6), seeded.below(certificate.steps.len()));
+    let small = Integer::from(seeded.below(200));
+    let change = |value: &mut Integer| {
+        *value = match choice {
+            0 => -&*value,
+            1 => &*value + &n,
+            2 => &*value << 1u8,
+            3 => small.clone(),
+            4 => &*value + Integer::from(1),
+            _ => &*value - &small * Integer::from(2),
+        }
+    };
+    let change_natural = |value: &mut Natural| {
+        let mut signed = Integer::from(&*value);
+        change(&mut signed);
+        value.clone_from(signed.unsigned_abs_ref());
+    };
+    match (&mut certificate.steps[position], field) {
+        (_, 0) => change_natural(&mut certificate.number),
+        (Step::EvenOrder { doublings, .. }, 1) => *doublings = choice as u64 % 4,
+        (Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve), _) => {
+            match (field, &mut curve.curve) {
+                (2, _) => change(&mut curve.trace),
+                (3, _) => change_natural(&mut curve.cofactor),
+                (4, Curve::J(value) | Curve::Coefficients { a: value, .. }) => change(value),
+                _ => change(&mut curve.abscissa),
+            }
+        }
+        (Step::NMinusOne { cofactor, .. } | Step::NPlusOne { cofactor, .. }, 1) => {
+            change_natural(cofactor)
+        }
+        (Step::NMinusOne { base: value, .. } | Step::NPlusOne { q: value, .. }, _) => change(value),
+    }
+}
+
+#[test]
+fn on_mutations_with_a_right_digest() {
+    if !is_installed("python3", "the second verifier on mutations") {
+        return;
+    }
+    let (sandbox, mut seeded) = (Sandbox::new(), Seeded(1));
+    let proved = (70..110)
+        .step_by(4)
+        .map(|bits| ecpp_prover::prove(&seeded_prime(bits, 3), &Default::default()).unwrap());
+    let mut originals: Vec<_> = native_cases()
+        .filter_map(|bytes| Certificate::from_bytes(&bytes).ok())
+        .chain(proved)
+        .collect();
+    originals.retain(|certificate| (1..10).contains(&certificate.steps.len()));
+    for index in 0..4000 {
+        let mut certificate = originals[index % originals.len()].clone();
+        mutate_field(&mut certificate, &mut seeded);
+        let mut bytes = certificate.to_bytes().unwrap();
+        if seeded.below(4) == 0 {
+            bytes.truncate(bytes.len() - 32);
+            let at = 10 + seeded.below(bytes.len() - 10);
+            bytes[at] ^= 1 << seeded.below(8);
+            bytes.extend(Sha256::digest(&bytes));
+        }
+        sandbox.write(&index.to_string(), bytes);
+    }
+    // Which of these a small order breaks first depends on the addition chain (SPEC.md, section 4).
+    let is_chain_dependent = |name: &str| {
+        ["point", "psi-invertible", "psi-vanishes", "multiple-finite", "prime-order"]
+            .contains(&name)
+    };
+    let verdicts = verdicts(&sandbox);
+    for (ours, theirs) in &verdicts {
+        assert!(
+            ours == theirs || is_chain_dependent(ours) && is_chain_dependent(theirs),
+            "{ours}, {theirs}"
+        );
+    }
+    for wanted in ["prime", "error", "cofactor", "psi-vanishes"] {
+        assert!(verdicts.iter().filter(|(ours, _)| ours == wanted).count() > 20, "{wanted}");
+    }
+}
