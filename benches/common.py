@@ -1,0 +1,78 @@
+"""What the benchmarks share: the release build, timed runs, PARI/GP and tables."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: bytes
+
+
+def build(*flags: str) -> None:
+    """Builds the programs and puts them first in the path."""
+    subprocess.run(["cargo", "build", "--quiet", "--release", *flags], cwd=ROOT, check=True)
+    metadata = subprocess.check_output(["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT)
+    programs = Path(json.loads(metadata)["target_directory"]) / "release"
+    os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
+
+
+def run(*command: str | Path, status: int = 0) -> Run:
+    """The wall time and the peak resident memory of a command, its start included."""
+    # A child of this process would inherit its peak, so GNU time stands in between.
+    with tempfile.NamedTemporaryFile() as usage:
+        timed = ["time", "--format=%M", f"--output={usage.name}", *command]
+        start = time.perf_counter()
+        result = subprocess.run(timed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT if status else None, check=False)
+        seconds = time.perf_counter() - start
+        if result.returncode != status:
+            sys.exit(f"{command[0]} ended with status {result.returncode}")
+        return Run(seconds, int(usage.read().split()[-1]) * 1024 / 1e6, result.stdout)
+
+
+def gp(script: str) -> list[str]:
+    command = ["gp", "-q", "-f", "-D", "nbthreads=1", "-D", "parisize=2G"]
+    return subprocess.check_output(command, input=script, text=True).split()
+
+
+def gp_seconds(setup: str, work: str, repeats: int = 1) -> float:
+    """The wall time of `work`, which must be true. The start of gp is left out."""
+    timed = f"t = getwalltime(); for(i = 1, {repeats}, r = {work}); print(getwalltime() - t)"
+    milliseconds, succeeded = gp(f"{setup}; {timed}; print(r != 0)")
+    if succeeded != "1":
+        sys.exit(f"PARI/GP gives 0 for {work}")
+    return int(milliseconds) / 1000 / repeats
+
+
+def first_primes(digits: int, count: int) -> list[str]:
+    base = f"10^{digits - 1}"
+    offsets = gp(f"p = {base}; for(i = 1, {count}, p = nextprime(p + 1); print(p - {base}))")
+    return [f"{base}+{offset}" for offset in offsets]
+
+
+def sizes(arguments: list[str]) -> dict[int, int]:
+    """Reads arguments of the form DIGITS:COUNT."""
+    return {int(digits): int(count) for digits, count in (text.split(":") for text in arguments)}
+
+
+def row(*cells: object) -> None:
+    texts = (f"{c:.3g}" if isinstance(c, float) and c < 100 else f"{c:.0f}" if isinstance(c, float) else str(c) for c in cells)
+    print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def heading(names: Iterable[str]) -> None:
+    cells = list(names)
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))

@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""The whole comparison with PARI/GP, on the first primes of each size. Prints Markdown."""
+
+import argparse
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import mean
+
+import plot
+from common import ROOT, build, first_primes, gp_seconds, heading, row, run, sizes
+
+THREADS_DIGITS = 1000
+
+
+def prove(number: str, threads: int, file: Path) -> tuple[float, float]:
+    result = run("ecpp-prove", number, f"--threads={threads}", "--no-verify", "-q", "-o", "-")
+    file.write_bytes(result.output)
+    return result.seconds, result.megabytes
+
+
+def measure(number: str, digits: int, directory: Path) -> dict[str, float]:
+    native, vector = directory / "p.ecpp", directory / "p.gp"
+    figures = dict(zip(["ours", "megabytes"], prove(number, 1, native), strict=True))
+    figures["pari"] = gp_seconds(f"n = {number}", "primecert(n)")
+    run("ecpp-cert", "convert", native, "--to=pari", "--force", "-o", vector)
+    figures["check"] = run("ecpp-verify", "-q", "--threads=1", native).seconds
+    repeats = 10 if digits < 300 else 1
+    figures["pari check"] = gp_seconds(f'c = read("{vector}")', "primecertisvalid(c)", repeats)
+    if digits == THREADS_DIGITS:
+        figures["two threads"] = prove(number, 2, native)[0]
+    return figures
+
+
+def exponentiation() -> None:
+    command = "cargo bench --quiet --bench kernels -- exponentiation --output-format bencher"
+    output = subprocess.check_output(command.split(), cwd=ROOT, text=True, stderr=subprocess.DEVNULL)
+    found = re.findall(r"exponentiation/(\w+)/(\d+) \.\.\. bench: +([\d,]+)", output)
+    ours = {(name, int(digits)): int(time.replace(",", "")) / 4e6 for name, digits, time in found}
+    heading(["Digits", "GMP (µs a bit)", "Lanes", "malachite", "Chosen", "GMP / chosen"])
+    for digits in sorted({digits for _, digits in ours}):
+        setup = f"n = lift(Mod(7, 10^{digits})^{9 * digits}); e = 3^630*2+1"
+        gmp = 1000 * gp_seconds(setup, "Mod(2, n)^e", 2 + 200_000_000 // digits**2)
+        times = [ours.get((name, digits), "-") for name in ("lanes", "malachite", "chosen")]
+        row(digits, gmp, *times, gmp / ours["chosen", digits])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    default = ["100:20", "300:10", "500:5", "1000:3", "1500:1"]
+    parser.add_argument("sizes", nargs="*", metavar="DIGITS:COUNT", default=default)
+    parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw time against digits")
+    arguments = parser.parse_args()
+    build()
+    exponentiation()
+
+    means: dict[int, dict[str, float]] = {}
+    heading(
+        ["Digits", "Primes", "ecpp-prove (s)", "primecert (s)", "Times as fast", "Peak (MB)"]
+        + ["ecpp-verify (s)", "primecertisvalid (s)", "Times as fast", "Verify / prove"]
+    )
+    with tempfile.TemporaryDirectory() as directory:
+        for digits, count in sizes(arguments.sizes).items():
+            runs = [measure(number, digits, Path(directory)) for number in first_primes(digits, count)]
+            m = means[digits] = {key: mean(figures[key] for figures in runs) for key in runs[0]}
+            peak = max(figures["megabytes"] for figures in runs)
+            checks = m["check"], m["pari check"], m["pari check"] / m["check"], m["check"] / m["ours"]
+            row(digits, count, m["ours"], m["pari"], m["pari"] / m["ours"], peak, *checks)
+    if THREADS_DIGITS in means:
+        one, two = means[THREADS_DIGITS]["ours"], means[THREADS_DIGITS]["two threads"]
+        print(f"\nTwo threads at {THREADS_DIGITS} digits: {two:.1f} s, {one / two:.2f} times as fast")
+    if arguments.plot:
+        names = {"ecpp-prove": "ours", "PARI/GP": "pari"}
+        series = {name: {d: m[key] for d, m in means.items()} for name, key in names.items()}
+        arguments.plot.write_text(plot.svg(series))
+
+
+if __name__ == "__main__":
+    main()
