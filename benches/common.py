@@ -23,7 +23,9 @@ class Run:
 def build(*flags: str) -> None:
     """Builds the programs and puts them first in the path."""
     subprocess.run(["cargo", "build", "--quiet", "--release", *flags], cwd=ROOT, check=True)
-    metadata = subprocess.check_output(["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT)
+    metadata = subprocess.check_output(
+        ["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT
+    )
     programs = Path(json.loads(metadata)["target_directory"]) / "release"
     os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
 
@@ -34,7 +36,9 @@ def run(*command: str | Path, status: int = 0) -> Run:
     with tempfile.NamedTemporaryFile() as usage:
         timed = ["time", "--format=%M", f"--output={usage.name}", *command]
         start = time.perf_counter()
-        result = subprocess.run(timed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT if status else None, check=False)
+        result = subprocess.run(
+            timed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT if status else None, check=False
+        )
         seconds = time.perf_counter() - start
         if result.returncode != status:
             sys.exit(f"{command[0]} ended with status {result.returncode}")
@@ -67,7 +71,14 @@ def sizes(arguments: list[str]) -> dict[int, int]:
 
 
 def row(*cells: object) -> None:
-    texts = (f"{c:.3g}" if isinstance(c, float) and c < 100 else f"{c:.0f}" if isinstance(c, float) else str(c) for c in cells)
+    texts = (
+        f"{c:.3g}"
+        if isinstance(c, float) and c < 100
+        else f"{c:.0f}"
+        if isinstance(c, float)
+        else str(c)
+        for c in cells
+    )
     print(f"| {' | '.join(texts)} |", flush=True)
 
 

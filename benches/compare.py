@@ -35,7 +35,9 @@ def measure(number: str, digits: int, directory: Path) -> dict[str, float]:
 
 def exponentiation() -> None:
     command = "cargo bench --quiet --bench kernels -- exponentiation --output-format bencher"
-    output = subprocess.check_output(command.split(), cwd=ROOT, text=True, stderr=subprocess.DEVNULL)
+    output = subprocess.check_output(
+        command.split(), cwd=ROOT, text=True, stderr=subprocess.DEVNULL
+    )
     found = re.findall(r"exponentiation/(\w+)/(\d+) \.\.\. bench: +([\d,]+)", output)
     ours = {(name, int(digits)): int(time.replace(",", "")) / 4e6 for name, digits, time in found}
     heading(["Digits", "GMP (µs a bit)", "Lanes", "malachite", "Chosen", "GMP / chosen"])
@@ -48,7 +50,7 @@ def exponentiation() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    default = ["100:20", "300:10", "500:5", "1000:3", "1500:1"]
+    default = ["100:20", "300:10", "500:10", "1000:3", "1500:1"]
     parser.add_argument("sizes", nargs="*", metavar="DIGITS:COUNT", default=default)
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw time against digits")
     arguments = parser.parse_args()
@@ -62,14 +64,23 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as directory:
         for digits, count in sizes(arguments.sizes).items():
-            runs = [measure(number, digits, Path(directory)) for number in first_primes(digits, count)]
+            runs = [
+                measure(number, digits, Path(directory)) for number in first_primes(digits, count)
+            ]
             m = means[digits] = {key: mean(figures[key] for figures in runs) for key in runs[0]}
             peak = max(figures["megabytes"] for figures in runs)
-            checks = m["check"], m["pari check"], m["pari check"] / m["check"], m["check"] / m["ours"]
+            checks = (
+                m["check"],
+                m["pari check"],
+                m["pari check"] / m["check"],
+                m["check"] / m["ours"],
+            )
             row(digits, count, m["ours"], m["pari"], m["pari"] / m["ours"], peak, *checks)
     if THREADS_DIGITS in means:
         one, two = means[THREADS_DIGITS]["ours"], means[THREADS_DIGITS]["two threads"]
-        print(f"\nTwo threads at {THREADS_DIGITS} digits: {two:.1f} s, {one / two:.2f} times as fast")
+        print(
+            f"\nTwo threads at {THREADS_DIGITS} digits: {two:.1f} s, {one / two:.2f} times as fast"
+        )
     if arguments.plot:
         names = {"ecpp-prove": "ours", "PARI/GP": "pari"}
         series = {name: {d: m[key] for d, m in means.items()} for name, key in names.items()}

@@ -12,7 +12,9 @@ def svg(series: dict[str, dict[int, float]]) -> str:
     low, high = floor(min(logarithms)), ceil(max(logarithms))
 
     def x(size: int) -> float:
-        return LEFT + (RIGHT - LEFT) * log10(size / digits[0]) / (log10(digits[-1] / digits[0]) or 1)
+        return LEFT + (RIGHT - LEFT) * log10(size / digits[0]) / (
+            log10(digits[-1] / digits[0]) or 1
+        )
 
     def y(seconds: float) -> float:
         return BOTTOM - (BOTTOM - TOP) * (log10(seconds) - low) / (high - low)

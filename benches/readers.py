@@ -23,8 +23,12 @@ def long_files(directory: Path) -> None:
     sys.set_int_max_str_digits(0)
     n = int(steps[0]["number"])
     fields = [(int(s["cofactor"]), abs(int(s["trace"])), abs(int(s.get("j", 1)))) for s in steps]
-    four = "".join(f"[{i}]\nS=${c:X}\nW=${t:X}\nJ=${j:X}\nT=$3\n" for i, (c, t, j) in enumerate(fields, 1))
-    three = "".join(f"[{i}]\nType=4\nS$=1\nR$={n:X}\nJ$={j:X}\nT$=3\n" for i, (*_, j) in enumerate(fields, 1))
+    four = "".join(
+        f"[{i}]\nS=${c:X}\nW=${t:X}\nJ=${j:X}\nT=$3\n" for i, (c, t, j) in enumerate(fields, 1)
+    )
+    three = "".join(
+        f"[{i}]\nType=4\nS$=1\nR$={n:X}\nJ$={j:X}\nT$=3\n" for i, (*_, j) in enumerate(fields, 1)
+    )
     header = f"{PRIMO}Format={{}}\nTestCount={len(steps)}\n[Candidate]\nN=${n:X}\n"
     texts = {
         "Primo 4": header.format(4) + four,
@@ -57,7 +61,9 @@ def past_limits(file: Path) -> None:
     for name, content in {
         "4 GB of spaces, gzipped": gzip.compress(b" " * 2**22) * 1000,
         "an N of 10^7 digits": b"9" * 10**7,
-        "70,000 Primo steps": (PRIMO + "".join(f"[{i}]\nS=$2\nB=$2\n" for i in range(70_000))).encode(),
+        "70,000 Primo steps": (
+            PRIMO + "".join(f"[{i}]\nS=$2\nB=$2\n" for i in range(70_000))
+        ).encode(),
     }.items():
         file.write_bytes(content)
         refuse(name, "ecpp-verify", file)

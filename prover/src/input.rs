@@ -88,6 +88,9 @@ fn logical_lines(text: &str) -> Result<Vec<Line>, String> {
     let (mut joined, mut continues) = (Vec::<Line>::new(), false);
     for (number, line) in lines(text).map(|(number, line)| (number, without_comment(line))) {
         let content = line.trim_end_matches('\\').trim_end();
+        let before = joined.last().filter(|_| continues).map_or(0, |last| last.text.len());
+        let within = Limit::TextLength.check((before + content.len()) as u64);
+        within.map_err(|error| format!("line {number}: {error}"))?;
         match joined.last_mut() {
             _ if line.is_empty() => continue,
             Some(last) if continues => last.text += content,

@@ -21,7 +21,7 @@ pub struct Options {
     pub method: Method,
     /// One for each core by default. The certificate does not depend on it.
     pub threads: Option<NonZeroUsize>,
-    /// B, the bound on the primes of a cofactor. At most 2^40 is used.
+    /// B, the bound on the primes of a cofactor. At most 2^34 is used.
     pub smooth_bound: Option<u64>,
     /// The bound on D.
     pub max_discriminant: Option<u64>,

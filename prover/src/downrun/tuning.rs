@@ -11,7 +11,8 @@ use std::f64::consts::LN_2;
 
 /// e^γ, from Mertens's theorem.
 const MERTENS: f64 = 1.781;
-pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 40;
+/// The product of all the primes up to here takes 3 GB.
+pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
 const LARGEST_SMOOTH_EXPONENT: f64 = 32.0;
 
 pub struct Tuning {
@@ -41,7 +42,7 @@ impl Tuning {
     pub fn new(n: &Natural, options: &Options, effort: f64) -> Self {
         let bits = n.significant_bits() as f64;
         let costs = CostModel::new(n);
-        // The primorial should cost about a quarter as much as the Fermat tests.
+        // The primorial should cost about half as much as the Fermat tests.
         let exponent = (0.9 * libm::log2(costs.test * bits) + 3.1)
             .round()
             .clamp(10.0, LARGEST_SMOOTH_EXPONENT);

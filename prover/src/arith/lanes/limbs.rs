@@ -8,7 +8,7 @@ pub const HEADROOM_BITS: u64 = 12;
 /// Wider limbs would make small multiples of a limb inexact.
 const WIDEST_LIMB: u32 = 48;
 
-/// `count` limbs in base β = 2^`width`, each at most β/2 + `count` in absolute value.
+/// `count` limbs in base β = 2^`width`, each at most β/2 + 2^53/β in absolute value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub width: u32,
