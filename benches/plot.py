@@ -20,10 +20,12 @@ def svg(series: dict[str, dict[int, float]]) -> str:
         return BOTTOM - (BOTTOM - TOP) * (log10(seconds) - low) / (high - low)
 
     def text(left: float, top: float, anchor: str, content: str, colour: str = "#444") -> str:
-        return f'<text x="{left:.0f}" y="{top:.0f}" text-anchor="{anchor}" fill="{colour}">{content}</text>'
+        place = f'x="{left:.0f}" y="{top:.0f}" text-anchor="{anchor}"'
+        return f'<text {place} fill="{colour}">{content}</text>'
 
     parts = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 390" width="640" font-family="sans-serif" font-size="13">',
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 390" width="640"',
+        'font-family="sans-serif" font-size="13">',
         '<rect width="640" height="390" fill="#fff"/>',
         text(12, 20, "start", "Seconds to prove, on one thread"),
         text((LEFT + RIGHT) / 2, 382, "middle", "decimal digits"),

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 /// nothing may be left out.
 pub fn leave_out(what: &str, reason: &str) {
     assert!(std::env::var_os("ECPP_TEST_ALL").is_none(), "{what} cannot run: {reason}");
-    writeln!(std::io::stderr(), "LEFT OUT: {what}, since {reason}").unwrap();
+    let _ = writeln!(std::io::stderr(), "LEFT OUT: {what}, since {reason}");
 }
 
 pub fn is_installed(program: &str, what: &str) -> bool {

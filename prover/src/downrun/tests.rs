@@ -98,7 +98,8 @@ fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
 fn each_bound_of_the_options_is_kept() {
     let (n, default) = (seeded_prime(600, 1), Options::default);
     let largest_prime = |value: u64| prime_factors(value).last().unwrap_or(1);
-    let bounds: [(Options, &dyn Fn(&super::Link) -> bool); 6] = [
+    type Holds<'a> = &'a dyn Fn(&super::Link) -> bool;
+    let bounds: [(Options, Holds<'_>); 6] = [
         (Options { max_discriminant: Some(6000), ..default() }, &|link| {
             link.discriminant.0 <= 6000
         }),

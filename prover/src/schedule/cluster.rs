@@ -23,7 +23,7 @@ enum Command {
 
 #[derive(Serialize, Deserialize)]
 enum Reply {
-    Done(Report),
+    Done(Box<Report>),
     Stopped,
 }
 
@@ -82,7 +82,7 @@ fn serve(mut mailbox: Mailbox, threads: NonZeroUsize) -> Result<(), Error> {
             }
         }
         if let Some(report) = workers.wait(mailbox.pause()) {
-            mailbox.send(0, &Reply::Done(report));
+            mailbox.send(0, &Reply::Done(report.into()));
         }
     }
 }
@@ -172,7 +172,7 @@ impl Workers for Cluster {
                 self.members[index].urgent.remove(&report.id);
                 self.members[index].background.remove(&report.id);
                 while self.supply(index, true) {}
-                return Some(report);
+                return Some(*report);
             }
             if start.elapsed() >= timeout {
                 return None;
