@@ -76,3 +76,19 @@ fn many_files_get_a_line_each_and_the_highest_status() {
     assert_eq!(run(&["--quiet".as_ref(), good.as_ref()]), (0, String::new()));
     assert!(run(&["--quiet".as_ref(), bad.as_ref()]).1.contains("not proved"));
 }
+
+#[test]
+fn verdicts_go_to_standard_output_and_errors_to_standard_error() {
+    for (name, flag, lines) in [
+        ("last-prime-one", "--quiet", (1, 0)),
+        ("refused-truncated", "--quiet", (0, 1)),
+        ("refused-truncated", "--json", (1, 0)),
+    ] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ecpp-verify"));
+        let output =
+            command.arg(flag).arg(fixture(&format!("conformance/{name}.ecpp"))).output().unwrap();
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count();
+        assert_eq!((count(&output.stdout), count(&output.stderr)), lines);
+        assert_eq!(output.stdout.starts_with(b"{"), flag == "--json");
+    }
+}
