@@ -7,8 +7,10 @@ use crate::Options;
 use crate::publish::summary::Summary;
 use crate::publish::{self, Refusal, Target, page};
 use clap::{CommandFactory, Parser, ValueEnum};
+use clap_mangen::Man;
 use ecpp_cert_format::internal::read_file;
 use ecpp_cert_format::{Certificate, Format, evaluate, parse};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -69,31 +71,40 @@ fn run(action: Action) -> Result<(), Failure> {
             }
             print(&script)
         }
-        Action::Man { program } => print(&manual(program.command())),
+        Action::Man { program } => {
+            print(&manual(program.command()).expect("writing to memory cannot fail"))
+        }
     }
 }
 
-/// One page, with the options of each subcommand under its own heading.
-fn manual(mut command: clap::Command) -> Vec<u8> {
-    let mut page = Vec::new();
-    command = command.disable_help_subcommand(true);
+/// One page, with each subcommand under its own heading: there are no other pages to refer to.
+fn manual(command: clap::Command) -> io::Result<Vec<u8>> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
-    clap_mangen::Man::new(command.clone())
-        .render(&mut page)
-        .expect("writing to memory cannot fail");
-    for subcommand in command.get_subcommands() {
-        let (mut sections, part) = (Vec::new(), clap_mangen::Man::new(subcommand.clone()));
-        let rendered = part
-            .render_synopsis_section(&mut sections)
-            .and_then(|()| part.render_options_section(&mut sections));
-        rendered.expect("writing to memory cannot fail");
-        let title = subcommand.get_name().to_uppercase();
-        page.extend(
-            format!(".SH {title}\n{}", String::from_utf8_lossy(&sections).replace(".SH ", ".SS "))
-                .bytes(),
-        );
+    let (mut page, whole) = (Vec::new(), Man::new(command.clone()));
+    for section in [
+        Man::render_title,
+        Man::render_name_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+    ] {
+        section(&whole, &mut page)?;
     }
-    page
+    for subcommand in command.get_subcommands() {
+        let (mut sections, part) = (Vec::new(), Man::new(subcommand.clone()));
+        for section in [
+            Man::render_description_section,
+            Man::render_synopsis_section,
+            Man::render_options_section,
+        ] {
+            section(&part, &mut sections)?;
+        }
+        let title = subcommand.get_name().to_uppercase();
+        let body = String::from_utf8_lossy(&sections).replace(".SH ", ".SS ");
+        page.extend(format!(".SH {title}\n{body}").bytes());
+    }
+    whole.render_extra_section(&mut page)?;
+    Ok(page)
 }
 
 fn print(bytes: &[u8]) -> Result<(), Failure> {

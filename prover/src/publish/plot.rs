@@ -35,7 +35,7 @@ pub fn descent(digits: &[u64]) -> String {
         svg += &label(LEFT - 8.0, y(tick) + 5.0, "end", &tick);
     }
     svg.extend(ticks(steps).map(|tick| label(x(tick), BOTTOM + 24.0, "middle", &tick)));
-    svg += &label(LEFT - 8.0, TOP - 15.0, "end", &"digits");
+    svg += &label(LEFT - 8.0, TOP - 17.0, "end", &"digits");
     svg += &label((LEFT + RIGHT) / 2.0, HEIGHT - 8.0, "middle", &"steps");
     let points: Vec<_> = (0..)
         .zip(digits)
