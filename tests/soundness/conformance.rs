@@ -26,6 +26,7 @@ fn every_case_gets_its_verdict() {
             found == status && text.contains(&wanted),
             "wanted {status} '{wanted}', found {found} {text}"
         );
+        assert_eq!(text.contains("is prime if"), reason == "last-size", "{text}");
     }
 }
 
@@ -91,4 +92,24 @@ fn verdicts_go_to_standard_output_and_errors_to_standard_error() {
         assert_eq!((count(&output.stdout), count(&output.stderr)), lines);
         assert_eq!(output.stdout.starts_with(b"{"), flag == "--json");
     }
+}
+
+#[test]
+fn json_has_exactly_these_members() {
+    let json = |name: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ecpp-verify"));
+        command.current_dir(fixture("conformance")).args(["--json", name]);
+        String::from_utf8(command.output().unwrap().stdout).unwrap()
+    };
+    let counts = r#""steps":{"even-order":1,"prime-order":0,"n-minus-1":0,"n-plus-1":0}"#;
+    let number = r#""number":{"digits":4,"sha256":"6ad4a6b1e5ea5569795e516d71909e0ce4809d9dc983d2c219144f684f816e12","decimal":"1009"}"#;
+    let claim = format!(r#""format":"native",{number},{counts}"#);
+    for (name, members) in [
+        ("valid-worked-example.ecpp", format!(r#""prime",{claim}"#)),
+        ("cofactor-zero.ecpp", format!(r#""invalid",{claim},"step":1,"condition":"cofactor""#)),
+    ] {
+        assert_eq!(json(name), format!("{{\"file\":\"{name}\",\"verdict\":{members}}}\n"));
+    }
+    assert!(json("last-size-prime.ecpp").contains(r#""condition":"last-size","remaining":{"#));
+    assert!(json("a \"é\\\u{9b}").starts_with(r#"{"file":"a \"é\\\u009b","verdict":"error","#));
 }
