@@ -15,6 +15,7 @@ struct Counting {
     threads: Threads,
     reports: usize,
     bytes: usize,
+    class_numbers: Duration,
 }
 
 fn size(message: &impl serde::Serialize) -> usize {
@@ -43,6 +44,7 @@ impl Workers for Counting {
         let report = self.threads.wait(timeout)?;
         self.reports += usize::from(report.outcome.is_some());
         self.bytes += size(&report);
+        self.class_numbers += report.times[Activity::Discriminants];
         Some(report)
     }
 }
@@ -54,6 +56,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         threads: Threads::new(std::thread::available_parallelism()?),
         reports: 0,
         bytes: 0,
+        class_numbers: Duration::ZERO,
     };
     let mut chain = Chain::new(n.clone(), Method::Fast, Checkpoint::default(), Vec::new());
     let watcher = &mut |_: &Chain| Ok(());
@@ -76,7 +79,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         link.cofactor
     );
     let times = coordinator.times();
-    println!("  class numbers and coordinator {:.1?}", times[Activity::Discriminants]);
+    let discriminants = times[Activity::Discriminants];
     println!(
         "  SQRT {:.1?}, CORN {:.1?}",
         times[Activity::SquareRoots],
@@ -102,6 +105,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         times[Activity::Roots],
         times[Activity::Points]
     );
+    let shared_out = workers.class_numbers;
+    let serial = discriminants.saturating_sub(shared_out);
+    println!("class numbers {shared_out:.1?}, the coordinator's own work {serial:.1?}");
     println!("{} tasks, {} bytes of messages", workers.reports, workers.bytes);
 
     let start = Instant::now();

@@ -142,7 +142,7 @@ fn the_curves_of_d_3_and_4_have_every_even_order() {
         let cornacchia = crate::downrun::cornacchia::Cornacchia {
             n: n.clone(),
             discriminants: vec![Discriminant(d)],
-            roots: [(prime, roots[0].clone())].into(),
+            roots: [(prime, roots[0].clone().into())].into(),
         };
         for (discriminant, trace) in cornacchia.traces() {
             let mut link = Link {

@@ -13,6 +13,7 @@ use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Square roots of the radicands of signed primes or of discriminants.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,8 +40,9 @@ pub struct Cornacchia {
     pub n: Natural,
     /// Neighbours that share their largest primes share the products of their roots.
     pub discriminants: Vec<Discriminant>,
-    /// From [`TakeRoots`], for each −D or else for each of its signed primes.
-    pub roots: BTreeMap<i64, Natural>,
+    /// From [`TakeRoots`], for each −D or else for each of its signed primes. Shared, since all the
+    /// tasks of a round wait in memory at once.
+    pub roots: BTreeMap<i64, Arc<Natural>>,
 }
 
 impl Stage for Cornacchia {
@@ -84,7 +86,7 @@ impl Cornacchia {
             products.iter().zip(&primes).take_while(|((known, _), prime)| known == *prime).count();
         products.truncate(shared);
         for &prime in &primes[shared..] {
-            let root = &self.roots[&prime];
+            let root = &*self.roots[&prime];
             let product =
                 products.last().map_or_else(|| root.clone(), |(_, rest)| rest * root % &self.n);
             products.push((prime, product));

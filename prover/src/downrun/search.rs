@@ -19,6 +19,7 @@ use malachite::base::num::basic::traits::{One, Two};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 pub use super::pool::KnownClassNumbers;
 
@@ -57,7 +58,7 @@ struct Search<'a, S> {
     stages: &'a mut S,
     square_roots: SquareRoots,
     /// By signed prime, or by −D in the basic method.
-    roots: BTreeMap<i64, Natural>,
+    roots: BTreeMap<i64, Arc<Natural>>,
     candidates: Vec<Candidate>,
 }
 
@@ -126,7 +127,7 @@ impl<S: Stages> Search<'_, S> {
             {
                 let Some((square_roots, roots)) = output else { return Ok(false) };
                 self.square_roots = square_roots;
-                self.roots.extend(batch.iter().copied().zip(roots));
+                self.roots.extend(batch.iter().copied().zip(roots.into_iter().map(Arc::new)));
             }
         }
         Ok(true)
@@ -225,7 +226,7 @@ impl<S: Stages> Search<'_, S> {
         if !self.take_roots(primes.clone())? {
             return Ok(Found::Composite);
         }
-        let roots = primes.iter().map(|prime| self.roots[prime].clone()).collect();
+        let roots = primes.iter().map(|prime| Natural::clone(&self.roots[prime])).collect();
         Ok(Found::Link(Link {
             number: self.n.clone(),
             discriminant,

@@ -48,8 +48,8 @@ fn cornacchia_finds_every_even_trace() {
         let primes: Vec<_> = square_signed_primes(&n).take(60).collect();
         let radicands: Vec<_> =
             primes.iter().map(|&prime| Integer::from(radicand(prime))).collect();
-        let roots =
-            primes.iter().copied().zip(SquareRoots::new(&n).of(&radicands).unwrap()).collect();
+        let roots = SquareRoots::new(&n).of(&radicands).unwrap().into_iter().map(Into::into);
+        let roots = primes.iter().copied().zip(roots).collect();
         let mut discriminants = fundamental(1..300);
         discriminants.retain(|d| d.signed_primes().iter().all(|prime| primes.contains(prime)));
 
