@@ -1,6 +1,6 @@
 //! Times the first step of each phase, and counts the tasks and the bytes that MPI would carry.
 //!
-//! Usage: one_step NUMBER
+//! Usage: one_step NUMBER [EFFORT], where the effort is the e of `docs/clusters.md`.
 
 use ecpp_prover::internal::checkpoint::Checkpoint;
 use ecpp_prover::internal::coordinator::Coordinator;
@@ -50,7 +50,8 @@ impl Workers for Counting {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let expression = std::env::args().nth(1).ok_or("usage: one_step NUMBER")?;
+    let expression = std::env::args().nth(1).ok_or("usage: one_step NUMBER [EFFORT]")?;
+    let effort = std::env::args().nth(2).map_or(Ok(1.0), |text| text.parse())?;
     let n = Natural::try_from(ecpp_cert_format::evaluate(&expression)?).map_err(|_| "negative")?;
     let mut workers = Counting {
         threads: Threads::new(std::thread::available_parallelism()?),
@@ -63,11 +64,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut coordinator = Coordinator::new(&mut chain, &mut workers, watcher);
 
     let start = Instant::now();
-    let shared = &mut Shared {
-        options: &Options::default(),
-        effort: 1.0,
-        class_numbers: Default::default(),
-    };
+    let shared =
+        &mut Shared { options: &Options::default(), effort, class_numbers: Default::default() };
     let Found::Link(link) = find_link(&n, &Default::default(), shared, &mut coordinator)? else {
         return Err("composite".into());
     };
