@@ -33,7 +33,7 @@ def long_files(directory: Path) -> None:
     texts = {
         "Primo 4": header.format(4) + four,
         "Primo 3": header.format(3) + three,
-        "PARI/GP": str([[n, 1, 1, j, [j, j]] for *_, j in fields]),
+        "PARI": str([[n, 1, 1, j, [j, j]] for *_, j in fields]),
     }
     for name, text in texts.items():
         (directory / name).write_text(text)
@@ -73,6 +73,7 @@ def past_limits(file: Path) -> None:
         sparse.truncate(5 * 2**30)
     refuse("a file of 5 GB", "ecpp-verify", file)
     refuse("the same on standard input", "sh", "-c", 'exec ecpp-verify - < "$0"', file)
+    refuse("the same through a pipe", "sh", "-c", 'cat "$0" | ecpp-verify -', file)
 
 
 def main() -> None:

@@ -48,15 +48,26 @@ pub fn parse(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
 /// The content of a file, or of standard input for `-`.
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     if path == Path::new("-") {
-        return read_stream(io::stdin().lock(), 0);
+        return read_stream(io::stdin().lock(), size_of_standard_input().unwrap_or(0));
     }
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    Limit::FileSize.check(size)?;
     read_stream(file, size)
 }
 
+/// A redirected file has a size, so one that is too long need not be read.
+fn size_of_standard_input() -> Option<u64> {
+    #[cfg(unix)]
+    {
+        let descriptor = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?;
+        Some(File::from(descriptor).metadata().ok()?.len())
+    }
+    #[cfg(not(unix))]
+    None
+}
+
 fn read_stream(mut stream: impl Read, expected_size: u64) -> Result<Vec<u8>, Error> {
+    Limit::FileSize.check(expected_size)?;
     // Left to itself, `read_to_end` could double the buffer to twice the limit.
     let mut bytes = Vec::new();
     let mut room = expected_size.max(1 << 16) + 1;

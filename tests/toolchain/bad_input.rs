@@ -121,7 +121,8 @@ fn files_past_a_limit_name_it() {
     }
     std::fs::File::create(sandbox.path("p")).unwrap().set_len(5 << 30).unwrap();
     sandbox.run(&format!("{WITHIN_2_GB} ecpp-verify p")).says(2, "limit file-size");
-    sandbox.run(&format!("{WITHIN_2_GB} ecpp-verify - < p")).says(2, "limit file-size");
+    sandbox.run("ulimit -v 200000; ecpp-verify - < p").says(2, "limit file-size");
+    sandbox.run(&format!("{WITHIN_2_GB} cat p | ecpp-verify -")).says(2, "limit file-size");
 }
 
 /// A step of six bytes leads from 3·2^k − 1 to 3·2^(k−1) − 1. The numbers of this chain add up to 1 GB.
