@@ -9,8 +9,8 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant, SystemTime};
 
-/// A proof takes time in proportion to bits^3.7, and its check to bits^3.5 (`docs/performance.md`).
-const GROWTH: f64 = 3.7;
+/// A proof takes time in proportion to bits^4, and its check to bits^3.5 (`docs/performance.md`).
+const GROWTH: f64 = 4.0;
 const CHECK_GROWTH: f64 = 3.5;
 const SHARE_OF_PHASE_TWO: f64 = 0.3;
 const BAR_INTERVAL: Duration = Duration::from_millis(250);
