@@ -2,7 +2,7 @@
 """A model of a proof on a cluster, scaled from one measured step: see `docs/clusters.md`."""
 
 from dataclasses import dataclass, fields
-from math import ceil, log, log2
+from math import ceil, log, log2, pow
 
 from common import heading, row
 
