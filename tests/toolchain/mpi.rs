@@ -1,13 +1,17 @@
-//! Three ranks on this machine, over shared memory.
+//! Three ranks on this machine, over shared memory or loopback.
 
 use crate::sandbox::{Sandbox, finish};
 
 const PROVE: &str = "ecpp-prove 10^499+153 --threads 1";
 
 fn mpirun(ranks: u32) -> String {
+    mpirun_over("vader", ranks)
+}
+
+fn mpirun_over(transport: &str, ranks: u32) -> String {
     format!(
         "exec mpirun -np {ranks} --allow-run-as-root --oversubscribe --bind-to none --host localhost:{ranks} \
-         --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+         --mca pml ob1 --mca btl self,{transport} --mca oob_tcp_if_include lo"
     )
 }
 
@@ -21,6 +25,17 @@ fn two_workers_write_what_threads_write() {
     sandbox.run(&format!("{} ecpp-prove --mpi 2^1277-1", mpirun(3))).says(1, "is composite");
     sandbox.run(&format!("{} ecpp-prove --mpi 2^127-1 -o alone", mpirun(1))).succeeds();
     assert_eq!(sandbox.files(), ["alone", "ranks", "threads"]);
+}
+
+/// Over TCP a long message moves only while both of its ranks poll. Here 256 bytes are long.
+#[test]
+fn ranks_of_several_threads_prove_over_tcp() {
+    let sandbox = Sandbox::new();
+    let mpirun = mpirun_over("tcp", 3);
+    let tcp = "--mca btl_tcp_if_include lo --mca btl_tcp_eager_limit 256 \
+               --mca btl_tcp_rndv_eager_limit 256";
+    let prove = "ecpp-prove 10^499+153 --threads 2 --mpi -o p";
+    sandbox.run(&format!("{mpirun} {tcp} {prove}")).says(0, ", verified");
 }
 
 #[test]

@@ -47,6 +47,16 @@ pub fn main() -> ExitCode {
 impl Command {
     #[cfg(feature = "mpi")]
     fn run_in_mpi_job(&self) -> u8 {
+        // With more ranks than cores, Open MPI gives the core away at each poll that finds nothing,
+        // and gets it back milliseconds later. Our ranks sleep between polls anyway.
+        const YIELD: &str = "OMPI_MCA_mpi_yield_when_idle";
+        if std::env::var_os(YIELD).is_none() {
+            #[allow(unsafe_code)]
+            // SAFETY: the program has not yet started a thread that could read the environment.
+            unsafe {
+                std::env::set_var(YIELD, "0");
+            }
+        }
         // A scheduler signals every rank. The others must live until rank 0 has saved the work.
         self.catch_signals();
         let threads = self.arguments.options().thread_count();

@@ -13,6 +13,9 @@ use std::time::{Duration, Instant};
 
 /// Up to this size a task takes about as long as a message and its answer.
 const MOST_BITS_IN_PLACE: u64 = 700;
+/// A stage of one task gains nothing from travelling. Up to this size it ends soon enough for a
+/// signal to be answered promptly.
+const MOST_BITS_IN_PLACE_FOR_ONE_TASK: u64 = 4000;
 
 #[derive(Serialize, Deserialize)]
 enum Command {
@@ -69,19 +72,34 @@ pub fn in_job<T>(
 
 fn serve(mut mailbox: Mailbox, threads: NonZeroUsize) -> Result<(), Error> {
     let mut workers = Threads::new(threads);
+    let mut open_orders = 0;
     mailbox.send(0, &threads);
     loop {
         while let Some((_, command)) = mailbox.try_receive() {
             match command {
-                Command::Run(order) => workers.submit(vec![order])?,
+                Command::Run(order) => {
+                    open_orders += 1;
+                    workers.submit(vec![order])?;
+                }
                 Command::AbandonUrgent => workers.abandon_urgent(),
                 Command::Stop => {
                     mailbox.send(0, &Reply::Stopped);
+                    mailbox.close();
                     return Ok(());
                 }
             }
         }
-        if let Some(report) = workers.wait(mailbox.pause()) {
+        let pause = if open_orders == 0 {
+            // Another rank may share this core.
+            std::thread::yield_now();
+            mailbox.pause_when_idle()
+        } else if open_orders < threads.get() {
+            mailbox.pause()
+        } else {
+            mailbox.pause_when_busy()
+        };
+        if let Some(report) = workers.wait(pause) {
+            open_orders -= 1;
             mailbox.send(0, &Reply::Done(report.into()));
         }
     }
@@ -105,16 +123,22 @@ impl Cluster {
         for _ in &self.members {
             while !matches!(self.mailbox.receive(), (_, Reply::Stopped)) {}
         }
+        self.mailbox.close();
     }
 
     /// Gives a member one order, if it has room. An `ahead` order waits there for a free thread,
-    /// which hides the delay of messages, unless it could get stuck behind a task of phase 2.
+    /// which hides the delay of messages, unless it could get stuck behind a task of phase 2 or
+    /// leave another member without one.
     fn supply(&mut self, index: usize, ahead: bool) -> bool {
         let count = self.members.len();
-        let member = &mut self.members[index];
+        let member = &self.members[index];
         let load = member.urgent.len() + member.background.len();
-        let may_queue = ahead && member.background.is_empty() && self.queue.urgent.len() > count;
-        if load >= member.threads + usize::from(may_queue) {
+        let in_phase_one = self.members.iter().filter(|m| m.background.len() < m.threads);
+        let may_queue = ahead
+            && load == member.threads
+            && member.background.is_empty()
+            && self.queue.urgent.len() >= in_phase_one.count();
+        if load >= member.threads && !may_queue {
             return false;
         }
         // A rank keeps the product of a range of primes, so the same range should come back to it.
@@ -128,6 +152,7 @@ impl Cluster {
         else {
             return false;
         };
+        let member = &mut self.members[index];
         if order.task.is_urgent() { &mut member.urgent } else { &mut member.background }
             .insert(order.id);
         self.mailbox.send(member.rank, &Command::Run(order));
@@ -147,6 +172,10 @@ impl Workers for Cluster {
 
     fn most_bits_in_place(&self) -> u64 {
         MOST_BITS_IN_PLACE
+    }
+
+    fn most_bits_in_place_for_one_task(&self) -> u64 {
+        MOST_BITS_IN_PLACE_FOR_ONE_TASK
     }
 
     fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {

@@ -75,6 +75,10 @@ impl<'a> Coordinator<'a> {
         self.chain.bits_left() <= self.workers.most_bits_in_place()
     }
 
+    fn keeps_one_task(&self) -> bool {
+        self.chain.bits_left() <= self.workers.most_bits_in_place_for_one_task()
+    }
+
     fn in_place(&mut self, order: Order) -> Report {
         let start = Instant::now();
         let report = order.carry_out(&self.primorials, &AtomicBool::new(false));
@@ -129,7 +133,8 @@ impl Stages for Coordinator<'_> {
         let (count, first_id) = (tasks.len(), new_ids(tasks.len()));
         let mut orders: VecDeque<_> =
             (first_id..).zip(tasks).map(|(id, task)| Order { id, task: task.into() }).collect();
-        if !self.works_in_place() {
+        let in_place = if count == 1 { self.keeps_one_task() } else { self.works_in_place() };
+        if !in_place {
             self.workers.submit(std::mem::take(&mut orders).into())?;
         }
         let (mut outputs, mut arrived) = (Vec::new(), HashMap::new());

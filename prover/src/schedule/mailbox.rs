@@ -1,8 +1,9 @@
 //! Messages between MPI ranks. MPI's own blocking calls spin, so waiting is done by polling.
 
+use super::outbox::Outbox;
 use bincode::config::{Config, standard};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
+use mpi::traits::{Communicator, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::VecDeque;
@@ -10,12 +11,23 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 const LARGEST_MESSAGE: usize = 1 << 30;
+/// The orders of one stage can come to many gigabytes once they are encoded.
+const MOST_BYTES_ON_THEIR_WAY: usize = 1 << 26;
+
+/// A poll takes tens of microseconds from whatever else runs on its core.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(200);
+const LONGEST_PAUSE: Duration = Duration::from_millis(2);
+const LONGEST_PAUSE_WHEN_BUSY: Duration = Duration::from_millis(10);
+/// Covers the gap between two stages of a short N. A core that sleeps through it wakes late, most
+/// of all in a virtual machine, whose host gives it away.
+const LONGEST_SPIN: Duration = Duration::from_millis(100);
 
 pub type Rank = mpi::Rank;
 
 pub struct Mailbox {
     world: SimpleCommunicator,
     inbox: VecDeque<(Rank, Vec<u8>)>,
+    outbox: Outbox,
     last_traffic: Instant,
 }
 
@@ -25,12 +37,34 @@ fn configuration() -> impl Config {
 
 impl Mailbox {
     pub fn new(world: SimpleCommunicator) -> Self {
-        Self { world, inbox: VecDeque::new(), last_traffic: Instant::now() }
+        Self {
+            world,
+            inbox: VecDeque::new(),
+            outbox: Outbox::default(),
+            last_traffic: Instant::now(),
+        }
     }
 
     /// The time to the next poll: a small part of the silence so far, so it delays little.
     pub fn pause(&self) -> Duration {
-        (self.last_traffic.elapsed() / 8).clamp(Duration::from_micros(50), Duration::from_millis(2))
+        self.pause_between(SHORTEST_PAUSE, LONGEST_PAUSE)
+    }
+
+    /// The same for a rank that could not start an order anyway.
+    pub fn pause_when_busy(&mut self) -> Duration {
+        if self.outbox.release() > 0 {
+            return self.pause();
+        }
+        self.pause_between(LONGEST_PAUSE, LONGEST_PAUSE_WHEN_BUSY)
+    }
+
+    /// The same for a rank whose cores have nothing else to do.
+    pub fn pause_when_idle(&self) -> Duration {
+        if self.last_traffic.elapsed() < LONGEST_SPIN { Duration::ZERO } else { self.pause() }
+    }
+
+    fn pause_between(&self, shortest: Duration, longest: Duration) -> Duration {
+        (self.last_traffic.elapsed() / 8).clamp(shortest, longest)
     }
 
     fn collect(&mut self) {
@@ -44,18 +78,25 @@ impl Mailbox {
         }
     }
 
-    /// Goes on receiving meanwhile, since the other rank may be sending too.
+    /// Does not wait for the receiver, unless too much is on its way already.
     pub fn send(&mut self, rank: Rank, message: &impl Serialize) {
+        self.wait_for_outbox(MOST_BYTES_ON_THEIR_WAY);
         let bytes = bincode::serde::encode_to_vec(message, configuration()).expect("plain data");
+        self.outbox.post(self.world.process_at_rank(rank), bytes.into());
         self.last_traffic = Instant::now();
-        mpi::request::scope(|scope| {
-            let mut request = self.world.process_at_rank(rank).immediate_send(scope, &bytes[..]);
-            while let Err(pending) = request.test() {
-                request = pending;
-                self.collect();
-                sleep(self.pause());
-            }
-        });
+    }
+
+    /// MPI may be finalised only when all messages have left.
+    pub fn close(mut self) {
+        self.wait_for_outbox(0);
+    }
+
+    /// Goes on receiving meanwhile, since the other rank may be waiting too.
+    fn wait_for_outbox(&mut self, most_bytes: usize) {
+        while self.outbox.release() > most_bytes {
+            self.collect();
+            sleep(self.pause());
+        }
     }
 
     pub fn try_receive<T: DeserializeOwned>(&mut self) -> Option<(Rank, T)> {

@@ -6,6 +6,8 @@ pub mod cluster;
 pub mod coordinator;
 #[cfg(feature = "mpi")]
 mod mailbox;
+#[cfg(feature = "mpi")]
+mod outbox;
 pub mod records;
 pub mod statistics;
 pub mod task;

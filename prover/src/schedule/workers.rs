@@ -46,6 +46,11 @@ pub trait Workers {
     /// The size of N up to which handing a task over would cost more than it gains.
     fn most_bits_in_place(&self) -> u64;
 
+    /// The same for a stage of one task.
+    fn most_bits_in_place_for_one_task(&self) -> u64 {
+        self.most_bits_in_place()
+    }
+
     fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error>;
 
     /// Nobody waits any more for the urgent orders so far. They may still be reported.
