@@ -1,11 +1,26 @@
 #!/usr/bin/env python3
-"""Two MPI workers against two threads and one, on the first primes of 1000 digits."""
+"""Two MPI workers against two threads, on the first primes of 1000 digits."""
 
 import os
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from common import build, first_primes, heading, row, run
+
+# A machine's speed drifts by more than the two differ, so they take turns, and pairs are compared.
+PAIRS = 6
+
+
+def spread(values: list[float], decimals: int) -> str:
+    middle, least, greatest = (f"{pick(values):.{decimals}f}" for pick in (median, min, max))
+    return f"{middle} ({least} to {greatest})"
+
+
+def ticks() -> tuple[int, int]:
+    """Processor time so far: what the host of a virtual machine has withheld, and all of it."""
+    times = [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+    return times[-1], sum(times)
 
 
 def main() -> None:
@@ -13,18 +28,32 @@ def main() -> None:
     mpirun = ["mpirun", "-np", "3", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1"]
     mpirun += ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
     mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    heading(
-        ["Number", "One thread (s)", "Two threads (s)", "Two MPI workers (s)", "MPI / two threads"]
-    )
+    heading(["Number", "Two threads (s)", "Two MPI workers (s)", "MPI / threads", "Steal (%)"])
+    all_ratios = []
     for number in first_primes(1000, 3):
-        with tempfile.TemporaryDirectory() as directory:
-            files = [Path(directory, name) for name in ("alone", "threads", "ranks")]
-            prove = ["ecpp-prove", number, "--no-verify", "--quiet", "-o"]
-            alone = run(*prove, files[0], "--threads=1").seconds
-            threads = run(*prove, files[1], "--threads=2").seconds
-            ranks = run(*mpirun, *prove, files[2], "--threads=1", "--mpi").seconds
-            assert len({file.read_bytes() for file in files}) == 1
-        row(number, alone, threads, ranks, ranks / threads)
+        prove = ["ecpp-prove", number, "--no-verify", "--quiet"]
+        threads: list[float] = []
+        ranks: list[float] = []
+        turns = [
+            (threads, [*prove, "--threads=2"]),
+            (ranks, [*mpirun, *prove, "--threads=1", "--mpi"]),
+        ]
+        certificates = set()
+        before = ticks()
+        for _ in range(PAIRS):
+            for seconds, command in turns:
+                with tempfile.TemporaryDirectory() as directory:
+                    output = Path(directory, "certificate")
+                    seconds.append(run(*command, "-o", output).seconds)
+                    certificates.add(output.read_bytes())
+            turns.reverse()
+        stolen, total = (end - start for start, end in zip(before, ticks(), strict=True))
+        assert len(certificates) == 1
+        ratios = [mpi / threaded for mpi, threaded in zip(ranks, threads, strict=True)]
+        steal = round(100 * stolen / total)
+        row(number, spread(threads, 1), spread(ranks, 1), spread(ratios, 2), steal)
+        all_ratios += ratios
+    row("all", "", "", spread(all_ratios, 2), "")
 
 
 if __name__ == "__main__":
