@@ -27,7 +27,7 @@ impl Workers for Counting {
         self.threads.count()
     }
 
-    fn most_bits_in_place(&self) -> u64 {
+    fn most_bits_in_place(&self, _tasks: usize) -> u64 {
         0
     }
 

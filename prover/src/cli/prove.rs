@@ -48,7 +48,7 @@ impl Command {
     #[cfg(feature = "mpi")]
     fn run_in_mpi_job(&self) -> u8 {
         // With more ranks than cores, Open MPI gives the core away at each poll that finds nothing,
-        // and gets it back milliseconds later. Our ranks sleep between polls anyway.
+        // and gets it back milliseconds later. Our ranks sleep or yield by themselves.
         const YIELD: &str = "OMPI_MCA_mpi_yield_when_idle";
         if std::env::var_os(YIELD).is_none() {
             #[allow(unsafe_code)]

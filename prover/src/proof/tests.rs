@@ -23,7 +23,7 @@ impl<F: FnMut(&Task) -> Option<Outcome>> Workers for Meddling<F> {
         self.effort
     }
 
-    fn most_bits_in_place(&self) -> u64 {
+    fn most_bits_in_place(&self, _tasks: usize) -> u64 {
         0
     }
 

@@ -170,12 +170,8 @@ impl Workers for Cluster {
         (0.5 + libm::log2(self.count() as f64) / 2.0).max(1.0)
     }
 
-    fn most_bits_in_place(&self) -> u64 {
-        MOST_BITS_IN_PLACE
-    }
-
-    fn most_bits_in_place_for_one_task(&self) -> u64 {
-        MOST_BITS_IN_PLACE_FOR_ONE_TASK
+    fn most_bits_in_place(&self, tasks: usize) -> u64 {
+        if tasks == 1 { MOST_BITS_IN_PLACE_FOR_ONE_TASK } else { MOST_BITS_IN_PLACE }
     }
 
     fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {

@@ -71,12 +71,8 @@ impl<'a> Coordinator<'a> {
         (self.watcher)(self.chain)
     }
 
-    fn works_in_place(&self) -> bool {
-        self.chain.bits_left() <= self.workers.most_bits_in_place()
-    }
-
-    fn keeps_one_task(&self) -> bool {
-        self.chain.bits_left() <= self.workers.most_bits_in_place_for_one_task()
+    fn works_in_place(&self, tasks: usize) -> bool {
+        self.chain.bits_left() <= self.workers.most_bits_in_place(tasks)
     }
 
     fn in_place(&mut self, order: Order) -> Report {
@@ -133,8 +129,7 @@ impl Stages for Coordinator<'_> {
         let (count, first_id) = (tasks.len(), new_ids(tasks.len()));
         let mut orders: VecDeque<_> =
             (first_id..).zip(tasks).map(|(id, task)| Order { id, task: task.into() }).collect();
-        let in_place = if count == 1 { self.keeps_one_task() } else { self.works_in_place() };
-        if !in_place {
+        if !self.works_in_place(count) {
             self.workers.submit(std::mem::take(&mut orders).into())?;
         }
         let (mut outputs, mut arrived) = (Vec::new(), HashMap::new());
@@ -162,6 +157,7 @@ impl Stages for Coordinator<'_> {
     }
 
     fn workers(&self) -> usize {
-        if self.works_in_place() { 1 } else { self.workers.count() }
+        let count = self.workers.count();
+        if self.works_in_place(count) { 1 } else { count }
     }
 }

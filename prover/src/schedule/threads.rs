@@ -75,7 +75,7 @@ impl Workers for Threads {
         self.count
     }
 
-    fn most_bits_in_place(&self) -> u64 {
+    fn most_bits_in_place(&self, _tasks: usize) -> u64 {
         if self.count == 1 { MOST_BITS_IN_PLACE_ALONE } else { MOST_BITS_IN_PLACE }
     }
 

@@ -43,13 +43,8 @@ pub trait Workers {
         1.0
     }
 
-    /// The size of N up to which handing a task over would cost more than it gains.
-    fn most_bits_in_place(&self) -> u64;
-
-    /// The same for a stage of one task.
-    fn most_bits_in_place_for_one_task(&self) -> u64 {
-        self.most_bits_in_place()
-    }
+    /// The size of N up to which handing over a stage of so many tasks costs more than it gains.
+    fn most_bits_in_place(&self, tasks: usize) -> u64;
 
     fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error>;
 
