@@ -21,13 +21,16 @@ class Run:
 
 
 def build(*flags: str) -> None:
-    """Builds the programs and puts them first in the path."""
+    """Builds the programs and puts them first in the path. ECPP_PROGRAMS names ready ones."""
+    if programs_built := os.environ.get("ECPP_PROGRAMS"):
+        os.environ["PATH"] = f"{programs_built}{os.pathsep}{os.environ['PATH']}"
+        return
     subprocess.run(["cargo", "build", "--quiet", "--release", *flags], cwd=ROOT, check=True)
     metadata = subprocess.check_output(
         ["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT
     )
     programs = Path(json.loads(metadata)["target_directory"]) / "release"
-    os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
+    os.environ["PATH"] = os.pathsep.join([str(programs), str(programs / "examples"), os.environ["PATH"]])
 
 
 def run(*command: str | Path, status: int = 0) -> Run:

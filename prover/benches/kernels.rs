@@ -1,18 +1,20 @@
 //! The kernels of the prover, one step of the verifier, and the readers.
 
-use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
+use criterion::{Bencher, BenchmarkId, Criterion, criterion_group, criterion_main};
 use ecpp_cert_format::{Certificate, evaluate, parse};
 use ecpp_prover::internal::discriminant::Discriminant;
-use ecpp_prover::internal::power::{Power, powers};
 use ecpp_prover::internal::primorial::Primorials;
+use ecpp_prover::internal::setting::Setting;
 use ecpp_prover::internal::square_root::SquareRoots;
-use ecpp_prover::internal::{Invariant, Tower, class_number, cornacchia, polynomial_power, smooth};
+use ecpp_prover::internal::transform::{Row, Transform};
+use ecpp_prover::internal::{
+    Invariant, Tower, class_number, cornacchia, gaps, polynomial_power, smooth,
+};
 use ecpp_prover::{Options, prove};
+use fearless_simd::{Simd, dispatch};
 use malachite::base::num::arithmetic::traits::{FloorSqrt, ModPow};
-use malachite::base::num::basic::traits::{One, Two};
-use malachite::base::num::factorization::traits::Primes;
+use malachite::base::num::basic::traits::One;
 use malachite::{Integer, Natural};
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 fn number(expression: &str) -> Natural {
@@ -27,29 +29,27 @@ fn residues(digits: u32, count: u32) -> Vec<Natural> {
         .collect()
 }
 
-/// Four powers of 2, with an exponent of 1000 bits. `benches/compare.py` reads these.
-fn exponentiation(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("exponentiation");
-    let (exponent, going) = (&number("3^630*2+1"), &AtomicBool::new(false));
-    for digits in [1000, 2000, 5000, 10000, 20000] {
-        let moduli = residues(digits, 4);
-        let batch: Vec<_> =
-            moduli.iter().map(|modulus| Power { base: Natural::TWO, exponent, modulus }).collect();
-        #[cfg(target_arch = "x86_64")]
-        if let Some(mut lanes) =
-            ecpp_prover::internal::lanes::Avx2::new(&moduli.iter().collect::<Vec<_>>())
+/// Our transform against a library's, at the lengths for 5000 to 100,000 digits.
+fn transforms(criterion: &mut Criterion) {
+    fn ours<S: Simd>(simd: S, length: usize, bencher: &mut Bencher<'_>) {
+        let transform = Transform::new(simd, 2 * length / Transform::<S>::LEAF);
+        let rows = &mut vec![Row::zero(simd); transform.rows()];
+        bencher.iter(|| transform.forward(rows));
+    }
+    let mut group = criterion.benchmark_group("transform");
+    for length in [448, 896, 1792, 8960] {
+        for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
         {
-            group.bench_function(BenchmarkId::new("lanes", digits), |bencher| {
-                bencher.iter(|| ecpp_prover::internal::power::powers_on(&mut lanes, &batch, going))
-            });
+            group.bench_function(
+                BenchmarkId::new(name, length),
+                |bencher| dispatch!(setting.level, simd => ours(simd, length, bencher)),
+            );
         }
-        group.bench_function(BenchmarkId::new("malachite", digits), |bencher| {
-            bencher.iter(|| {
-                moduli.iter().map(|n| Natural::TWO.mod_pow(exponent, n)).collect::<Vec<_>>()
-            })
-        });
-        group.bench_function(BenchmarkId::new("chosen", digits), |bencher| {
-            bencher.iter(|| powers(&batch, going))
+        let library = rustfft::FftPlanner::<f64>::new().plan_fft_forward(length);
+        let mut data = vec![Default::default(); length];
+        let mut scratch = vec![Default::default(); library.get_inplace_scratch_len()];
+        group.bench_function(BenchmarkId::new("rustfft", length), |bencher| {
+            bencher.iter(|| library.process_with_scratch(&mut data, &mut scratch))
         });
     }
 }
@@ -64,10 +64,14 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("cornacchia", |bencher| {
         bencher.iter(|| cornacchia::solve(n, 1_000_003, &values[0], &limit))
     });
-    let primorial = Primorials::default().product(0, 1 << 24);
-    group.bench_function("64 smooth parts", |bencher| {
-        bencher.iter(|| smooth::smooth_parts(&values, &primorial))
+    group.bench_function("64 gaps", |bencher| {
+        bencher.iter(|| gaps::gaps(Setting::current().level, n, &values))
     });
+    let (task, primorials) = (
+        smooth::SmoothParts { orders: values[..].into(), low: 0, high: 1 << 24, bound: 1 << 24 },
+        Primorials::default(),
+    );
+    group.bench_function("64 smooth parts", |bencher| bencher.iter(|| task.parts(&primorials)));
     let discriminants = [Discriminant(3 * 5 * 7 * 11 * 13 * 17); 100];
     group.bench_function("100 class numbers", |bencher| {
         bencher.iter(|| class_number::class_numbers(&discriminants))
@@ -79,52 +83,6 @@ fn kernels(criterion: &mut Criterion) {
         let modulus = [&values[..degree], &[Natural::ONE]].concat();
         group.bench_function(BenchmarkId::new("power of x", degree), |bencher| {
             bencher.iter(|| polynomial_power::power_of_x(&(n >> 1u8), &modulus, n))
-        });
-    }
-}
-
-/// Section 5.3 of the paper: p divides N + 1 ∓ U if U ≡ ±(N + 1). Primes share a word.
-fn sieve(n_plus_1: &Natural, traces: &[Natural], words: &[(Natural, Vec<u64>)]) -> usize {
-    let mut hits = 0;
-    for (product, primes) in words {
-        let residue = |value: &Natural| u64::try_from(&(value % product)).unwrap();
-        let wanted: Vec<_> = primes.iter().map(|prime| residue(n_plus_1) % prime).collect();
-        for trace in traces.iter().map(residue) {
-            let divides = |&(prime, wanted): &(&u64, &u64)| {
-                [*wanted, prime - wanted].contains(&(trace % prime))
-            };
-            hits += primes.iter().zip(&wanted).filter(divides).count();
-        }
-    }
-    hits
-}
-
-/// One round's orders at the default B. The sieve is spared dividing out what it finds.
-fn sieve_against_tree(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("smooth parts");
-    for (digits, orders, bound) in
-        [(30, 6, 1 << 10), (30, 6, 1 << 12), (100, 14, 1 << 14), (300, 32, 1 << 19)]
-    {
-        let (n_plus_1, traces) = (residues(digits, 1).remove(0), residues(digits / 2, orders / 2));
-        let mut words: Vec<(Natural, Vec<u64>)> = Vec::new();
-        for prime in u64::primes_less_than(&bound) {
-            match words.last_mut().filter(|(product, _)| *product <= u64::MAX / prime) {
-                Some((product, primes)) => {
-                    *product *= Natural::from(prime);
-                    primes.push(prime);
-                }
-                None => words.push((prime.into(), vec![prime])),
-            }
-        }
-        let orders: Vec<_> =
-            traces.iter().flat_map(|trace| [&n_plus_1 + trace, &n_plus_1 - trace]).collect();
-        let (primorial, name) =
-            (Primorials::default().product(0, bound), format!("{digits} digits, B = {bound}"));
-        group.bench_function(BenchmarkId::new("sieve", &name), |bencher| {
-            bencher.iter(|| sieve(&n_plus_1, &traces, &words))
-        });
-        group.bench_function(BenchmarkId::new("tree", &name), |bencher| {
-            bencher.iter(|| smooth::smooth_parts(&orders, &primorial))
         });
     }
 }
@@ -146,6 +104,6 @@ fn verifier(criterion: &mut Criterion) {
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
-    targets = exponentiation, kernels, sieve_against_tree, verifier
+    targets = transforms, kernels, verifier
 }
 criterion_main!(benches);

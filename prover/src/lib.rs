@@ -35,11 +35,15 @@ pub use proof::prove;
 /// What the binaries, benchmarks and fuzz targets use. Not public API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::arith::{half_gcd, lanes, polynomial_power, power, square_root};
+    pub use crate::arith::{
+        gaps, half_gcd, lanes, long, polynomial_power, power, setting, square_root, transform,
+    };
     pub use crate::cli::{cert_main, prove_main};
     pub use crate::curve::{invariant::Invariant, roots::root, tower::Tower};
     pub use crate::downrun::search::{Found, Shared, find_link};
-    pub use crate::downrun::{class_number, cornacchia, discriminant, primorial, smooth};
+    pub use crate::downrun::{
+        class_number, cornacchia, discriminant, primorial, richness, smooth, tuning,
+    };
     pub use crate::proof::chain::Chain;
     pub use crate::schedule::{checkpoint, coordinator, records, statistics, threads, workers};
 }

@@ -17,7 +17,7 @@ mod numbers;
 #[path = "../../tests/support/tools.rs"]
 pub mod tools;
 
-pub use numbers::{Seeded, next_prime, seeded_prime};
+pub use numbers::{Seeded, next_prime, seeded_prime, with_roots};
 
 pub fn empty_chain(n: &Natural) -> Chain {
     Chain::new(n.clone(), Method::Fast, Checkpoint::default(), Vec::new())

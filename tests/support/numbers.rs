@@ -39,3 +39,13 @@ pub fn seeded_prime(bits: u64, seed: u64) -> Natural {
     let primes = std::iter::repeat_with(|| next_prime(&seeded.natural(bits)));
     primes.into_iter().find(|prime| prime >> bits == 0).unwrap()
 }
+
+/// The monic polynomial with these roots modulo n, from the constant upwards.
+pub fn with_roots(roots: &[Natural], n: &Natural) -> Vec<Natural> {
+    let zero = || Natural::from(0u8);
+    roots.iter().fold(vec![1u8.into()], |factor, root| {
+        let shifted = [&[zero()], &factor[..]].concat();
+        let lower = factor.into_iter().chain([zero()]);
+        shifted.iter().zip(lower).map(|(high, low)| (high + low * (n - root)) % n).collect()
+    })
+}

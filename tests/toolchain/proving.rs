@@ -4,6 +4,7 @@ use crate::fixtures::read_fixture;
 use crate::numbers::{number, seeded_prime};
 use crate::sandbox::Sandbox;
 use ecpp_cert_format::{Certificate, Natural, Step};
+use ecpp_prover::internal::setting::Setting;
 use ecpp_prover::{Error, Method, Options, Witness, prove};
 use ecpp_verifier::{links, verify};
 use malachite::base::num::arithmetic::traits::{DivisibleBy, ModPow};
@@ -79,14 +80,15 @@ fn composites_get_a_witness_that_holds() {
 #[test]
 fn threads_and_instruction_sets_give_the_same_bytes() {
     let sandbox = Sandbox::new();
-    for (name, start) in [
-        ("a", "ecpp-prove --threads 1"),
-        ("b", "ecpp-prove --threads 5"),
-        ("c", "ECPP_PORTABLE=1 ecpp-prove --threads 2"),
-    ] {
-        sandbox.run(&format!("{start} 10^299+669 -o {name}")).says(0, "verified");
+    sandbox.run("ecpp-prove 10^299+669 --threads 1 -o first").says(0, "verified");
+    let forced = Setting::available().map(|(name, _)| format!("ECPP_ARITHMETIC={name} ecpp-prove"));
+    for start in
+        forced.chain(["ecpp-prove --threads 5".into(), "ECPP_PORTABLE=1 ecpp-prove".into()])
+    {
+        sandbox.run(&format!("{start} 10^299+669 --no-verify --force -o other")).succeeds();
+        assert!(sandbox.read("first") == sandbox.read("other"), "{start}");
     }
-    assert!(sandbox.read("a") == sandbox.read("b") && sandbox.read("a") == sandbox.read("c"));
+    sandbox.run("ECPP_ARITHMETIC=abacus ecpp-prove 7").says(2, "ECPP_ARITHMETIC must be one of");
 }
 
 #[test]

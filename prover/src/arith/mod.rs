@@ -1,22 +1,30 @@
-//! Arithmetic modulo N, and complex floats.
+//! Arithmetic modulo N, long products, and complex floats.
 
 pub mod complex;
+mod digits;
+pub mod gaps;
 pub mod half_gcd;
 pub mod lanes;
+pub mod long;
 pub mod polynomial;
 pub mod polynomial_power;
 pub mod power;
+pub mod setting;
 pub mod square_root;
 #[cfg(test)]
 mod tests;
+pub mod transform;
 
-use malachite::base::num::arithmetic::traits::{Mod, ModInverse, UnsignedAbs};
+use malachite::base::num::arithmetic::traits::{ModInverse, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 
 /// `value` modulo `n`, in 0..n.
 pub fn residue(value: impl Into<Integer>, n: &Natural) -> Natural {
-    value.into().mod_op(Integer::from(n)).unsigned_abs()
+    let value: Integer = value.into();
+    let is_negative = value < 0;
+    let size = value.unsigned_abs() % n;
+    if is_negative && size != 0 { n - size } else { size }
 }
 
 /// `value` modulo `n`, between −n/2 and n/2.

@@ -1,11 +1,15 @@
 //! Polynomials modulo N, as coefficients from the constant upwards with no leading zero.
 
 use super::inverse;
+use super::lanes::{Computation, Demand, Lanes, compute};
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{ModAdd, ModMul, ModSub};
+use malachite::base::num::arithmetic::traits::ModAdd;
 use malachite::base::num::basic::traits::Zero;
 
-pub fn trimmed(mut coefficients: Vec<Natural>) -> Vec<Natural> {
+/// A polynomial on a back end with one lane.
+pub type Coefficients<L> = Vec<<L as Lanes>::Residues>;
+
+fn trimmed(mut coefficients: Vec<Natural>) -> Vec<Natural> {
     while coefficients.last().is_some_and(|leading| *leading == 0) {
         coefficients.pop();
     }
@@ -29,32 +33,65 @@ pub fn shift_by_one(polynomial: &mut [Natural], n: &Natural) {
     }
 }
 
-/// Quotient and remainder by a monic divisor.
-pub fn divide(
-    mut rest: Vec<Natural>,
-    divisor: &[Natural],
-    n: &Natural,
-) -> (Vec<Natural>, Vec<Natural>) {
-    let mut quotient = Vec::new();
-    while rest.len() >= divisor.len() {
-        let start = rest.len() - divisor.len();
-        let leading = rest.pop().expect("the divisor is not 0");
-        for (coefficient, factor) in rest[start..].iter_mut().zip(divisor) {
-            *coefficient = (&*coefficient).mod_sub((&leading).mod_mul(factor, n), n);
-        }
-        quotient.push(leading);
-    }
-    quotient.reverse();
-    (quotient, trimmed(rest))
+pub fn load<L: Lanes>(lanes: &L, polynomial: &[Natural]) -> Coefficients<L> {
+    polynomial.chunks(1).map(|coefficient| lanes.load(coefficient)).collect()
 }
 
-/// The monic gcd, for a monic `a`. `None` shows that N is composite.
-pub fn gcd(mut a: Vec<Natural>, mut b: Vec<Natural>, n: &Natural) -> Option<Vec<Natural>> {
-    while let Some(leading) = b.last() {
-        let scale = inverse(leading, n)?;
-        let monic: Vec<_> = b.into_iter().map(|c| c.mod_mul(&scale, n)).collect();
-        b = divide(a, &monic, n).1;
-        a = monic;
+pub fn store<L: Lanes>(lanes: &L, polynomial: &[L::Residues]) -> Vec<Natural> {
+    trimmed(polynomial.iter().flat_map(|coefficient| lanes.store(coefficient)).collect())
+}
+
+/// The monic gcd of a monic `a` and `b`, and `a` divided by it. `None` shows that N is composite.
+pub fn gcd_and_cofactor(a: &[Natural], b: &[Natural], n: &Natural) -> Option<[Vec<Natural>; 2]> {
+    compute(&[n], &Gcd { a, b, n })
+}
+
+struct Gcd<'a> {
+    a: &'a [Natural],
+    b: &'a [Natural],
+    n: &'a Natural,
+}
+
+impl Computation for Gcd<'_> {
+    type Output = Option<[Vec<Natural>; 2]>;
+
+    fn demand(&self) -> Demand {
+        let terms = self.a.len() + 1;
+        Demand { terms, weight: 2 * terms as u64, scale: 1 }
     }
-    Some(a)
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
+        let whole = load(lanes, self.a);
+        let (mut a, mut b) = (whole.clone(), load(lanes, self.b));
+        while let Some(leading) = b.last() {
+            let leading = lanes.store(leading).remove(0);
+            if leading == 0 {
+                b.pop();
+                continue;
+            }
+            let scale = lanes.load(&[inverse(leading, self.n)?]);
+            let monic: Vec<_> = b.iter().map(|c| lanes.product(c, &scale)).collect();
+            [_, b] = divide(lanes, &a, &monic);
+            a = monic;
+        }
+        Some([store(lanes, &a), store(lanes, &divide(lanes, &whole, &a)[0])])
+    }
+}
+
+/// Quotient and remainder by a monic divisor. The remainder may have leading zeros.
+fn divide<L: Lanes>(
+    lanes: &L,
+    dividend: &[L::Residues],
+    divisor: &[L::Residues],
+) -> [Coefficients<L>; 2] {
+    let (one, tail) = divisor.split_last().expect("the divisor is not 0");
+    let tail: Vec<_> = tail.iter().map(|c| lanes.combine(-1, c, 0, c)).collect();
+    let (degree, mut found) = (tail.len(), dividend.to_vec());
+    for place in (0..found.len()).rev() {
+        let sources = degree.max(place + 1)..found.len().min(place + degree + 1);
+        let terms = sources.map(|source| (&found[source], &tail[place + degree - source]));
+        let terms: Vec<_> = terms.chain([(&found[place], one)]).collect();
+        found[place] = lanes.sum_of_products(&[], &terms);
+    }
+    [found.split_off(degree.min(found.len())), found]
 }

@@ -1,13 +1,20 @@
-//! Powers and Lucas sequences modulo N, several at once.
+//! Powers and Lucas sequences modulo N, several at once where that is faster.
+//!
+//! Once `abandoned` is set the values are meaningless, and come early.
 
-use super::lanes::{Backend, LANES, LARGEST_SCALE, Lanes, on_lanes};
+use super::lanes::{
+    Computation, Demand, LARGEST_SCALE, Lanes, MOST_LANES, batches, compute, fastest,
+};
+use super::setting::{Backend, Setting};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::basic::traits::{One, Two};
-use malachite::base::num::logic::traits::{
-    BitAccess, BitBlockAccess, BitIterable, SignificantBits,
-};
+use malachite::base::num::logic::traits::{BitAccess, BitIterable, SignificantBits};
 use std::sync::atomic::{AtomicBool, Ordering};
+
+/// malachite's own exponentiation beats its products taken one by one, but cannot be interrupted.
+/// Up to this size it ends within milliseconds.
+const MOST_BITS_UNINTERRUPTED: u64 = 4000;
 
 /// base^exponent modulo `modulus`, for a reduced base.
 pub struct Power<'a> {
@@ -16,92 +23,124 @@ pub struct Power<'a> {
     pub modulus: &'a Natural,
 }
 
-/// The values of the powers. Once `abandoned` is set they are meaningless, and come early.
-pub fn powers(powers: &[Power<'_>], abandoned: &AtomicBool) -> Vec<Natural> {
-    let batch = |batch: &[Power<'_>]| {
-        let moduli: Vec<_> = batch.iter().map(|power| power.modulus).collect();
-        match Backend::fastest(&moduli) {
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(mut lanes) => powers_on(&mut lanes, batch, abandoned),
-            // malachite's own exponentiation beats its products taken one by one.
-            Backend::Portable(_) => batch
-                .iter()
-                .map(|power| match abandoned.load(Ordering::Relaxed) {
-                    true => Natural::ONE,
-                    false => (&power.base).mod_pow(power.exponent, power.modulus),
-                })
-                .collect(),
+/// The values of the powers. A batch is computed when its first value is asked for.
+pub fn powers<'a>(
+    powers: &'a [Power<'a>],
+    abandoned: &'a AtomicBool,
+) -> impl Iterator<Item = Natural> {
+    let bits = powers.iter().map(|power| power.modulus.significant_bits()).max().unwrap_or(0);
+    batches(powers, bits).flat_map(move |batch| match batch {
+        [Power { base, exponent, modulus }]
+            if fastest(Setting::current(), bits, 1) == Backend::Plain
+                && bits.max(exponent.significant_bits()) <= MOST_BITS_UNINTERRUPTED =>
+        {
+            vec![base.mod_pow(*exponent, *modulus)]
         }
-    };
-    powers.chunks(LANES).flat_map(batch).collect()
+        _ => {
+            let moduli: Vec<_> = batch.iter().map(|power| power.modulus).collect();
+            compute(&moduli, &Powers { batch, abandoned })
+        }
+    })
 }
 
-/// [`powers`] for one batch, on the given lanes.
-pub fn powers_on<L: Lanes>(
-    lanes: &mut L,
-    batch: &[Power<'_>],
-    abandoned: &AtomicBool,
-) -> Vec<Natural> {
-    let bits = batch.iter().map(|power| power.exponent.significant_bits()).max().unwrap_or(0);
-    let small = |power: &Power<'_>| u32::try_from(&power.base).ok().filter(|&b| b <= LARGEST_SCALE);
-    let mut result = lanes.load(&vec![Natural::ONE; batch.len()]);
-    let going = |_: &u64| !abandoned.load(Ordering::Relaxed);
+/// One batch of [`powers`].
+pub struct Powers<'a> {
+    pub batch: &'a [Power<'a>],
+    pub abandoned: &'a AtomicBool,
+}
 
-    if let Some(bases) = batch.iter().map(small).collect::<Option<Vec<u32>>>() {
-        // A small base costs no product: it scales the square before the reduction.
-        for bit in (0..bits).rev().take_while(going) {
-            let mut factors = [1; LANES];
-            for (lane, power) in batch.iter().enumerate() {
-                factors[lane] = if power.exponent.get_bit(bit) { bases[lane] } else { 1 };
-            }
-            lanes.square(&result);
-            if factors != [1; LANES] {
-                lanes.scale(factors);
-            }
-            lanes.reduce_into(&mut result);
+impl Powers<'_> {
+    /// A small base costs no product: it scales the square.
+    fn small_bases(&self) -> Option<Vec<u32>> {
+        let small =
+            |power: &Power<'_>| u32::try_from(&power.base).ok().filter(|&b| b <= LARGEST_SCALE);
+        self.batch.iter().map(small).collect()
+    }
+}
+
+impl Computation for Powers<'_> {
+    type Output = Vec<Natural>;
+
+    fn demand(&self) -> Demand {
+        Demand {
+            scale: self.small_bases().into_iter().flatten().fold(1, u32::max),
+            ..Demand::PRODUCTS
         }
-        return lanes.store(&result);
     }
 
-    let width = if bits < 1500 { 4 } else { 6 };
-    let bases = lanes.load(&batch.iter().map(|power| power.base.clone()).collect::<Vec<_>>());
-    let mut table = vec![result.clone()];
-    for index in 1..1 << width {
-        table.push(lanes.product(&table[index - 1], &bases));
-    }
-    for window in (0..bits.div_ceil(width)).rev().take_while(going) {
-        for _ in 0..width {
-            lanes.square(&result);
-            lanes.reduce_into(&mut result);
+    fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
+        let Self { batch, abandoned } = self;
+        let bits = batch.iter().map(|power| power.exponent.significant_bits()).max().unwrap_or(0);
+        let mut result = lanes.load(&vec![Natural::ONE; batch.len()]);
+        let going = |_: &u64| !abandoned.load(Ordering::Relaxed) && !lanes.is_spoiled();
+        let factors = &mut [1; MOST_LANES][..batch.len()];
+
+        if let Some(bases) = self.small_bases() {
+            for bit in (0..bits).rev().take_while(going) {
+                for ((factor, power), &base) in factors.iter_mut().zip(*batch).zip(&bases) {
+                    *factor = if power.exponent.get_bit(bit) { base } else { 1 };
+                }
+                lanes.square_and_scale(&mut result, factors);
+            }
+            return lanes.store(&result);
         }
-        let factors = lanes.gather(|lane| {
-            let digit = batch[lane].exponent.get_bits(window * width, (window + 1) * width);
-            (&table[usize::try_from(&digit).expect("a few bits")], lane)
-        });
-        lanes.multiply(&result, &factors);
-        lanes.reduce_into(&mut result);
+
+        let width = if bits < 1500 { 4 } else { 6 };
+        let bases = lanes.load(&batch.iter().map(|power| power.base.clone()).collect::<Vec<_>>());
+        let mut table = vec![result.clone()];
+        for index in 1..1 << width {
+            table.push(lanes.product(&table[index - 1], &bases));
+        }
+        for window in (0..bits.div_ceil(width)).rev().take_while(going) {
+            for _ in 0..width {
+                lanes.square_and_scale(&mut result, factors);
+            }
+            let entry = |lane: usize| {
+                let bit = |place| usize::from(batch[lane].exponent.get_bit(window * width + place));
+                &table[(0..width).map(|place| bit(place) << place).sum::<usize>()]
+            };
+            result = lanes.product(&result, &lanes.gather(entry));
+        }
+        lanes.store(&result)
     }
-    lanes.store(&result)
 }
 
 /// V_index(P, 1) modulo n for each P: the trace of α^index, where α + 1/α = P.
-pub fn lucas_traces(traces: &[Natural], index: &Natural, n: &Natural) -> Vec<Natural> {
-    let pair = |pair: &[Natural]| {
-        on_lanes!(&vec![n; 2 * pair.len()], |lanes| lucas_traces_on(lanes, pair, index))
-    };
-    traces.chunks(LANES / 2).flat_map(pair).collect()
+pub fn lucas_traces(
+    traces: &[Natural],
+    index: &Natural,
+    n: &Natural,
+    abandoned: &AtomicBool,
+) -> Vec<Natural> {
+    let batch =
+        |traces: &[Natural]| compute(&vec![n; traces.len()], &Lucas { traces, index, abandoned });
+    batches(traces, n.significant_bits()).flat_map(batch).collect()
 }
 
-/// Two lanes hold V_k and V_(k+1), so one product takes both to the next index.
-fn lucas_traces_on<L: Lanes>(lanes: &mut L, traces: &[Natural], index: &Natural) -> Vec<Natural> {
-    let start: Vec<_> = traces.iter().flat_map(|p| [Natural::TWO, p.clone()]).collect();
-    let start = lanes.load(&start);
-    let swapped = lanes.gather(|lane| (&start, lane ^ 1));
-    let mut pairs = start.clone();
-    for bit in index.bits().rev() {
-        let factors = lanes.gather(|lane| (&pairs, lane & !1 | usize::from(bit)));
-        let products = lanes.product(&pairs, &factors);
-        pairs = lanes.combine(1, &products, -1, if bit { &swapped } else { &start });
+struct Lucas<'a> {
+    traces: &'a [Natural],
+    index: &'a Natural,
+    abandoned: &'a AtomicBool,
+}
+
+impl Computation for Lucas<'_> {
+    type Output = Vec<Natural>;
+
+    fn demand(&self) -> Demand {
+        Demand { weight: 4, ..Demand::PRODUCTS }
     }
-    lanes.store(&pairs).into_iter().step_by(2).collect()
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
+        let (two, p) =
+            (lanes.load(&vec![Natural::TWO; self.traces.len()]), lanes.load(self.traces));
+        let going = |_: &bool| !self.abandoned.load(Ordering::Relaxed) && !lanes.is_spoiled();
+        // V_k and V_(k+1).
+        let (mut low, mut high) = (two.clone(), p.clone());
+        for bit in self.index.bits().rev().take_while(going) {
+            let odd = lanes.combine(1, &lanes.product(&low, &high), -1, &p);
+            let even = lanes.combine(1, &lanes.squared(if bit { &high } else { &low }), -1, &two);
+            (low, high) = if bit { (odd, even) } else { (even, odd) };
+        }
+        lanes.store(&low)
+    }
 }

@@ -32,10 +32,10 @@ impl SquareRoots {
         (&self.n - Natural::ONE).trailing_zeros().expect("N is above 1")
     }
 
-    /// Tonelli and Shanks spend s²/4 products a root, which in the end costs more than a Lucas
-    /// sequence does.
+    /// Tonelli and Shanks spend s²/4 of malachite's products a root, which in the end costs more
+    /// than a Lucas sequence does on the fast arithmetic.
     fn prefers_lucas(&self) -> bool {
-        self.twos().pow(2) > self.n.significant_bits()
+        4 * self.twos().pow(2) > self.n.significant_bits()
     }
 
     /// Whether the next call of [`Self::of`] spends one lane on what later calls reuse.
@@ -45,10 +45,19 @@ impl SquareRoots {
 
     /// `None` if a value is not a square or N is not prime.
     pub fn of(&mut self, values: &[Integer]) -> Option<Vec<Natural>> {
+        self.unless_abandoned(values, &AtomicBool::new(false))
+    }
+
+    /// [`Self::of`], which gives up early once `abandoned` is set.
+    pub fn unless_abandoned(
+        &mut self,
+        values: &[Integer],
+        abandoned: &AtomicBool,
+    ) -> Option<Vec<Natural>> {
         let roots: Vec<_> = if self.prefers_lucas() {
-            self.by_lucas_sequences(values)?
+            self.by_lucas_sequences(values, abandoned)?
         } else {
-            self.by_tonelli_shanks(values)?
+            self.by_tonelli_shanks(values, abandoned)?
         };
         let is_root = |(root, value): (&Natural, &Integer)| {
             root.mod_square(&self.n) == residue(value.clone(), &self.n)
@@ -56,7 +65,11 @@ impl SquareRoots {
         roots.iter().zip(values).all(is_root).then_some(roots)
     }
 
-    fn by_tonelli_shanks(&mut self, values: &[Integer]) -> Option<Vec<Natural>> {
+    fn by_tonelli_shanks(
+        &mut self,
+        values: &[Integer],
+        abandoned: &AtomicBool,
+    ) -> Option<Vec<Natural>> {
         let n = &self.n;
         let odd = n >> self.twos();
         let half = &odd >> 1u8;
@@ -70,7 +83,7 @@ impl SquareRoots {
         if self.needs_generator() {
             batch.push(Power { base: non_residue(n)?.into(), exponent: &odd, modulus: n });
         }
-        let mut results = powers(&batch, &AtomicBool::new(false));
+        let mut results: Vec<_> = powers(&batch, abandoned).collect();
         if results.len() > values.len() {
             self.generator = results.pop();
         }
@@ -101,7 +114,11 @@ impl SquareRoots {
     }
 
     /// Müller's method for N ≡ 1 mod 4: if at² − 4 is not a square, V_((N−1)/4)(at² − 2, 1) = t√a.
-    fn by_lucas_sequences(&self, values: &[Integer]) -> Option<Vec<Natural>> {
+    fn by_lucas_sequences(
+        &self,
+        values: &[Integer],
+        abandoned: &AtomicBool,
+    ) -> Option<Vec<Natural>> {
         let n = &self.n;
         let parameters = |value: &Integer| {
             let shifted =
@@ -111,8 +128,10 @@ impl SquareRoots {
             (t, shifted(t, 2))
         };
         let (multipliers, traces): (Vec<_>, Vec<_>) = values.iter().map(parameters).unzip();
-        let results =
-            lucas_traces(&traces, &(n >> 2u8), n).into_iter().zip(multipliers).zip(values);
+        let results = lucas_traces(&traces, &(n >> 2u8), n, abandoned)
+            .into_iter()
+            .zip(multipliers)
+            .zip(values);
         let root = |((trace, t), value): ((Natural, u32), &Integer)| match residue(value.clone(), n)
             == 0
         {

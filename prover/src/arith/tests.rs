@@ -1,10 +1,14 @@
+use super::gaps::gaps;
 use super::half_gcd::first_remainder_at_most;
-use super::lanes::{LANES, Portable};
-use super::polynomial::evaluate;
-use super::polynomial_power::{by_lanes, by_long_products, power_of_x};
+use super::lanes::compute_with;
+use super::log2;
+use super::long::{Divisor, Multiplier};
+use super::polynomial::{evaluate, gcd_and_cofactor};
+use super::polynomial_power::{PowerOfX, power_of_x};
+use super::setting::Setting;
 use super::square_root::{SquareRoots, non_residue};
 use crate::curve::roots::root;
-use crate::test_support::{Seeded, next_prime, seeded_prime};
+use crate::test_support::{Seeded, next_prime, seeded_prime, with_roots};
 use malachite::base::num::arithmetic::traits::{FloorSqrt, ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::conversion::traits::WrappingFrom;
@@ -55,14 +59,6 @@ fn square_roots_are_found_for_any_power_of_2_in_n_minus_1() {
     }
 }
 
-fn with_roots(roots: &[Natural], n: &Natural) -> Vec<Natural> {
-    roots.iter().fold(vec![Natural::ONE], |factor, root| {
-        let shifted = [&[Natural::ZERO], &factor[..]].concat();
-        let lower = factor.into_iter().chain([Natural::ZERO]);
-        shifted.iter().zip(lower).map(|(high, low)| (high + low * (n - root)) % n).collect()
-    })
-}
-
 #[test]
 fn powers_of_x_take_the_right_values_at_the_roots() {
     let (mut seeded, n) = (Seeded(3), seeded_prime(150, 1));
@@ -71,8 +67,10 @@ fn powers_of_x_take_the_right_values_at_the_roots() {
         let (modulus, exponent) = (with_roots(&roots, &n), seeded.natural(70));
         let power = power_of_x(&exponent, &modulus, &n);
         assert!(roots.iter().all(|root| evaluate(&power, root, &n) == root.mod_pow(&exponent, &n)));
-        assert_eq!(by_long_products(&exponent, &modulus, &n), power);
-        assert_eq!(by_lanes(&mut Portable::new(&[&n; LANES]), &exponent, &modulus, &n), power);
+        let computation = PowerOfX { exponent: &exponent, modulus: &modulus, n: &n };
+        for (name, setting) in Setting::available() {
+            assert_eq!(compute_with(setting, &[&n], &computation), power, "{name}");
+        }
     }
 }
 
@@ -86,4 +84,86 @@ fn a_root_is_found_in_every_degree_and_residue_class() {
             roots.contains(&root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n)).unwrap())
         );
     }
+}
+
+#[test]
+fn a_gcd_has_the_common_roots() {
+    let (mut seeded, n) = (Seeded(5), seeded_prime(700, 1));
+    let roots: Vec<_> = (0..14).map(|_| seeded.natural(699)).collect();
+    let with = |range: std::ops::Range<usize>| with_roots(&roots[range], &n);
+    for first in 0..=9 {
+        let other: Vec<_> =
+            with(first..14).iter().map(|c| c * &roots[0] % &n).chain([Natural::ZERO]).collect();
+        assert_eq!(
+            gcd_and_cofactor(&with(0..9), &other, &n),
+            Some([with(first..9), with(0..first)])
+        );
+    }
+    let composite = &n * Natural::from(7u8);
+    assert_eq!(gcd_and_cofactor(&with(0..3), &[Natural::ONE, n.clone()], &composite), None);
+}
+
+/// The filter may pass too much, but it must see every gap that a solution makes.
+#[test]
+fn gaps_are_those_of_euclid() {
+    let mut seeded = Seeded(6);
+    for bits in (20..700).step_by(7).chain([3000, 3001, 9000]) {
+        let n = seeded.natural(bits);
+        let root = (&n).floor_sqrt();
+        let special =
+            [Natural::ZERO, Natural::ONE, &n - Natural::ONE, root.clone(), &n >> 1u8, &n >> 30u8];
+        let residues: Vec<_> =
+            (0..37).map(|_| seeded.natural(bits + 9) % &n).chain(special).collect();
+        let last_above = |t: &Natural, limit: &Natural| {
+            let (mut a, mut b) = (n.clone(), t.clone());
+            while b > *limit {
+                (a, b) = (b.clone(), a % b);
+            }
+            (log2(&a) - log2(&n) / 2.0).exp2()
+        };
+        for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
+        {
+            for (index, (t, gap)) in
+                residues.iter().zip(gaps(setting.level, &n, &residues)).enumerate()
+            {
+                let least = last_above(t, &root).min(f64::from(1 << 24)) / 2.0;
+                let most = 4.0 * last_above(t, &(&root << 2u8));
+                assert!(least <= gap && (gap <= most || index >= 37), "{name} {n} {t}: {gap}");
+            }
+        }
+    }
+}
+
+#[test]
+fn long_products_and_remainders_agree_with_malachite() {
+    let mut seeded = Seeded(7);
+    for (_, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none()) {
+        let multiplier = &mut Multiplier::new(setting.level);
+        for words in (1..140).chain([255, 256, 257, 1000, 4096, 30_000]) {
+            let regular = |word: u64| Natural::from_owned_limbs_asc(vec![word; words]);
+            let (a, b) =
+                (seeded.natural(64 * words as u64), seeded.natural(64 * words as u64 - 13));
+            for x in [
+                a,
+                regular(u64::MAX),
+                regular(0x7FFF_7FFF_7FFF_7FFF),
+                regular(0x8000_8000_8000_8000),
+            ] {
+                assert!(
+                    multiplier.product(&x, &b) == &x * &b && multiplier.product(&x, &x) == &x * &x
+                );
+                for lengths in [1, 2, 5, 17].into_iter().filter(|lengths| lengths * words < 100_000)
+                {
+                    let long = seeded.natural(64 * (lengths * words) as u64);
+                    assert!(Divisor::new(&x, multiplier).remainder(&long, multiplier) == long % &x);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_product_too_long_for_one_transform_is_split() {
+    let (a, b) = (Seeded(8).natural(64 << 21), Seeded(9).natural(6400));
+    assert!(Multiplier::default().product(&a, &b) == a * b);
 }

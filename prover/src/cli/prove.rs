@@ -6,6 +6,7 @@ use super::prove_arguments::Arguments;
 use super::results::{self, Failed, Proved};
 use super::{note, shown, status};
 use crate::Error;
+use crate::arith::setting::Setting;
 use crate::error::Stop;
 use crate::input::{self, Entry};
 use crate::proof::chain::Chain;
@@ -93,8 +94,8 @@ impl Command {
     }
 
     fn run(&self, workers: &mut dyn Workers) -> u8 {
-        let entries = match self
-            .entries()
+        let entries = match Setting::from_environment()
+            .and_then(|_| self.entries())
             .and_then(|entries| self.check_paths(entries.len()).map(|()| entries))
         {
             Ok(entries) => entries,

@@ -10,13 +10,17 @@ use crate::downrun::discriminant::Discriminant;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 
-/// A square root fills one lane of four.
-const TESTS_PER_QUADRATIC: f64 = 4.5;
-const TESTS_PER_CUBIC_FORMULA: f64 = 6.0;
+/// In exponentiations of one number.
+const QUADRATIC: f64 = 1.1;
+const CUBIC_FORMULA: f64 = 2.4;
 
+#[derive(Clone)]
 pub struct CostModel {
-    /// The time of one Fermat test, when four share the lanes.
+    /// The time of one Fermat test among many, and of an exponentiation that runs alone.
     pub test: f64,
+    pub lone_power: f64,
+    /// The time of as many squarings by FFT, on which polynomials always run.
+    fft_power: f64,
     has_cubic_formula: bool,
 }
 
@@ -24,23 +28,29 @@ impl CostModel {
     pub fn new(n: &Natural) -> Self {
         let bits = n.significant_bits() as f64;
         let thousands = bits / 1000.0;
-        let squaring =
-            (0.03 + 0.035 * thousands + 0.085 * thousands * thousands).min(5.0 * thousands);
-        Self { test: bits * squaring, has_cubic_formula: has_cubic_formula(n) }
+        let on_lanes = 0.008 + 0.012 * thousands + 0.039 * thousands * thousands;
+        let by_fft = 0.2 + 0.22 * libm::pow(thousands, 1.12);
+        Self {
+            test: bits * on_lanes.min(by_fft),
+            lone_power: bits * (8.0 * on_lanes).min(by_fft),
+            fft_power: bits * by_fft,
+            has_cubic_formula: has_cubic_formula(n),
+        }
     }
 
     /// The time from D to j.
     pub fn total(&self, discriminant: Discriminant, class_number: u32, genera: u32) -> f64 {
         let degrees = prime_factors((class_number / genera).into());
-        let roots: f64 = degrees.map(|degree| self.tests_per_root(degree as f64)).sum();
-        roots * self.test + self.cheapest(discriminant, class_number, genera).1
+        let roots: f64 = degrees.map(|degree| self.root(degree as f64)).sum();
+        let forms = 3e-4 * discriminant.0 as f64;
+        roots + forms + self.cheapest(discriminant, class_number, genera).1
     }
 
-    fn tests_per_root(&self, degree: f64) -> f64 {
+    fn root(&self, degree: f64) -> f64 {
         match degree {
-            2.0 => TESTS_PER_QUADRATIC,
-            3.0 if self.has_cubic_formula => TESTS_PER_CUBIC_FORMULA,
-            _ => degree * (degree + 5.5),
+            2.0 => QUADRATIC * self.lone_power,
+            3.0 if self.has_cubic_formula => CUBIC_FORMULA * self.lone_power,
+            _ => degree * (3.3 + 0.18 * degree) * self.fft_power,
         }
     }
 
@@ -65,9 +75,7 @@ impl CostModel {
             match invariant {
                 // These also need η on the order of conductor 2.
                 Invariant::J | Invariant::Gamma2 => classes * 1.7 * per_class,
-                Invariant::DoubleEta(..) => {
-                    classes * 1.5 * per_class + TESTS_PER_QUADRATIC * self.test + 1000.0
-                }
+                Invariant::DoubleEta(..) => classes * 1.5 * per_class + self.root(2.0) + 1000.0,
                 _ => classes * per_class,
             }
         };

@@ -1,7 +1,7 @@
 //! Multiples of points: long ones on lanes, each lane with its own curve, and short ones singly.
 
 use crate::arith::inverse;
-use crate::arith::lanes::{LANES, Lanes, on_lanes};
+use crate::arith::lanes::{Computation, Demand, Lanes, MOST_LANES, batches, compute};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{ModAdd, ModMul, ModNeg, ModSquare, ModSub, Square};
 use malachite::base::num::basic::traits::One;
@@ -39,10 +39,27 @@ impl Point<'_> {
     }
 }
 
-/// \[k\]P for up to [`LANES`] pairs with odd k. `None` where it, or a multiple on the way, is not finite.
+/// \[k\]P for pairs with odd k. `None` where it, or a multiple on the way, is not finite.
 pub fn odd_multiples<'a>(pairs: &[(Point<'a>, &Natural)]) -> Vec<Option<Point<'a>>> {
-    let moduli: Vec<_> = pairs.iter().map(|(point, _)| point.n).collect();
-    on_lanes!(&moduli, |lanes| odd_multiples_on(lanes, pairs))
+    let bits = pairs.iter().map(|(point, _)| point.n.significant_bits()).max().unwrap_or(0);
+    let batch = |pairs: &[(Point<'a>, &Natural)]| {
+        compute(&pairs.iter().map(|(point, _)| point.n).collect::<Vec<_>>(), &OddMultiples(pairs))
+    };
+    batches(pairs, bits).flat_map(batch).collect()
+}
+
+struct OddMultiples<'a, 'b>(&'b [(Point<'a>, &'b Natural)]);
+
+impl<'a> Computation for OddMultiples<'a, '_> {
+    type Output = Vec<Option<Point<'a>>>;
+
+    fn demand(&self) -> Demand {
+        Demand { terms: 2, weight: 128, scale: 1 }
+    }
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
+        odd_multiples_on(lanes, self.0)
+    }
 }
 
 /// (x/z², y/z³), with w = az⁴.
@@ -55,12 +72,12 @@ struct Jacobian<R> {
 
 /// Every k is written with odd signed digits, so all lanes double and add at the same moments.
 fn odd_multiples_on<'a, L: Lanes>(
-    lanes: &mut L,
+    lanes: &L,
     pairs: &[(Point<'a>, &Natural)],
 ) -> Vec<Option<Point<'a>>> {
     let bits = pairs.iter().map(|(_, k)| k.significant_bits()).max().unwrap_or(1);
-    let width = (u64::from(bits.ilog2()) / 2 + 1).clamp(3, 7);
-    let mut finite = [true; LANES];
+    let width = u64::from(bits.ilog2() / 2).clamp(3, 7);
+    let mut finite = [true; MOST_LANES];
     let mut or_spoiled = |lane: usize, point: Option<Point<'a>>| {
         finite[lane] &= point.is_some();
         point.unwrap_or_else(|| pairs[lane].0.clone())
@@ -74,13 +91,15 @@ fn odd_multiples_on<'a, L: Lanes>(
     let mut points: Vec<_> = pairs.iter().map(|(point, _)| point.clone()).collect();
     let twice: Vec<_> =
         points.iter().enumerate().map(|(lane, p)| or_spoiled(lane, p.plus(p))).collect();
-    for _ in 0..1 << (width - 1) {
+    for index in 0..1 << (width - 1) {
+        if index > 0 {
+            points = (0..points.len())
+                .map(|lane| or_spoiled(lane, points[lane].plus(&twice[lane])))
+                .collect();
+        }
         let coordinates: [fn(&Point<'_>) -> Natural; 3] =
             [|p| p.x.clone(), |p| p.y.clone(), |p| (&p.y).mod_neg(p.n)];
         table.push(coordinates.map(|coordinate| load(lanes, &points, coordinate)));
-        points = (0..points.len())
-            .map(|lane| or_spoiled(lane, points[lane].plus(&twice[lane])))
-            .collect();
     }
 
     let top = (bits - 1) / width;
@@ -91,13 +110,13 @@ fn odd_multiples_on<'a, L: Lanes>(
             if position == top { window } else { window - (1 << width) }
         };
         let row = |lane| &table[digit(lane).unsigned_abs() as usize / 2];
-        let y = lanes.gather(|lane| (&row(lane)[if digit(lane) > 0 { 1 } else { 2 }], lane));
-        (lanes.gather(|lane| (&row(lane)[0], lane)), y)
+        let y = lanes.gather(|lane| &row(lane)[if digit(lane) > 0 { 1 } else { 2 }]);
+        (lanes.gather(|lane| &row(lane)[0]), y)
     };
     let (x, y) = entry(lanes, top);
     let (z, w) = (load(lanes, &points, |_| Natural::ONE), load(lanes, &points, |p| p.a.clone()));
     let mut sum = Jacobian { x, y, z, w };
-    for position in (0..top).rev() {
+    for position in (0..top).rev().take_while(|_| !lanes.is_spoiled()) {
         sum = (0..width).fold(sum, |sum, _| double(lanes, &sum));
         let (x, y) = entry(lanes, position);
         sum = add(lanes, &sum, &x, &y);
@@ -113,25 +132,26 @@ fn odd_multiples_on<'a, L: Lanes>(
     points.into_iter().enumerate().map(affine).collect()
 }
 
-/// Takes coordinates of weight at most 32, and gives weights 9, 9, 1 and 1.
-fn double<L: Lanes>(lanes: &mut L, p: &Jacobian<L::Residues>) -> Jacobian<L::Residues> {
+/// Takes coordinates of weight at most 9, and gives weights 9, 9, 2 and 1.
+fn double<L: Lanes>(lanes: &L, p: &Jacobian<L::Residues>) -> Jacobian<L::Residues> {
     let (xx, yy) = (lanes.squared(&p.x), lanes.squared(&p.y));
     let (yyyy, xyy) = (lanes.squared(&yy), lanes.product(&p.x, &yy));
     let slope = lanes.combine(3, &xx, 1, &p.w);
     let slope_squared = lanes.squared(&slope);
     let x = lanes.combine(1, &slope_squared, -8, &xyy);
     let rise = lanes.product(&slope, &lanes.combine(4, &xyy, -1, &x));
+    let yz = lanes.product(&p.y, &p.z);
     Jacobian {
         x,
         y: lanes.combine(1, &rise, -8, &yyyy),
-        z: lanes.product(&lanes.combine(1, &p.y, 1, &p.y), &p.z),
+        z: lanes.combine(1, &yz, 1, &yz),
         w: lanes.product(&lanes.combine(8, &yyyy, 8, &yyyy), &p.w),
     }
 }
 
-/// Takes coordinates of weight at most 32, and gives weights 4, 1, 1 and 1.
+/// Takes coordinates of weight at most 9, and gives weights 4, 1, 1 and 1.
 fn add<L: Lanes>(
-    lanes: &mut L,
+    lanes: &L,
     p: &Jacobian<L::Residues>,
     x: &L::Residues,
     y: &L::Residues,
@@ -145,8 +165,7 @@ fn add<L: Lanes>(
     let (run_cubed, run_fourth) = (lanes.product(&run_squared, &run), lanes.squared(&run_squared));
     let (old_x, rise_squared) = (lanes.product(&p.x, &run_squared), lanes.squared(&rise));
     let x = lanes.combine(1, &rise_squared, -1, &lanes.combine(1, &run_cubed, 2, &old_x));
-    lanes.multiply(&rise, &lanes.combine(1, &old_x, -1, &x));
-    lanes.multiply_add(&lanes.combine(-1, &p.y, 0, &p.y), &run_cubed);
-    let y = lanes.reduce();
+    let (fall, minus_y) = (lanes.combine(1, &old_x, -1, &x), lanes.combine(-1, &p.y, 0, &p.y));
+    let y = lanes.sum_of_products(&[], &[(&rise, &fall), (&minus_y, &run_cubed)]);
     Jacobian { x, y, z: lanes.product(&p.z, &run), w: lanes.product(&p.w, &run_fourth) }
 }

@@ -6,7 +6,7 @@
 
 use super::ladder::{Point, odd_multiples};
 use super::{CurvePoint, Model, coefficients};
-use crate::arith::lanes::{Backend, LANES};
+use crate::arith::lanes::lane_count;
 use crate::arith::residue;
 use crate::downrun::Link;
 use malachite::Natural;
@@ -17,8 +17,6 @@ use malachite::base::num::logic::traits::SignificantBits;
 const FIRST_ABSCISSA: u64 = 3;
 /// On the right twist at least every second point has even order.
 const LAST_ABSCISSA: u64 = 256;
-/// Above this size, trials one by one cost less than a full set of lanes for one link.
-const MOST_BITS_FOR_SPARE_TRIALS: u64 = 27_000;
 /// A point's order lacks the factor N' once in N' times, which matters only for short N.
 const MOST_BITS_FOR_ORDER_CHECK: u64 = 200;
 
@@ -37,7 +35,6 @@ struct Search<'a> {
     link: &'a Link,
     model: Model,
     coefficients: (Natural, Natural),
-    odd_order: Natural,
     twists: [Twist; 2],
     found: Option<CurvePoint>,
 }
@@ -60,59 +57,61 @@ enum Outcome {
 pub fn find_points(links: &[Link], models: Vec<Option<Model>>) -> Vec<Option<CurvePoint>> {
     let mut searches: Vec<_> =
         links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
+    let odd_part = |order: Natural| &order >> order.trailing_zeros().unwrap_or(0);
+    let odd_orders: Vec<_> = links.iter().map(|link| odd_part(link.order())).collect();
     loop {
         let trials = next_trials(&mut searches);
         if trials.is_empty() {
             return searches.into_iter().map(|search| search?.found).collect();
         }
-        let search_of = |trial: &Trial| searches[trial.search].as_ref().expect("it made the trial");
         let pairs: Vec<_> = trials
             .iter()
             .map(|trial| {
-                let (search, x, y) = (search_of(trial), trial.x.clone(), trial.y.clone());
-                (Point { n: &search.link.number, a: &trial.a, x, y }, &search.odd_order)
+                let (n, x, y) = (&links[trial.search].number, trial.x.clone(), trial.y.clone());
+                (Point { n, a: &trial.a, x, y }, &odd_orders[trial.search])
             })
             .collect();
-        let multiples = odd_multiples(&pairs).into_iter().zip(&pairs).zip(&trials);
-        let judge = |((multiple, (point, _)), trial): ((_, &(_, _)), _)| {
-            judge(search_of(trial).link, point, multiple)
-        };
-        let outcomes: Vec<_> = multiples.map(judge).collect();
-        for (trial, outcome) in trials.iter().zip(outcomes) {
-            searches[trial.search].as_mut().expect("it made the trial").record(trial, outcome);
+        let multiples = odd_multiples(&pairs);
+        for ((multiple, (point, _)), trial) in multiples.into_iter().zip(&pairs).zip(&trials) {
+            let search = searches[trial.search].as_mut().expect("it made the trial");
+            if search.found.is_none() {
+                search.record(trial, judge(search.link, point, multiple));
+            }
         }
     }
 }
 
 /// One trial for each open search, and more in turn while that costs nothing.
 fn next_trials(searches: &mut [Option<Search<'_>>]) -> Vec<Trial> {
+    let bits = searches.iter().flatten().map(|search| search.link.number.significant_bits()).max();
     let mut trials = Vec::new();
-    let lanes_are_free = searches.iter().flatten().all(|search| {
-        let n = &search.link.number;
-        n.significant_bits() <= MOST_BITS_FOR_SPARE_TRIALS && Backend::is_vector(&[n; LANES])
-    });
-    for _ in 0..if lanes_are_free { LANES } else { 1 } {
-        for (index, search) in searches.iter_mut().enumerate() {
-            if trials.len() < LANES {
-                trials.extend(search.as_mut().and_then(|search| search.next_trial(index)));
-            }
-        }
-    }
+    let mut turn = |trials: &mut Vec<Trial>, most: usize| {
+        let open = searches.iter_mut().enumerate();
+        let new = open.filter_map(|(index, search)| search.as_mut()?.next_trial(index));
+        trials.extend(new.take(most - trials.len()));
+    };
+    turn(&mut trials, usize::MAX);
+    let lanes = lane_count(bits.unwrap_or(0), trials.len());
+    // A search seldom needs more than four trials.
+    let full = trials.len().next_multiple_of(lanes).min(4 * trials.len());
+    (1..lanes).for_each(|_| turn(&mut trials, full));
     trials
 }
 
 /// What \[odd part of the order\]P says about P.
 fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Outcome {
     let Some(multiple) = multiple else { return Outcome::OddOrder };
-    if link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK
-        && point.times(&link.cofactor).is_none()
-    {
-        return Outcome::OddOrder;
-    }
     let twos = link.cofactor.trailing_zeros().unwrap_or(0) as usize;
     let doubles = std::iter::successors(Some(multiple), |point| point.plus(point));
-    let order_two = doubles.take(twos).position(|point| point.y == 0);
-    order_two.map_or(Outcome::WrongTwist, |doublings| Outcome::Doublings(doublings as u64))
+    let lacks_next = || {
+        link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK
+            && point.times(&link.cofactor).is_none()
+    };
+    match doubles.take(twos).position(|point| point.y == 0) {
+        None => Outcome::WrongTwist,
+        Some(_) if lacks_next() => Outcome::OddOrder,
+        Some(doublings) => Outcome::Doublings(doublings as u64),
+    }
 }
 
 impl<'a> Search<'a> {
@@ -120,8 +119,6 @@ impl<'a> Search<'a> {
         let n = &link.number;
         let (a, b) = coefficients(&model.curve());
         let coefficients = (residue(a, n), residue(b, n));
-        let order = link.order();
-        let odd_order = &order >> order.trailing_zeros().unwrap_or(0);
         let twist = |character| Twist {
             character,
             next_abscissa: FIRST_ABSCISSA,
@@ -129,7 +126,7 @@ impl<'a> Search<'a> {
             likely: false,
             excluded: false,
         };
-        Self { link, model, coefficients, odd_order, twists: [twist(1), twist(-1)], found: None }
+        Self { link, model, coefficients, twists: [twist(1), twist(-1)], found: None }
     }
 
     fn next_trial(&mut self, search: usize) -> Option<Trial> {

@@ -1,6 +1,6 @@
 //! One root of a monic polynomial that splits into linear factors modulo N.
 
-use crate::arith::polynomial::{divide, evaluate, gcd, shift_by_one, trimmed};
+use crate::arith::polynomial::{evaluate, gcd_and_cofactor, shift_by_one};
 use crate::arith::polynomial_power::power_of_x;
 use crate::arith::power::lucas_traces;
 use crate::arith::square_root::SquareRoots;
@@ -51,7 +51,8 @@ fn cubic_root(cubic: &[Natural], n: &Natural) -> Option<Natural> {
 
     let cubes = (n + Natural::ONE) / Natural::from(3u8);
     let exponent = inverse(3, &cubes)?;
-    let trace = lucas_traces(&[residue(ratio - Integer::TWO, n)], &exponent, n).pop()?;
+    let trace =
+        lucas_traces(&[residue(ratio - Integer::TWO, n)], &exponent, n, &false.into()).pop()?;
     let square = -&p * third * Integer::from(trace + Natural::TWO);
     Some(residue(-q * Integer::from(inverse(square + p, n)?) - shift, n))
 }
@@ -67,9 +68,8 @@ fn split(
         let mut power = power_of_x(&(n >> 1u8), &polynomial, n);
         power.resize(power.len().max(1), Natural::ZERO);
         power[0] = (&power[0]).mod_sub(Natural::ONE, n);
-        let factor = gcd(polynomial.clone(), trimmed(power), n)?;
+        let [factor, cofactor] = gcd_and_cofactor(&polynomial, &power, n)?;
         if 1 < factor.len() && factor.len() < polynomial.len() {
-            let (cofactor, _) = divide(polynomial, &factor, n);
             let smaller = if factor.len() <= cofactor.len() { factor } else { cofactor };
             return Some((root(smaller, n, square_roots)? + Natural::from(shift)) % n);
         }

@@ -171,7 +171,7 @@ fn a_curve_does_not_depend_on_the_links_beside_it() {
         )
     };
     let links = descent(&seeded_prime(700, 1));
-    let [alone, threes, fours] =
-        [1, 3, 4].map(|size| links.chunks(size).flat_map(find).collect::<Vec<_>>());
-    assert!(alone.iter().all(Option::is_some) && alone == threes && alone == fours);
+    let [alone, threes, eights] =
+        [1, 3, 8].map(|size| links.chunks(size).flat_map(find).collect::<Vec<_>>());
+    assert!(alone.iter().all(Option::is_some) && alone == threes && alone == eights);
 }

@@ -14,6 +14,8 @@ use std::sync::LazyLock;
 const RESOLUTION: f64 = 2048.0;
 /// Beyond the length of the series for any discriminant.
 const LARGEST_X: f64 = 2.5;
+/// Terms that are summed from three values of f.
+const BLOCK: usize = 32;
 /// Short periods are repeated to this length, so that the loops over them are long.
 const SHORTEST_PERIOD: usize = 256;
 
@@ -41,7 +43,7 @@ impl Stage for ClassNumbers {
 }
 
 pub fn class_numbers(discriminants: &[Discriminant]) -> Vec<u32> {
-    let (mut periods, mut reciprocals) = (HashMap::new(), vec![0.0]);
+    let mut periods = HashMap::new();
     let table = &SMOOTH_PART[..];
     let class_number = |discriminant: &Discriminant| {
         if discriminant.0 <= 4 {
@@ -60,21 +62,44 @@ pub fn class_numbers(discriminants: &[Discriminant]) -> Vec<u32> {
                     .for_each(|(value, factor)| *value = value.wrapping_mul(*factor));
             }
         }
-        reciprocals.extend((reciprocals.len()..length).map(|n| 1.0 / n as f64));
 
         // The position in the table has 32 bits after the point.
         let unit = (1u64 << 32) as f64;
         let (stride, pole) = ((RESOLUTION / root * unit) as u64, root / PI);
-        let (mut position, mut sums) = (0, [0.0; 2]);
-        for (&value, reciprocal) in character.iter().zip(&reciprocals) {
+        let term = |n: usize| {
+            let position = stride * n as u64;
             let [start, slope] = table[(position >> 32) as usize];
-            let term = start + slope * (f64::from(position as u32) / unit) + pole * reciprocal;
-            sums = [sums[1], sums[0] + f64::from(value) * term];
-            position += stride;
+            start + slope * (f64::from(position as u32) / unit) + pole / n as f64
+        };
+        // From here on, a parabola for each block errs by less than 0.05 in all.
+        let first = (16.0 * libm::cbrt(root)) as usize;
+        let blocks = if root < 1000.0 { 0 } else { (length - first) / BLOCK };
+        let end = first.min(length) + blocks * BLOCK;
+        let singly = (1..end - blocks * BLOCK).chain(end..length);
+        let mut sum: f64 = singly.map(|n| f64::from(character[n]) * term(n)).sum();
+        let mut low = term(first.min(length));
+        for n in (first..end).step_by(BLOCK) {
+            let (middle, high) = (term(n + BLOCK / 2), term(n + BLOCK));
+            let [count, moment, second] = moments(character[n..].first_chunk().expect("a block"));
+            sum += count * middle
+                + moment * (high - low) / 2.0
+                + second * ((high + low) / 2.0 - middle);
+            low = high;
         }
-        (sums[0] + sums[1]).round() as u32
+        sum.round() as u32
     };
     discriminants.iter().map(class_number).collect()
+}
+
+/// Σ χ, Σ χx and Σ χx² over a block, in which x runs from −1 to 1.
+fn moments(character: &[i8; BLOCK]) -> [f64; 3] {
+    let (mut sums, half) = ([0i16; 3], BLOCK as i16 / 2);
+    for (x, &value) in (-half..half).zip(character) {
+        let value = i16::from(value);
+        sums = [sums[0] + value, sums[1] + value * x, sums[2] + value * x * x];
+    }
+    let half = f64::from(half);
+    [sums[0].into(), f64::from(sums[1]) / half, f64::from(sums[2]) / (half * half)]
 }
 
 /// The Kronecker symbol (q*|n) from n = 0, over whole periods.

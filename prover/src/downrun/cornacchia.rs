@@ -4,16 +4,24 @@
 //! orders, among them four of the six for D = 3, never arise.
 
 use super::discriminant::{Discriminant, radicand};
+use crate::arith::gaps::gaps;
 use crate::arith::half_gcd::first_remainder_at_most;
+use crate::arith::lanes::plain::Plain;
+use crate::arith::lanes::{Computation, Demand, Lanes, compute};
+use crate::arith::setting::{Setting, Vectors};
 use crate::arith::square_root::SquareRoots;
 use crate::schedule::statistics::Activity;
 use crate::schedule::task::{Context, Stage};
 use malachite::base::num::arithmetic::traits::{CheckedSqrt, DivMod, FloorSqrt, Square};
 use malachite::base::num::conversion::traits::WrappingFrom;
+use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// Below this size, converting a product costs more than a fast one saves.
+const FEWEST_BITS_FOR_FAST_PRODUCTS: u64 = 2000;
 
 /// Square roots of the radicands of signed primes or of discriminants.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,7 +38,9 @@ impl Stage for TakeRoots {
         let mut square_roots = self.square_roots.clone();
         let values: Vec<_> =
             self.values.iter().map(|&value| Integer::from(radicand(value))).collect();
-        let roots = context.times.measure(Activity::SquareRoots, || square_roots.of(&values))?;
+        let roots = context.times.measure(Activity::SquareRoots, || {
+            square_roots.unless_abandoned(&values, context.abandoned)
+        })?;
         Some((square_roots, roots))
     }
 }
@@ -56,10 +66,21 @@ impl Stage for Cornacchia {
 impl Cornacchia {
     pub fn traces(&self) -> Vec<(Discriminant, Integer)> {
         let limit = (&self.n).floor_sqrt();
-        let mut products = Vec::new();
+        let roots = match self.n.significant_bits() < FEWEST_BITS_FOR_FAST_PRODUCTS {
+            true => RootProducts(self).run(&Plain::new(&[&self.n])),
+            false => compute(&[&self.n], &RootProducts(self)),
+        };
+        let gaps = match Setting::current() {
+            // Two lanes lose to the exact algorithm.
+            Setting { vectors: Vectors::Portable, .. } => vec![f64::INFINITY; roots.len()],
+            Setting { level, .. } => gaps(level, &self.n, &roots),
+        };
         let mut traces = Vec::new();
-        for &discriminant in &self.discriminants {
-            let root = self.root(discriminant, &mut products);
+        for ((&discriminant, root), gap) in self.discriminants.iter().zip(&roots).zip(gaps) {
+            // The remainder before a solution u is at least (√m − 1)·√N.
+            if gap < (discriminant.radicand() as f64).sqrt() / 4.0 {
+                continue;
+            }
             if let Some((u, v)) = solve(&self.n, discriminant.radicand(), root, &limit) {
                 // The extra units of Z[i] give two more twists.
                 for half in [u, v].into_iter().take(if discriminant.0 == 4 { 2 } else { 1 }) {
@@ -70,28 +91,46 @@ impl Cornacchia {
         }
         traces
     }
+}
 
-    /// √−m. `products` holds the primes of the previous D with the running products of their roots.
-    fn root<'a>(
-        &'a self,
-        discriminant: Discriminant,
-        products: &'a mut Vec<(i64, Natural)>,
-    ) -> &'a Natural {
-        if let Some(root) = self.roots.get(&-(discriminant.0 as i64)) {
-            return root;
-        }
-        let mut primes = discriminant.signed_primes();
-        primes.sort_by_key(|&prime| (prime % 2 == 0, -prime.abs()));
-        let shared =
-            products.iter().zip(&primes).take_while(|((known, _), prime)| known == *prime).count();
-        products.truncate(shared);
-        for &prime in &primes[shared..] {
-            let root = &*self.roots[&prime];
-            let product =
-                products.last().map_or_else(|| root.clone(), |(_, rest)| rest * root % &self.n);
-            products.push((prime, product));
-        }
-        &products[products.len() - 1].1
+/// √−m for each discriminant.
+struct RootProducts<'a>(&'a Cornacchia);
+
+impl Computation for RootProducts<'_> {
+    type Output = Vec<Natural>;
+
+    fn demand(&self) -> Demand {
+        Demand::PRODUCTS
+    }
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
+        let Cornacchia { discriminants, roots, .. } = self.0;
+        let mut loaded = BTreeMap::new();
+        // The primes of the previous D, with the running products of their roots.
+        let mut products: Vec<(i64, L::Residues)> = Vec::new();
+        let root = |discriminant: &Discriminant| {
+            if let Some(root) = roots.get(&-(discriminant.0 as i64)) {
+                return Natural::clone(root);
+            }
+            let mut primes = discriminant.signed_primes();
+            primes.sort_by_key(|&prime| (prime % 2 == 0, -prime.abs()));
+            let shared = products
+                .iter()
+                .zip(&primes)
+                .take_while(|((known, _), prime)| known == *prime)
+                .count();
+            products.truncate(shared);
+            for &prime in &primes[shared..] {
+                let load = || lanes.load(std::slice::from_ref(&roots[&prime]));
+                let root = &*loaded.entry(prime).or_insert_with(load);
+                let product = products
+                    .last()
+                    .map_or_else(|| root.clone(), |(_, rest)| lanes.product(rest, root));
+                products.push((prime, product));
+            }
+            lanes.store(&products[products.len() - 1].1).remove(0)
+        };
+        discriminants.iter().map(root).collect()
     }
 }
 

@@ -44,6 +44,18 @@ impl Discriminant {
         1 << (self.signed_primes().len() - 1)
     }
 
+    /// N is a norm with probability g/h, and then gives two orders. For D ≡ 3 mod 8 they are odd
+    /// two times in three.
+    pub fn expected_orders(self, class_number: u32, genera: u32) -> f64 {
+        let orders = match self.0 {
+            3 => 2.0,
+            4 => 4.0,
+            d if d % 8 == 3 => 2.0 / 3.0,
+            _ => 2.0,
+        };
+        orders * f64::from(genera) / f64::from(class_number)
+    }
+
     pub fn is_fundamental(self) -> bool {
         (self.0 % 4 == 3 || matches!(self.0 % 16, 4 | 8))
             && self.0 <= LARGEST_DISCRIMINANT
@@ -51,14 +63,19 @@ impl Discriminant {
     }
 }
 
-/// The signed primes that are squares modulo N: the even ones, then the odd ones in ascending size.
-pub fn square_signed_primes(n: &Natural) -> impl Iterator<Item = i64> + use<'_> {
-    let even: &[i64] = match small_residue(n, 8) {
+/// The even signed primes that are squares modulo a prime with this residue modulo 8.
+pub fn even_square_signed_primes(residue: u64) -> &'static [i64] {
+    match residue {
         1 => &[-4, 8, -8],
         3 => &[-8],
         5 => &[-4],
         _ => &[8],
-    };
+    }
+}
+
+/// The signed primes that are squares modulo N: the even ones, then the odd ones in ascending size.
+pub fn square_signed_primes(n: &Natural) -> impl Iterator<Item = i64> + use<'_> {
+    let even = even_square_signed_primes(small_residue(n, 8));
     let odd = u64::primes().skip(1).filter(|&q| small_residue(n, q).jacobi_symbol(q) == 1);
     even.iter().copied().chain(odd.map(signed))
 }

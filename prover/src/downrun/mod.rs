@@ -6,6 +6,7 @@ pub mod discriminant;
 mod pool;
 pub mod primorial;
 pub mod probable_prime;
+pub mod richness;
 pub mod search;
 pub mod smooth;
 #[cfg(test)]

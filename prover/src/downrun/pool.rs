@@ -3,7 +3,6 @@
 use super::class_number::ClassNumbers;
 use super::discriminant::{Discriminant, square_signed_primes};
 use super::tuning::Tuning;
-use crate::arith::lanes::LANES;
 use crate::arith::prime_factors;
 use crate::schedule::task::Stages;
 use crate::{Error, Method, Options};
@@ -36,16 +35,8 @@ impl Rated {
         (self.class_number / self.genera, self.class_number, self.discriminant)
     }
 
-    /// N is a norm with probability g/h, and then gives two orders. For D ≡ 3 mod 8 they are odd
-    /// two times in three.
     fn expected_orders(&self) -> f64 {
-        let orders = match self.discriminant.0 {
-            3 => 2.0,
-            4 => 4.0,
-            d if d % 8 == 3 => 2.0 / 3.0,
-            _ => 2.0,
-        };
-        orders * f64::from(self.genera) / f64::from(self.class_number)
+        self.discriminant.expected_orders(self.class_number, self.genera)
     }
 }
 
@@ -91,7 +82,7 @@ impl<'a> Pool<'a> {
         known: &mut KnownClassNumbers,
         stages: &mut impl Stages,
     ) -> Result<Vec<Rated>, Error> {
-        let is_affordable = |rated: &Rated| rated.penalty <= tuning.largest_penalty;
+        let is_affordable = |rated: &Rated| tuning.affords(rated.penalty, rated.expected_orders());
         let orders = |all: &[Rated]| {
             all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>()
         };
@@ -107,8 +98,8 @@ impl<'a> Pool<'a> {
             if expected >= tuning.orders_per_round || first_new >= most_primes {
                 break;
             }
-            let count = (first_new / 12).max(1).next_multiple_of(LANES)
-                - if first_new == 0 { spare_lanes } else { 0 };
+            let count =
+                tuning.primes_after(first_new) - if first_new == 0 { spare_lanes } else { 0 };
             let is_useful =
                 |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
             self.primes.extend(std::iter::from_fn(|| self.supply.next_if(is_useful)).take(count));

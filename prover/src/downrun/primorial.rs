@@ -1,14 +1,15 @@
 //! Products of the primes in a range, kept from one step to the next.
 
+use crate::arith::long::Multiplier;
 use malachite::Natural;
 use malachite::base::num::factorization::traits::Primes;
-use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 /// Odd numbers in a block of the sieve: it should fit the second-level cache.
-const BLOCK: u64 = 1 << 17;
-const MOST_BITS_KEPT: u64 = 1 << 32;
+const BLOCK: u64 = 1 << 18;
+/// A product has 1.44 bits for each number in its range, so the widest takes 48 MB.
+const WIDEST_RANGE: u64 = 1 << 28;
 
 #[derive(Default)]
 pub struct Primorials {
@@ -16,8 +17,15 @@ pub struct Primorials {
 }
 
 impl Primorials {
+    /// The ranges in whose products the primes p with `low` < p ≤ `high` are kept.
+    pub fn ranges(low: u64, high: u64) -> impl Iterator<Item = (u64, u64)> {
+        (low..high)
+            .step_by(WIDEST_RANGE as usize)
+            .map(move |low| (low, high.min(low + WIDEST_RANGE)))
+    }
+
     /// The product of the primes p with `low` < p ≤ `high`.
-    pub fn product(&self, low: u64, high: u64) -> Arc<Natural> {
+    pub fn product(&self, low: u64, high: u64, multiplier: &mut Multiplier) -> Arc<Natural> {
         let lock = || self.kept.lock().expect("no thread panics");
         if let Some(product) = lock().get(&(low, high)) {
             return product.clone();
@@ -25,14 +33,16 @@ impl Primorials {
         // The bound halves as N shrinks, so both halves will be asked for.
         let product = Arc::new(if low == 0 && high > 1 << 10 {
             let middle = high.next_power_of_two() / 2;
-            &*self.product(0, middle) * &*self.product(middle, high)
+            let halves =
+                [self.product(0, middle, multiplier), self.product(middle, high, multiplier)];
+            multiplier.product(&halves[0], &halves[1])
         } else {
-            sieved_product(low, high)
+            sieved_product(low, high, multiplier)
         });
         let mut kept = lock();
-        if kept.values().map(|product| product.significant_bits()).sum::<u64>() < MOST_BITS_KEPT {
-            kept.insert((low, high), product.clone());
-        }
+        // When the ranges change, their old products would double the memory.
+        kept.retain(|&(start, end), _| low == 0 || start == 0 || end <= low || high <= start);
+        kept.insert((low, high), product.clone());
         product
     }
 
@@ -41,7 +51,7 @@ impl Primorials {
     }
 }
 
-fn sieved_product(low: u64, high: u64) -> Natural {
+fn sieved_product(low: u64, high: u64, multiplier: &mut Multiplier) -> Natural {
     let sieving_primes: Vec<_> = u64::primes_less_than_or_equal_to(&high.isqrt()).skip(1).collect();
     let mut words = vec![if low < 2 && high >= 2 { 2u64 } else { 1 }];
     for first in (((low + 1) | 1).max(3)..=high).step_by(2 * BLOCK as usize) {
@@ -62,15 +72,16 @@ fn sieved_product(low: u64, high: u64) -> Natural {
             }
         }
     }
-    product_of_words(&words)
+    product_of_words(&words, multiplier)
 }
 
-fn product_of_words(words: &[u64]) -> Natural {
+fn product_of_words(words: &[u64], multiplier: &mut Multiplier) -> Natural {
     if words.len() <= 16 {
         return words
             .iter()
             .fold(Natural::from(1u8), |product, &word| product * Natural::from(word));
     }
     let (left, right) = words.split_at(words.len() / 2);
-    product_of_words(left) * product_of_words(right)
+    let halves = [product_of_words(left, multiplier), product_of_words(right, multiplier)];
+    multiplier.product(&halves[0], &halves[1])
 }

@@ -4,7 +4,6 @@
 //! cost, and the descent backtracks if one fails.
 
 use crate::Witness;
-use crate::arith::lanes::LANES;
 use crate::arith::power::{Power, powers};
 use crate::arith::small_residue;
 use crate::schedule::statistics::Activity;
@@ -18,6 +17,9 @@ use sha2::{Digest, Sha256};
 use std::sync::atomic::AtomicBool;
 
 const TRIAL_DIVISION_BOUND: u64 = 1 << 12;
+const BASES: usize = 4;
+/// The squares of a strong test are passed over in runs of this many.
+const RUN: u64 = 1024;
 
 /// Finds the first probable prime among the candidates.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,7 +44,7 @@ impl Stage for FermatTests {
     }
 }
 
-/// Strong tests of N to [`LANES`] bases. Batch 0 has base 2, and the other bases are hashed from N,
+/// Strong tests of N to [`BASES`] bases. Batch 0 has base 2, and the other bases are hashed from N,
 /// so that no number made to pass fixed bases passes for long.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StrongTests {
@@ -55,15 +57,15 @@ impl Stage for StrongTests {
     type Output = Option<u32>;
 
     fn run(&self, context: &mut Context<'_>) -> Option<u32> {
-        context.times.measure(Activity::ProbablePrimes, || self.witness())
+        context.times.measure(Activity::ProbablePrimes, || self.witness(context.abandoned))
     }
 }
 
 impl StrongTests {
-    fn witness(&self) -> Option<u32> {
+    fn witness(&self, abandoned: &AtomicBool) -> Option<u32> {
         let n = &self.n;
         let digest = Sha256::digest(format!("{} {n:x}", self.batch));
-        let mut bases: [u32; LANES] = std::array::from_fn(|lane| {
+        let mut bases: [u32; BASES] = std::array::from_fn(|lane| {
             u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3
         });
         if self.batch == 0 {
@@ -73,12 +75,20 @@ impl StrongTests {
         let twos = minus_one.trailing_zeros()?;
         let exponent = &(&minus_one >> twos);
         let tests = bases.map(|base| Power { base: base.into(), exponent, modulus: n });
-        let passes = |power: Natural| {
+        let run = &(Natural::ONE << RUN);
+        let passes = |mut power: Natural| {
+            let mut left = twos;
+            while left > RUN {
+                let later = [Power { base: power.clone(), exponent: run, modulus: n }];
+                match powers(&later, abandoned).next().filter(|later| *later != 1) {
+                    Some(later) => (power, left) = (later, left - RUN),
+                    None => left = RUN,
+                }
+            }
             let squares = std::iter::successors(Some(power.clone()), |x| Some(x.mod_square(n)));
-            power == 1 || squares.take(twos as usize).any(|x| x == minus_one)
+            power == 1 || squares.take(left as usize).any(|x| x == minus_one)
         };
-        let results = powers(&tests, &AtomicBool::new(false));
-        results.into_iter().position(|power| !passes(power)).map(|lane| bases[lane])
+        powers(&tests, abandoned).position(|power| !passes(power)).map(|lane| bases[lane])
     }
 }
 

@@ -7,9 +7,9 @@ use super::cornacchia::{Cornacchia, TakeRoots};
 use super::discriminant::Discriminant;
 use super::pool::{Pool, Rated};
 use super::probable_prime::FermatTests;
+use super::richness::richness;
 use super::smooth::SmoothParts;
 use super::tuning::Tuning;
-use crate::arith::lanes::LANES;
 use crate::arith::log2;
 use crate::arith::square_root::SquareRoots;
 use crate::schedule::task::Stages;
@@ -23,8 +23,8 @@ use std::sync::Arc;
 
 pub use super::pool::KnownClassNumbers;
 
-/// A few milliseconds of work at 1000 digits.
-const DISCRIMINANTS_PER_TASK: usize = 192;
+/// Enough to pay for loading their roots, and few enough to keep them in memory.
+const DISCRIMINANTS_PER_TASK: (usize, usize) = (192, 2048);
 /// A δ or a bound on the primes of h can starve a search that still has discriminants.
 const MOST_ROUNDS_WITHIN_LIMITS: usize = 16;
 
@@ -47,7 +47,7 @@ struct Candidate {
     trace: Integer,
     cofactor: Natural,
     next: Natural,
-    /// The gain in bits, less the penalty of the discriminant.
+    /// The gain in bits, less the penalty of the discriminant, plus what a rich N' will save.
     score: f64,
 }
 
@@ -114,16 +114,20 @@ impl<S: Stages> Search<'_, S> {
     fn take_roots(&mut self, mut values: Vec<i64>) -> Result<bool, Error> {
         values.retain(|value| !self.roots.contains_key(value));
         // One batch goes ahead with the generator, or every batch would compute it.
-        let ahead =
-            if self.square_roots.needs_generator() { values.len().min(LANES - 1) } else { 0 };
+        let size = self.tuning.batch;
+        let ahead = if self.square_roots.needs_generator() {
+            values.len().min((size - 1).max(1))
+        } else {
+            0
+        };
         for values in [&values[..ahead], &values[ahead..]] {
             let task = |batch: &[i64]| TakeRoots {
                 square_roots: self.square_roots.clone(),
                 values: batch.to_vec(),
             };
-            let tasks = values.chunks(LANES).map(task).collect();
+            let tasks = values.chunks(size).map(task).collect();
             for (batch, output) in
-                values.chunks(LANES).zip(self.stages.run_until(tasks, Option::is_none)?)
+                values.chunks(size).zip(self.stages.run_until(tasks, Option::is_none)?)
             {
                 let Some((square_roots, roots)) = output else { return Ok(false) };
                 self.square_roots = square_roots;
@@ -144,10 +148,12 @@ impl<S: Stages> Search<'_, S> {
             }
             Cornacchia { n: self.n.clone(), discriminants, roots }
         };
-        let tasks = round.chunks(DISCRIMINANTS_PER_TASK).map(task).collect();
+        let (fewest, most) = DISCRIMINANTS_PER_TASK;
+        let size =
+            (round.len() / (4 * self.stages.workers())).clamp(fewest, most).next_multiple_of(8);
+        let tasks = round.chunks(size).map(task).collect();
         let mut traces = Vec::new();
-        for (batch, solved) in round.chunks(DISCRIMINANTS_PER_TASK).zip(self.stages.run_all(tasks)?)
-        {
+        for (batch, solved) in round.chunks(size).zip(self.stages.run_all(tasks)?) {
             let solved_for =
                 |d| *batch.iter().find(|rated| rated.discriminant == d).expect("it was asked for");
             traces.extend(solved.into_iter().map(|(d, trace)| (solved_for(d), trace)));
@@ -174,7 +180,9 @@ impl<S: Stages> Search<'_, S> {
         };
         let orders: Vec<_> = traces.iter().map(order).collect();
         let (bits, bound) = (self.n.significant_bits(), self.tuning.smooth_bound);
-        let (tasks, ranges) = SmoothParts::tasks(&orders, bits, bound, self.stages.workers());
+        let usual = self.tuning.orders_per_round as usize;
+        let (tasks, ranges) =
+            SmoothParts::tasks(&orders, usual, bits, bound, self.stages.workers());
         let parts = self.stages.run_all(tasks)?;
         let cofactors = parts.chunks(ranges).flat_map(|batch| {
             (0..batch[0].len())
@@ -190,7 +198,7 @@ impl<S: Stages> Search<'_, S> {
             };
             if gains_enough && next >= least_next && !dead_ends.contains(&next) {
                 self.candidates.push(Candidate {
-                    score: gain - rated.penalty,
+                    score: gain - rated.penalty + self.tuning.richness_value * richness(&next),
                     rated,
                     trace,
                     cofactor,
@@ -207,14 +215,15 @@ impl<S: Stages> Search<'_, S> {
         let good = self
             .candidates
             .partition_point(|candidate| all || candidate.score >= self.tuning.least_score);
-        let count = good.next_multiple_of(LANES).min(self.candidates.len());
+        let size = self.tuning.batch;
+        let count = good.next_multiple_of(size).min(self.candidates.len());
         let task = |batch: &[Candidate]| FermatTests {
             candidates: batch.iter().map(|c| c.next.clone()).collect(),
         };
-        let tasks = self.candidates[..count].chunks(LANES).map(task).collect();
+        let tasks = self.candidates[..count].chunks(size).map(task).collect();
         let outputs = self.stages.run_until(tasks, Option::is_some)?;
         let winner =
-            outputs.iter().enumerate().find_map(|(batch, lane)| Some(batch * LANES + (*lane)?));
+            outputs.iter().enumerate().find_map(|(batch, lane)| Some(batch * size + (*lane)?));
         let mut tested = self.candidates.drain(..count);
         Ok(winner.and_then(|index| tested.nth(index)))
     }

@@ -2,14 +2,15 @@ use super::class_number::class_numbers;
 use super::cornacchia::Cornacchia;
 use super::discriminant::{Discriminant, radicand, square_signed_primes};
 use super::primorial::Primorials;
-use super::smooth::{SmoothParts, smooth_parts};
+use super::probable_prime::StrongTests;
+use super::smooth::SmoothParts;
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{log2, prime_factors};
 use crate::curve::class_group::reduced_forms;
 use crate::test_support::tools::{gp, is_installed};
 use crate::test_support::{Seeded, descent, descent_with, next_prime, seeded_prime};
 use crate::{Method, Options};
-use malachite::base::num::arithmetic::traits::Primorial;
+use malachite::base::num::arithmetic::traits::{Pow, Primorial};
 use malachite::{Integer, Natural};
 
 fn fundamental(range: std::ops::Range<u64>) -> Vec<Discriminant> {
@@ -28,14 +29,12 @@ fn class_numbers_agree_with_pari() {
     if !is_installed("gp", "class numbers against PARI/GP") {
         return;
     }
-    for start in [1, 1_000_000, 60_000_000] {
-        let all = fundamental(start..start + 150);
-        let ours: Vec<_> =
-            all.iter().zip(class_numbers(&all)).map(|(d, h)| format!("{} {h}\n", d.0)).collect();
-        let script = format!(
-            "for(d={start}, {start}+149, if(isfundamental(-d), print(d, \" \", qfbclassno(-d))))"
-        );
-        assert_eq!(ours.concat(), gp(&script));
+    let is_smooth = |d: &Discriminant| d.signed_primes().iter().all(|prime| prime.abs() < 100_000);
+    for start in [1, 1_000_000, 60_000_000, 9_000_000_000] {
+        let all: Vec<_> = fundamental(start..start + 200).into_iter().filter(is_smooth).collect();
+        let ours: String = class_numbers(&all).iter().map(|h| format!("{h}\n")).collect();
+        let script: String = all.iter().map(|d| format!("print(qfbclassno(-{}));", d.0)).collect();
+        assert!(all.len() > 5 && ours == gp(&script));
     }
 }
 
@@ -74,19 +73,16 @@ fn cornacchia_finds_every_even_trace() {
 fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
     let mut seeded = Seeded(1);
     let (primorials, bound) = (Primorials::default(), 300_000);
-    assert_eq!(*primorials.product(0, bound), Natural::primorial(bound));
+    assert_eq!(*primorials.product(0, bound, &mut Default::default()), Natural::primorial(bound));
     let small: Vec<_> =
         (0..70).map(|_| seeded.word() >> 26).chain([1 << 37, 3u64.pow(23)]).collect();
     let orders: Vec<_> = small.iter().map(|&order| Natural::from(order)).collect();
     let wanted: Vec<u64> =
         small.iter().map(|&order| prime_factors(order).filter(|&p| p <= bound).product()).collect();
     for workers in [1, 3, 8] {
-        let (tasks, ranges) = SmoothParts::tasks(&orders, 38, bound, workers);
+        let (tasks, ranges) = SmoothParts::tasks(&orders, orders.len(), 38, bound, workers);
         assert_eq!(ranges > 1, workers > 1);
-        let parts: Vec<_> = tasks
-            .iter()
-            .map(|task| smooth_parts(&task.orders, &primorials.product(task.low, task.high)))
-            .collect();
+        let parts: Vec<_> = tasks.iter().map(|task| task.parts(&primorials)).collect();
         let products: Vec<Natural> = (0..orders.len())
             .map(|index| parts.iter().map(|range| &range[index]).product())
             .collect();
@@ -95,13 +91,70 @@ fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
 }
 
 #[test]
+fn long_orders_lose_just_their_planted_smooth_parts() {
+    let (mut seeded, bound) = (Seeded(2), 1 << 22);
+    let rough = seeded_prime(1000, 1);
+    let mut factor = || next_prime(&Natural::from(seeded.word() >> 43));
+    let parts: Vec<Natural> =
+        (0..37).map(|count| (0..count % 7).map(|_| factor()).product()).collect();
+    let order = |(index, part): (u64, &Natural)| {
+        part * (&rough).pow(1 + index % 5) * next_prime(&(bound + 99 * index).into())
+    };
+    let orders = (0..).zip(&parts).map(order).collect();
+    assert_eq!(
+        SmoothParts { orders, low: 0, high: bound, bound }.parts(&Primorials::default()),
+        parts
+    );
+}
+
+#[test]
+fn the_filter_of_cornacchia_loses_no_solution() {
+    let mut seeded = Seeded(3);
+    for (bits, d) in [100, 400, 1200]
+        .into_iter()
+        .flat_map(|bits| [4, 7, 68, 260, 4004, 10_000_088].map(|d| (bits, d)))
+    {
+        let m = Natural::from(Discriminant(d).radicand());
+        // Both a short u and a short v.
+        for (u_bits, v_bits) in [(bits, bits - 12), (bits, 9), (9, bits), (bits, bits)] {
+            let draw = |_| {
+                let (u, v) = (seeded.natural(u_bits), seeded.natural(v_bits));
+                let n = (&u).pow(2) + &m * (&v).pow(2);
+                Some((&u * crate::arith::inverse(v, &n)? % &n, n, u))
+            };
+            let (root, n, u) = (0..).find_map(draw).unwrap();
+            let roots = [(-(d as i64), root.into())].into();
+            let traces = Cornacchia { n, discriminants: vec![Discriminant(d)], roots }.traces();
+            assert!(traces.iter().any(|(_, trace)| *trace == &u << 1u8), "{bits} {d}");
+        }
+    }
+}
+
+#[test]
+fn a_strong_test_finds_minus_1_after_thousands_of_squarings() {
+    use crate::schedule::task::Job;
+    let witness = |n: Natural| {
+        let order =
+            crate::schedule::workers::Order { id: 0, task: StrongTests { n, batch: 0 }.into() };
+        StrongTests::output(order.carry_out(&Default::default(), &false.into()).outcome.unwrap())
+    };
+    let proth = |twos: u64| (Natural::from(3u8) << twos) + Natural::from(1u8);
+    assert_eq!([2208, 2816, 3168, 3189].map(|twos| witness(proth(twos))), [None; 4]);
+    assert_eq!(witness(proth(3170)), Some(2));
+    // 2 passes for every Fermat number, with −1 early in the first run.
+    assert!(
+        witness((Natural::from(1u8) << 4096u16) + Natural::from(1u8)).is_some_and(|base| base != 2)
+    );
+}
+
+#[test]
 fn each_bound_of_the_options_is_kept() {
     let (n, default) = (seeded_prime(600, 1), Options::default);
     let largest_prime = |value: u64| prime_factors(value).last().unwrap_or(1);
     type Holds<'a> = &'a dyn Fn(&super::Link) -> bool;
     let bounds: [(Options, Holds<'_>); 6] = [
-        (Options { max_discriminant: Some(6000), ..default() }, &|link| {
-            link.discriminant.0 <= 6000
+        (Options { max_discriminant: Some(2500), ..default() }, &|link| {
+            link.discriminant.0 <= 2500
         }),
         (Options { max_class_number: Some(16), ..default() }, &|link| link.class_number <= 16),
         (Options { max_class_prime: Some(2), ..default() }, &|link| {

@@ -1,8 +1,8 @@
-//! The parameters of the search for one N. The constants give the least time per bit gained in a
-//! simulation of the search on random N of 150 to 1000 digits, with real discriminants and measured
-//! costs of the kernels. The optimum is flat in each of them.
+//! The parameters of the search for one N. The constants follow the optimum that the program
+//! `simulate` finds from 30 to 100,000 digits, which is flat in each of them.
 
 use super::discriminant::LARGEST_DISCRIMINANT;
+use crate::arith::lanes::shared_lanes;
 use crate::curve::cost::CostModel;
 use crate::{Method, Options};
 use malachite::Natural;
@@ -10,13 +10,16 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::f64::consts::LN_2;
 
 /// e^γ, from Mertens's theorem.
-const MERTENS: f64 = 1.781;
+pub const MERTENS: f64 = 1.781;
 /// The product of all the primes up to here takes 3 GB.
 pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
-const LARGEST_SMOOTH_EXPONENT: f64 = 32.0;
+pub const LARGEST_DEFAULT_SMOOTH_BOUND: u64 = 1 << 33;
 
+#[derive(Clone)]
 pub struct Tuning {
     pub costs: CostModel,
+    /// Square roots and Fermat tests come in batches of this size, on every processor.
+    pub batch: usize,
     /// B.
     pub smooth_bound: u64,
     /// The curve orders that a round should find.
@@ -28,10 +31,17 @@ pub struct Tuning {
     pub discriminant_limit: u64,
     /// The time that one bit of gain is worth.
     pub time_per_bit: f64,
-    /// A discriminant waits for a later round while phase 2 would cost more bits than this.
-    pub largest_penalty: f64,
-    /// Early abort: a candidate waits while its gain less its penalty is below this.
+    /// A discriminant waits for a later round while its burden is above this. That is what phase 2
+    /// would cost in bits, and `rarity_weight` for each halving of its orders below `usual_orders`.
+    pub largest_burden: f64,
+    pub rarity_weight: f64,
+    usual_orders: f64,
+    /// The bits that one unit of the richness of N' saves in the next step.
+    pub richness_value: f64,
+    /// Early abort: a candidate waits while its score is below this.
     pub least_score: f64,
+    /// By how much that falls with each round.
+    pub score_step: f64,
     /// δ: a candidate with a smaller gain is dropped.
     pub least_gain: f64,
     rounds: f64,
@@ -42,46 +52,70 @@ impl Tuning {
     pub fn new(n: &Natural, options: &Options, effort: f64) -> Self {
         let bits = n.significant_bits() as f64;
         let costs = CostModel::new(n);
-        // The primorial should cost about half as much as the Fermat tests.
-        let exponent = (0.9 * libm::log2(costs.test * bits) + 3.1)
-            .round()
-            .clamp(10.0, LARGEST_SMOOTH_EXPONENT);
+        let exponent = (0.78 * libm::log2(costs.test * bits) + 6.3).round() as u32;
+        let default_bound = (1 << exponent.clamp(10, 40)).min(LARGEST_DEFAULT_SMOOTH_BOUND);
         let smooth_bound =
-            options.smooth_bound.unwrap_or(1 << exponent as u32).clamp(2, LARGEST_SMOOTH_BOUND);
+            options.smooth_bound.unwrap_or(default_bound).clamp(2, LARGEST_SMOOTH_BOUND);
         let smooth_bits = libm::log2(smooth_bound as f64);
 
         let is_basic = options.method == Method::Basic;
         let orders_per_prime =
             if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
-        let orders_per_round = effort * orders_per_prime;
+        let orders_per_round =
+            effort * orders_per_prime * if is_basic { 1.0 } else { (bits.sqrt() / 10.0).min(7.0) };
         // D ≤ 1000h² holds for every known class number h.
         let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
         let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
         let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
-        let reach = if is_basic { 4.0 } else { 2.0 * bits.sqrt() };
-        let bound = (reach * orders_per_round * orders_per_round) as u64;
+        let reach = if is_basic { 4.0 } else { (bits / 15.0).min(1e7 / bits) };
+        let bound = (reach * libm::pow(effort * orders_per_prime, 2.0)) as u64;
         Self {
+            // A short N needs fewer tests than there are lanes.
+            batch: shared_lanes(n.significant_bits()).min(if bits < 256.0 {
+                4
+            } else {
+                usize::MAX
+            }),
             smooth_bound,
             orders_per_round,
             primes_per_round: if is_basic {
                 usize::MAX
             } else {
-                (0.22 * orders_per_round) as usize + 4
+                (effort * orders_per_prime * (2400.0 / bits).min(0.15)) as usize + 6
             },
             discriminant_bound: bound.max(200).min(discriminant_limit),
             discriminant_limit,
-            time_per_bit: costs.test * (2.5 * orders_per_prime + 100.0) / (1.5 * smooth_bits),
-            largest_penalty: if is_basic { 200.0 } else { 1.1 * smooth_bits },
+            time_per_bit: (costs.test * (2.4 * orders_per_prime + 100.0)
+                + 25.0 * costs.lone_power
+                + 1000.0)
+                / (1.9 * smooth_bits),
+            largest_burden: if is_basic { 200.0 } else { (1.3e5 / bits).min(10.0) },
+            rarity_weight: if is_basic { 0.0 } else { (bits / 1200.0).min(8.0) },
+            usual_orders: 64.0 / bits,
+            richness_value: if is_basic { 0.0 } else { 0.55 * smooth_bits },
             least_score: if is_basic {
                 f64::MIN
             } else {
-                smooth_bits * (0.7 + 0.45 * libm::log(effort))
+                smooth_bits
+                    * ((0.8 + 0.2 * libm::log2(bits / 8000.0)).clamp(0.8, 1.65)
+                        + 0.45 * libm::log(effort))
             },
+            score_step: (3e5 / bits).min(9.0),
             // A gain cannot be much more than a quarter of a short N without ending the descent.
             least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
             costs,
             rounds: 1.0,
         }
+    }
+
+    /// Whether this round takes a discriminant with this penalty and these expected orders.
+    pub fn affords(&self, penalty: f64, orders: f64) -> bool {
+        penalty + self.rarity_weight * libm::log2(self.usual_orders / orders) <= self.largest_burden
+    }
+
+    /// How many signed primes to add to a pool of this size before its orders are counted again.
+    pub fn primes_after(&self, count: usize) -> usize {
+        (count / 12).max(2).next_multiple_of(self.batch)
     }
 
     /// Each round that fails lets the next one reach further and accept less. The bound on D
@@ -91,7 +125,7 @@ impl Tuning {
         let growth = self.rounds / (self.rounds - 1.0);
         let wider = (self.discriminant_bound as f64 * growth) as u64 + 1;
         self.discriminant_bound = wider.min(self.discriminant_limit);
-        self.largest_penalty *= growth.sqrt();
-        self.least_score -= 2.0;
+        self.largest_burden *= growth;
+        self.least_score -= self.score_step;
     }
 }

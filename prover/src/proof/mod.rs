@@ -5,7 +5,7 @@ pub mod check;
 #[cfg(test)]
 mod tests;
 
-use crate::arith::lanes::LANES;
+use crate::arith::lanes::{MOST_LANES, shared_lanes};
 use crate::downrun::Link;
 use crate::downrun::probable_prime::{StrongTests, obvious_factor};
 use crate::downrun::search::{Found, Shared, find_link};
@@ -28,8 +28,6 @@ use malachite::base::num::logic::traits::SignificantBits;
 const BATCHES_FOR_A_WITNESS: u32 = 16;
 /// Only bounds that the user set lead to so many. The whole tree could take for ever.
 const MOST_BACKTRACKS: usize = 1000;
-/// Above this size, links that share the lanes in phase 2 would put hours of work at risk.
-const MOST_BITS_FOR_SHARED_LANES: u64 = 16_000;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Phases {
@@ -191,19 +189,12 @@ impl Run<'_> {
                 .enumerate()
                 .skip(self.started_rungs)
                 .filter(|(_, rung)| rung.curve.is_none());
-            let mut group: Vec<_> = open.take(LANES).collect();
-            let size = match group.first() {
-                Some((_, rung))
-                    if rung.link.number.significant_bits() > MOST_BITS_FOR_SHARED_LANES =>
-                {
-                    1
-                }
-                Some(_) => LANES,
-                None => {
-                    self.started_rungs = chain.rungs.len();
-                    return Ok(());
-                }
+            let mut group: Vec<_> = open.take(MOST_LANES).collect();
+            let Some((_, first)) = group.first() else {
+                self.started_rungs = chain.rungs.len();
+                return Ok(());
             };
+            let size = shared_lanes(first.link.number.significant_bits());
             group.truncate(size);
             if group.len() < size && !chain.is_grounded() {
                 return Ok(());

@@ -1,23 +1,26 @@
 //! Lanes in AVX2 registers: signed limbs in doubles, exact products from fused multiply-adds, and
-//! Barrett reduction. `docs/lanes.md` derives the bounds.
+//! Barrett reduction. `docs/arithmetic.md` derives the bounds.
 //!
 //! An `Avx2` exists only where the processor has AVX2 and FMA, which is the reason for every
 //! `unsafe` call of a kernel below.
 #![allow(unsafe_code)]
 
 use super::limbs::Layout;
-use super::{LANES, Lanes};
-use malachite::base::num::arithmetic::traits::{Mod, UnsignedAbs};
+use super::pool::{Buffer, Pool};
+use super::{Demand, Lanes, Pair};
+use crate::arith::{digits, residue};
+use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
-use malachite::{Integer, Natural};
 use std::arch::x86_64::*;
 use std::cell::RefCell;
 
+pub const LANES: usize = 4;
+/// The most that the accumulator may weigh.
+const LARGEST_WEIGHT: u64 = 1 << 22;
 /// Columns that are summed together in registers.
 const BLOCK: usize = 4;
 /// Zero limbs on both sides of a number, so that a block may read past its ends.
 const PAD: usize = BLOCK;
-const MOST_SPARE: usize = 64;
 
 /// One limb of each lane.
 #[derive(Clone, Copy, Default)]
@@ -42,35 +45,14 @@ impl Limb {
 
 /// Four integers, with [`PAD`] zero limbs at each end.
 #[derive(Clone)]
-pub struct Numbers(Vec<Limb>);
-
-thread_local! {
-    /// Buffers for reuse: at a few hundred digits, an aligned allocation costs more than a product.
-    static SPARE: RefCell<Vec<Vec<Limb>>> = const { RefCell::new(Vec::new()) };
-}
-
-impl Drop for Numbers {
-    fn drop(&mut self) {
-        SPARE.with_borrow_mut(|spare| {
-            if spare.len() < MOST_SPARE {
-                spare.push(std::mem::take(&mut self.0));
-            }
-        });
-    }
-}
+pub struct Numbers(Buffer<Limb>);
 
 impl Numbers {
-    fn zero(count: usize) -> Self {
-        let mut limbs = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
-        limbs.clear();
-        limbs.resize(count + 2 * PAD, Limb::default());
-        Self(limbs)
-    }
-
-    fn new(layout: Layout, count: usize, values: &[Natural], sign: f64) -> Self {
-        let mut numbers = Self::zero(count);
+    fn new(pool: &Pool<Limb>, width: u32, values: &[Natural], sign: f64) -> Self {
+        let mut numbers = Self(pool.blank());
         for (lane, value) in values.iter().enumerate() {
-            for (limb, digit) in numbers.limbs_mut().iter_mut().zip(layout.split(value)) {
+            for (limb, digit) in numbers.limbs_mut().iter_mut().zip(digits::balanced(value, width))
+            {
                 limb.0[lane] = sign * digit;
             }
         }
@@ -89,53 +71,50 @@ impl Numbers {
 
 pub struct Avx2 {
     layout: Layout,
-    moduli: Vec<Integer>,
+    moduli: Vec<Natural>,
+    pool: Pool<Limb>,
     minus_modulus: Numbers,
     reciprocal: Numbers,
-    accumulator: Vec<Limb>,
+    accumulator: RefCell<Vec<Limb>>,
     /// Two guard limbs, then the quotient.
-    quotient: Vec<Limb>,
+    quotient: RefCell<Vec<Limb>>,
 }
 
 impl Avx2 {
-    pub fn is_supported() -> bool {
-        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
-    }
-
-    /// Whether schoolbook products on all lanes beat malachite on the lanes in use.
-    pub fn pays(moduli: &[&Natural]) -> bool {
-        // Crossovers of the benchmark `exponentiation`.
-        const MOST_BITS: [u64; LANES] = [6_700, 28_000, 43_000, 56_000];
-        moduli.iter().all(|n| n.significant_bits() <= MOST_BITS[moduli.len() - 1])
-    }
-
-    /// `None` on a processor without AVX2 and FMA.
-    pub fn new(moduli: &[&Natural]) -> Option<Self> {
-        if !Self::is_supported() {
+    /// `None` on a processor without AVX2 and FMA, or for more than these lanes can do.
+    pub fn new(moduli: &[&Natural], demand: Demand) -> Option<Self> {
+        let is_supported = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+        if !is_supported
+            || moduli.len() > LANES
+            || demand.weight.max(demand.scale.into()) > LARGEST_WEIGHT
+        {
             return None;
         }
         let layout = Layout::for_bits(moduli.iter().map(|n| n.significant_bits()).max()?);
         let (multiples, reciprocals): (Vec<_>, Vec<_>) =
             moduli.iter().map(|n| layout.modulus_and_reciprocal(n)).unzip();
+        let pool = |count: usize| Pool::new(Limb::default(), count + 2 * PAD);
+        let Layout { width, count } = layout;
         Some(Self {
             layout,
-            moduli: moduli.iter().map(|&n| n.into()).collect(),
-            minus_modulus: Numbers::new(layout, layout.count, &multiples, -1.0),
-            reciprocal: Numbers::new(layout, layout.count + 1, &reciprocals, 1.0),
-            accumulator: vec![Limb::default(); (2 * layout.count).next_multiple_of(BLOCK)],
-            quotient: vec![Limb::default(); layout.count + 2],
+            moduli: moduli.iter().map(|&n| n.clone()).collect(),
+            pool: pool(count),
+            minus_modulus: Numbers::new(&pool(count), width, &multiples, -1.0),
+            reciprocal: Numbers::new(&pool(count + 1), width, &reciprocals, 1.0),
+            accumulator: vec![Limb::default(); (2 * count).next_multiple_of(BLOCK)].into(),
+            quotient: vec![Limb::default(); count + 2].into(),
         })
     }
 
-    /// Before: at most β^(2n)/4 in the accumulator. After: at most 0.76·M in `result`.
+    /// Before: at most β^(2n)/4 in the accumulator. After: at most 0.76·M in the result.
     #[target_feature(enable = "avx2,fma")]
-    fn barrett(&mut self, result: &mut Numbers) {
+    fn barrett(&self, accumulator: &[Limb], result: &mut Numbers) {
         let Layout { width, count: n } = self.layout;
-        let high = &self.accumulator[n - 1..2 * n];
-        columns::<false>(width, &mut self.quotient, n - 1, high, &self.reciprocal);
+        let quotient = &mut *self.quotient.borrow_mut();
+        columns::<false>(width, quotient, n - 1, &accumulator[n - 1..2 * n], &self.reciprocal);
         // The remainder is so small that its value modulo β^n determines it.
-        result.limbs_mut().copy_from_slice(&self.accumulator[..n]);
-        columns::<true>(width, result.limbs_mut(), 0, &self.quotient[2..], &self.minus_modulus);
+        result.limbs_mut().copy_from_slice(&accumulator[..n]);
+        columns::<true>(width, result.limbs_mut(), 0, &quotient[2..], &self.minus_modulus);
     }
 }
 
@@ -143,64 +122,60 @@ impl Lanes for Avx2 {
     type Residues = Numbers;
 
     fn load(&self, values: &[Natural]) -> Numbers {
-        Numbers::new(self.layout, self.layout.count, values, 1.0)
+        Numbers::new(&self.pool, self.layout.width, values, 1.0)
     }
 
     fn store(&self, residues: &Numbers) -> Vec<Natural> {
-        let value =
-            |lane: usize| self.layout.join(residues.limbs().iter().map(|limb| limb.0[lane]));
-        self.moduli
-            .iter()
-            .enumerate()
-            .map(|(lane, n)| value(lane).mod_op(n).unsigned_abs())
-            .collect()
+        let limbs = |lane: usize| residues.limbs().iter().map(move |limb| limb.0[lane] as i64);
+        let value = |(lane, n)| residue(digits::join(limbs(lane), self.layout.width), n);
+        self.moduli.iter().enumerate().map(value).collect()
     }
 
-    fn gather<'a>(&self, source: impl Fn(usize) -> (&'a Numbers, usize)) -> Numbers {
-        let mut result = self.zero();
-        for lane in 0..self.moduli.len() {
-            let (from, from_lane) = source(lane);
-            for (limb, from) in result.limbs_mut().iter_mut().zip(from.limbs()) {
-                limb.0[lane] = from.0[from_lane];
+    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Numbers) -> Numbers {
+        let mut result = source(0).clone();
+        for lane in 1..self.moduli.len() {
+            for (limb, from) in result.limbs_mut().iter_mut().zip(source(lane).limbs()) {
+                limb.0[lane] = from.0[lane];
             }
         }
         result
     }
 
     fn combine(&self, j: i8, a: &Numbers, k: i8, b: &Numbers) -> Numbers {
-        let mut result = self.zero();
+        let mut result = Numbers(self.pool.take());
         // SAFETY: `self` exists, so the processor has the features.
         unsafe { combine(self.layout.width, result.limbs_mut(), j, a.limbs(), k, b.limbs()) };
         result
     }
 
-    fn square(&mut self, a: &Numbers) {
+    fn sum_of_products(&self, doubled: &[Pair<'_, Self>], single: &[Pair<'_, Self>]) -> Numbers {
+        let (width, sum) = (self.layout.width, &mut *self.accumulator.borrow_mut());
+        let mut result = Numbers(self.pool.take());
         // SAFETY: `self` exists, so the processor has the features.
-        unsafe { square(self.layout.width, &mut self.accumulator, a) }
+        unsafe {
+            for (index, &(a, b)) in doubled.iter().chain(doubled).chain(single).enumerate() {
+                match index {
+                    0 if std::ptr::eq(a, b) => square(width, sum, a),
+                    0 => columns::<false>(width, sum, 0, a.limbs(), b),
+                    _ => columns::<true>(width, sum, 0, a.limbs(), b),
+                }
+            }
+            self.barrett(sum, &mut result);
+        }
+        result
     }
 
-    fn multiply(&mut self, a: &Numbers, b: &Numbers) {
+    fn square_and_scale(&self, a: &mut Numbers, factors: &[u32]) {
+        let (width, sum) = (self.layout.width, &mut *self.accumulator.borrow_mut());
+        let factor = |lane| factors.get(lane).map_or(1.0, |&factor: &u32| factor.into());
         // SAFETY: `self` exists, so the processor has the features.
-        unsafe { columns::<false>(self.layout.width, &mut self.accumulator, 0, a.limbs(), b) }
-    }
-
-    fn multiply_add(&mut self, a: &Numbers, b: &Numbers) {
-        // SAFETY: `self` exists, so the processor has the features.
-        unsafe { columns::<true>(self.layout.width, &mut self.accumulator, 0, a.limbs(), b) }
-    }
-
-    fn scale(&mut self, factors: [u32; LANES]) {
-        // SAFETY: `self` exists, so the processor has the features.
-        unsafe { scale(self.layout.width, &mut self.accumulator, Limb(factors.map(f64::from))) }
-    }
-
-    fn reduce_into(&mut self, result: &mut Numbers) {
-        // SAFETY: `self` exists, so the processor has the features.
-        unsafe { self.barrett(result) }
-    }
-
-    fn zero(&self) -> Numbers {
-        Numbers::zero(self.layout.count)
+        unsafe {
+            square(width, sum, a);
+            if factors.iter().any(|&factor| factor != 1) {
+                scale(width, sum, Limb(std::array::from_fn(factor)));
+            }
+            self.barrett(sum, a);
+        }
     }
 }
 

@@ -1,7 +1,8 @@
-//! Integers as signed limbs in doubles. `docs/lanes.md` derives the bounds.
+//! The limbs of the AVX2 lanes. `docs/arithmetic.md` derives the bounds.
 
+use malachite::Natural;
 use malachite::base::num::basic::traits::One;
-use malachite::{Integer, Natural};
+use malachite::base::num::logic::traits::SignificantBits;
 
 /// A modulus leaves this many bits of its top limb free, for unreduced sums.
 pub const HEADROOM_BITS: u64 = 12;
@@ -34,45 +35,8 @@ impl Layout {
         u64::from(self.width) * self.count as u64
     }
 
-    /// The endless limbs of `value`, each in −β/2..β/2.
-    pub fn split(self, value: &Natural) -> impl Iterator<Item = f64> {
-        let mut words = value.as_limbs_asc().iter();
-        let (mut buffer, mut filled, mut carry) = (0u128, 0, 0);
-        std::iter::repeat_with(move || {
-            if filled < self.width {
-                buffer |= u128::from(words.next().copied().unwrap_or(0)) << filled;
-                filled += 64;
-            }
-            let digit = (buffer as i64 & ((1 << self.width) - 1)) + carry;
-            buffer >>= self.width;
-            filled -= self.width;
-            carry = (digit + (1 << (self.width - 1))) >> self.width;
-            (digit - (carry << self.width)) as f64
-        })
-    }
-
-    /// The value of `count` limbs.
-    pub fn join(self, limbs: impl Iterator<Item = f64>) -> Integer {
-        let mut words = Vec::with_capacity(self.count);
-        let (mut buffer, mut filled, mut carry) = (0u128, 0, 0);
-        for limb in limbs {
-            let digit = limb as i64 + carry;
-            carry = digit >> self.width;
-            buffer |= ((digit - (carry << self.width)) as u128) << filled;
-            filled += self.width;
-            if filled >= 64 {
-                words.push(buffer as u64);
-                buffer >>= 64;
-                filled -= 64;
-            }
-        }
-        words.push(buffer as u64);
-        Integer::from(Natural::from_owned_limbs_asc(words)) + (Integer::from(carry) << self.bits())
-    }
-
     /// The multiple M = 2^s·N that fills the limbs up to the headroom, and round(β^(2·count)/M).
     pub fn modulus_and_reciprocal(self, n: &Natural) -> (Natural, Natural) {
-        use malachite::base::num::logic::traits::SignificantBits;
         let modulus = n << (self.bits() - HEADROOM_BITS - n.significant_bits());
         let reciprocal = ((Natural::ONE << (2 * self.bits())) + (&modulus >> 1u8)) / &modulus;
         (modulus, reciprocal)

@@ -1,111 +1,96 @@
-//! Four residues at once, each modulo its own number. Only `avx2` knows an instruction set.
+//! Arithmetic modulo N on several back ends, some of which take several moduli at once.
+//! All are exact, so results do not depend on which one runs.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub mod avx2;
+mod carry;
+mod choice;
+pub mod fft;
+#[cfg(target_arch = "x86_64")]
+pub mod ifma;
 #[cfg(target_arch = "x86_64")]
 mod limbs;
-mod portable;
+pub mod plain;
+mod pool;
+pub mod shape;
 #[cfg(test)]
 mod tests;
 
-#[cfg(target_arch = "x86_64")]
-pub use avx2::Avx2;
-pub use portable::Portable;
+pub use choice::{Computation, batches, compute, compute_with, fastest, lane_count};
 
 use malachite::Natural;
-use std::sync::LazyLock;
 
-pub const LANES: usize = 4;
-/// The largest factor for [`Lanes::scale`].
+/// The most lanes that a back end has.
+pub const MOST_LANES: usize = 8;
+/// The largest factor for [`Lanes::square_and_scale`].
 pub const LARGEST_SCALE: u32 = 1 << 22;
 
-/// Arithmetic on up to [`LANES`] residues at once.
+/// How many computations of this size a task should hold, so that any back end can fill its lanes.
+/// It does not depend on the processor, since it shapes the search.
+pub fn shared_lanes(bits: u64) -> usize {
+    if bits <= choice::MOST_BITS_ON_LANES { MOST_LANES } else { 1 }
+}
+
+/// What a computation asks of its arithmetic.
 ///
-/// Products go to an accumulator, so that a sum of them is reduced once. Call the *weight* of
-/// loaded or reduced residues 1, and let weights add and multiply as the values do. Then residues
-/// may weigh up to 2^10, and the accumulator up to [`LARGEST_SCALE`].
+/// Call the *weight* of a loaded residue or a sum of products 1, and let weights add and multiply
+/// as the values do. A residue may weigh up to 2^8.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    /// The most products in a sum, where a doubled one counts twice.
+    pub terms: usize,
+    /// The most that such a sum weighs before it is reduced.
+    pub weight: u64,
+    /// The largest factor for [`Lanes::square_and_scale`].
+    pub scale: u32,
+}
+
+impl Demand {
+    /// Single products of residues of weight 1.
+    pub const PRODUCTS: Self = Self { terms: 1, weight: 1, scale: 1 };
+
+    /// By how many bits Montgomery's R must exceed N.
+    fn headroom_bits(self) -> u64 {
+        let weight = self.weight.max(u64::from(self.scale).pow(2));
+        u64::from(weight.next_power_of_two().ilog2()) + 3
+    }
+}
+
+pub type Pair<'a, L> = (&'a <L as Lanes>::Residues, &'a <L as Lanes>::Residues);
+
+/// Arithmetic on one residue for each of the moduli, within a [`Demand`].
 pub trait Lanes {
-    type Residues: Clone;
+    type Residues: Clone + 'static;
 
     /// One value for each modulus, already reduced.
     fn load(&self, values: &[Natural]) -> Self::Residues;
     /// One reduced value for each modulus.
     fn store(&self, residues: &Self::Residues) -> Vec<Natural>;
-    /// Lane i of the result is the lane that `source(i)` names, which must have the same modulus.
-    fn gather<'a>(&self, source: impl Fn(usize) -> (&'a Self::Residues, usize)) -> Self::Residues
-    where
-        Self::Residues: 'a;
+    /// Lane i of the result is lane i of `source(i)`.
+    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Self::Residues) -> Self::Residues;
     /// ja + kb, for |j| + |k| ≤ 16.
     fn combine(&self, j: i8, a: &Self::Residues, k: i8, b: &Self::Residues) -> Self::Residues;
+    /// 2·Σ `doubled` + Σ `single`, reduced once. There is at least one product.
+    fn sum_of_products(
+        &self,
+        doubled: &[Pair<'_, Self>],
+        single: &[Pair<'_, Self>],
+    ) -> Self::Residues;
+    /// Replaces a by a² times a factor for each lane. With a factor above 1, the result may only be
+    /// stored or squared this way again.
+    fn square_and_scale(&self, a: &mut Self::Residues, factors: &[u32]);
 
-    /// Sets the accumulator to a².
-    fn square(&mut self, a: &Self::Residues);
-    /// Sets the accumulator to ab.
-    fn multiply(&mut self, a: &Self::Residues, b: &Self::Residues);
-    /// Adds ab to the accumulator.
-    fn multiply_add(&mut self, a: &Self::Residues, b: &Self::Residues);
-    /// Multiplies each lane of the accumulator by its factor.
-    fn scale(&mut self, factors: [u32; LANES]);
-    /// Reduces the accumulator, which is undefined afterwards.
-    fn reduce_into(&mut self, result: &mut Self::Residues);
-    fn zero(&self) -> Self::Residues;
-
-    fn reduce(&mut self) -> Self::Residues {
-        let mut result = self.zero();
-        self.reduce_into(&mut result);
-        result
+    /// Whether round-off may have changed a result. [`compute`] then starts again, so a long loop
+    /// may as well end.
+    fn is_spoiled(&self) -> bool {
+        false
     }
 
-    fn product(&mut self, a: &Self::Residues, b: &Self::Residues) -> Self::Residues {
-        self.multiply(a, b);
-        self.reduce()
+    fn product(&self, a: &Self::Residues, b: &Self::Residues) -> Self::Residues {
+        self.sum_of_products(&[], &[(a, b)])
     }
 
-    fn squared(&mut self, a: &Self::Residues) -> Self::Residues {
-        self.square(a);
-        self.reduce()
+    fn squared(&self, a: &Self::Residues) -> Self::Residues {
+        self.product(a, a)
     }
 }
-
-/// Which implementation of [`Lanes`] runs. The results are the same.
-pub enum Backend {
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
-    Portable(Portable),
-}
-
-impl Backend {
-    /// Whether the lanes run side by side for these moduli, so that a spare one costs nothing.
-    pub fn is_vector(moduli: &[&Natural]) -> bool {
-        static FORCED_PORTABLE: LazyLock<bool> =
-            LazyLock::new(|| std::env::var_os("ECPP_PORTABLE").is_some_and(|value| value != "0"));
-        #[cfg(target_arch = "x86_64")]
-        let pays = Avx2::is_supported() && Avx2::pays(moduli);
-        #[cfg(not(target_arch = "x86_64"))]
-        let pays = moduli.is_empty();
-        pays && !*FORCED_PORTABLE
-    }
-
-    /// The faster implementation for one to [`LANES`] moduli.
-    pub fn fastest(moduli: &[&Natural]) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if Self::is_vector(moduli)
-            && let Some(lanes) = Avx2::new(moduli)
-        {
-            return Self::Avx2(lanes);
-        }
-        Self::Portable(Portable::new(moduli))
-    }
-}
-
-/// Evaluates an expression that is generic in `$lanes: &mut impl Lanes` on the fastest backend.
-macro_rules! on_lanes {
-    ($moduli:expr, |$lanes:ident| $body:expr) => {
-        match &mut $crate::arith::lanes::Backend::fastest($moduli) {
-            #[cfg(target_arch = "x86_64")]
-            $crate::arith::lanes::Backend::Avx2($lanes) => $body,
-            $crate::arith::lanes::Backend::Portable($lanes) => $body,
-        }
-    };
-}
-pub(crate) use on_lanes;

@@ -1,110 +1,331 @@
+use super::fft::Fft;
+use super::shape::{Shape, shapes};
 use super::*;
-use crate::arith::power::{Power, powers_on};
+use crate::arith::power::{Power, Powers};
+use crate::arith::residue;
+use crate::arith::setting::{Backend, Setting};
+use crate::arith::transform::Transform;
 use crate::test_support::Seeded;
+use fearless_simd::{Simd, dispatch};
 use malachite::Integer;
-use malachite::base::num::arithmetic::traits::{Mod, ModPow};
-use malachite::base::num::basic::traits::One;
+use malachite::base::num::arithmetic::traits::ModPow;
+use malachite::base::num::basic::traits::{One, Zero};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use std::fmt::Debug;
 use std::sync::atomic::AtomicBool;
 
-/// Runs `$body` on every backend that this processor has.
-macro_rules! on_each_backend {
-    ($moduli:expr, |$lanes:ident| $body:expr) => {{
-        let moduli: Vec<&Natural> = $moduli.iter().collect();
-        let $lanes = &mut Portable::new(&moduli);
-        $body;
-        #[cfg(target_arch = "x86_64")]
-        if let Some($lanes) = &mut Avx2::new(&moduli) {
-            $body;
+/// IFMA's two instructions in ordinary integers, so that its lanes are tested on any x86-64.
+#[cfg(target_arch = "x86_64")]
+mod emulated {
+    use fearless_simd::{Sse2, i64x8, prelude::*};
+
+    const MASK: i64 = (1 << 52) - 1;
+
+    fn add_half(shift: u32, sum: i64x8<Sse2>, a: i64x8<Sse2>, b: i64x8<Sse2>) -> i64x8<Sse2> {
+        let product = |lane: usize| i128::from(a[lane] & MASK) * i128::from(b[lane] & MASK);
+        i64x8::from_fn(sum.simd, |lane| sum[lane] + ((product(lane) >> shift) as i64 & MASK))
+    }
+
+    impl crate::arith::lanes::ifma::Multiplier for Sse2 {
+        fn low(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self> {
+            add_half(0, sum, a, b)
         }
-    }};
+
+        fn high(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self> {
+            add_half(52, sum, a, b)
+        }
+    }
 }
 
-/// Every operation against malachite, at the largest weights that the trait allows.
-fn check_operations<L: Lanes>(lanes: &mut L, moduli: &[Natural], a: &[Natural], b: &[Natural]) {
-    let wanted = |formula: &dyn Fn(Integer, Integer) -> Integer| -> Vec<_> {
-        let lane =
-            |i: usize| formula((&a[i]).into(), (&b[i]).into()).mod_op(Integer::from(&moduli[i]));
-        (0..moduli.len()).map(lane).collect()
-    };
-    let int = |value: u32| Integer::from(value);
-    let (x, y) = (lanes.load(a), lanes.load(b));
-    assert_eq!(lanes.store(&x), a);
-    let (product, square) = (lanes.product(&x, &y), lanes.squared(&x));
-    assert_eq!(lanes.store(&product), wanted(&|a, b| a * b));
-    assert_eq!(lanes.store(&square), wanted(&|a, _| &a * &a));
-    assert_eq!(lanes.store(&lanes.combine(7, &x, -9, &y)), wanted(&|a, b| a * int(7) - b * int(9)));
+/// The back ends of this processor.
+fn forced(is_wanted: impl Fn(Backend) -> bool) -> impl Iterator<Item = (&'static str, Setting)> {
+    Setting::available().filter(move |(_, setting)| setting.forced.is_some_and(&is_wanted))
+}
 
-    lanes.square(&product);
-    lanes.scale([LARGEST_SCALE; LANES]);
-    let scaled = lanes.reduce();
-    assert_eq!(lanes.store(&scaled), wanted(&|a, b| &a * &a * &b * &b * int(LARGEST_SCALE)));
+fn on_lanes<C: Computation<Output: PartialEq + Debug>>(
+    moduli: &[Natural],
+    computation: &C,
+    wanted: &C::Output,
+) {
+    let moduli: Vec<_> = moduli.iter().collect();
+    for (name, setting) in forced(|backend| backend != Backend::Fft) {
+        assert_eq!(compute_with(setting, &moduli, computation), *wanted, "{name}");
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(lanes) = ifma::Ifma::new(
+        fearless_simd::Level::baseline().as_sse2().unwrap(),
+        &moduli,
+        computation.demand(),
+    ) {
+        assert_eq!(computation.run(&lanes), *wanted, "emulated IFMA");
+    }
+}
 
-    let heavy = |light| [8, 8, 2].iter().fold(light, |x, &k| lanes.combine(k, &x, k, &x));
-    let (heavy_x, heavy_product) = (heavy(x), heavy(product));
-    lanes.multiply(&heavy_x, &heavy_product);
-    (0..3).for_each(|_| lanes.multiply_add(&heavy_x, &heavy_product));
-    let sum = lanes.reduce();
-    assert_eq!(lanes.store(&sum), wanted(&|a, b| (&a * &a * b) << 22u8));
+fn by_fft<C: Computation<Output: PartialEq>>(n: &Natural, computation: &C, wanted: &C::Output) {
+    for (name, setting) in forced(|backend| backend == Backend::Fft) {
+        assert!(compute_with(setting, &[n], computation) == *wanted, "{name}");
+    }
+}
+
+/// Every operation, at the largest weights that the trait allows.
+struct Operations<'a>(&'a [Natural], &'a [Natural]);
+
+impl Computation for Operations<'_> {
+    type Output = Vec<Vec<Natural>>;
+
+    fn demand(&self) -> Demand {
+        Demand { terms: 4, weight: 1 << 18, scale: LARGEST_SCALE }
+    }
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
+        let (x, y) = (lanes.load(self.0), lanes.load(self.1));
+        let product = lanes.product(&x, &y);
+        let mut scaled = product.clone();
+        (0..2)
+            .for_each(|_| lanes.square_and_scale(&mut scaled, &vec![LARGEST_SCALE; self.0.len()]));
+        let heavy =
+            |x| lanes.combine(-8, &lanes.combine(-8, x, -8, x), -8, &lanes.combine(8, x, 8, x));
+        let negative = |x| lanes.combine(-16, &lanes.combine(8, x, 8, x), 0, x);
+        let (zero, minus_x, minus_y) = (heavy(&x), negative(&x), negative(&y));
+        let sum = lanes
+            .sum_of_products(&[(&minus_x, &minus_y)], &[(&minus_x, &minus_x), (&zero, &minus_y)]);
+        let mixed = lanes.gather(|lane| if lane % 2 == 0 { &y } else { &x });
+        let results = [
+            &x,
+            &product,
+            &lanes.squared(&x),
+            &lanes.combine(7, &x, -9, &y),
+            &scaled,
+            &sum,
+            &mixed,
+        ];
+        results.map(|residues| lanes.store(residues)).into()
+    }
+}
+
+impl Operations<'_> {
+    fn wanted(&self, moduli: &[Natural]) -> Vec<Vec<Natural>> {
+        let formulas: [fn(&Integer, &Integer, usize) -> Integer; 7] = [
+            |a, _, _| a.clone(),
+            |a, b, _| a * b,
+            |a, _, _| a * a,
+            |a, b, _| a * Integer::from(7) - b * Integer::from(9),
+            |a, b, _| (a * a * b * b * a * a * b * b) << 66u8,
+            |a, b, _| (a * (a + b + b)) << 16u8,
+            |a, b, lane| if lane % 2 == 0 { b.clone() } else { a.clone() },
+        ];
+        let values = |formula: fn(&Integer, &Integer, usize) -> Integer| {
+            let lane = |i: usize| {
+                residue(
+                    formula(&Integer::from(&self.0[i]), &Integer::from(&self.1[i]), i),
+                    &moduli[i],
+                )
+            };
+            (0..moduli.len()).map(lane).collect()
+        };
+        formulas.map(values).into()
+    }
+}
+
+fn check_operations(moduli: &[Natural], a: &[Natural], b: &[Natural]) {
+    on_lanes(moduli, &Operations(a, b), &Operations(a, b).wanted(moduli));
+    let first = Operations(&a[..1], &b[..1]);
+    by_fft(&moduli[0], &first, &first.wanted(&moduli[..1]));
+}
+
+fn check_power(base: Natural, exponent: &Natural, modulus: &Natural) {
+    let wanted = vec![(&base).mod_pow(exponent, modulus)];
+    by_fft(
+        modulus,
+        &Powers { batch: &[Power { base, exponent, modulus }], abandoned: &false.into() },
+        &wanted,
+    );
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn operations_agree_with_malachite(sizes in prop::collection::vec(2u64..5000, 1..=LANES), seed: u64) {
+    fn operations_agree_with_malachite(sizes in prop::collection::vec(2u64..5000, 1..=MOST_LANES), seed: u64) {
         let mut seeded = Seeded(seed);
-        let moduli: Vec<_> = sizes.iter().map(|&bits| seeded.natural(bits)).collect();
+        let moduli: Vec<_> = sizes.iter().map(|&bits| seeded.natural(bits) | Natural::ONE).collect();
         let [a, b] = [(); 2].map(|()| moduli.iter().map(|n| seeded.natural(5000) % n).collect::<Vec<_>>());
-        on_each_backend!(moduli, |lanes| check_operations(lanes, &moduli, &a, &b));
+        check_operations(&moduli, &a, &b);
     }
 
     #[test]
     fn powers_agree_with_malachite(
-        sizes in prop::collection::vec((24u64..700, 1u64..1600), 1..=LANES),
+        sizes in prop::collection::vec((24u64..700, 1u64..1600), 1..=MOST_LANES),
         base_bits in prop_oneof![2u64..23, 23u64..700],
+        is_odd in prop::bool::weighted(0.9),
         seed: u64,
     ) {
         let mut seeded = Seeded(seed);
-        let (moduli, exponents): (Vec<_>, Vec<_>) = sizes.iter().map(|&(n, e)| (seeded.natural(n), seeded.natural(e))).unzip();
+        let draw = |&(n, e)| (seeded.natural(n) | Natural::from(is_odd), seeded.natural(e));
+        let (moduli, exponents): (Vec<_>, Vec<_>) = sizes.iter().map(draw).unzip();
         let power = |(modulus, exponent)| Power { base: seeded.natural(base_bits) % modulus, exponent, modulus };
         let batch: Vec<_> = moduli.iter().zip(&exponents).map(power).collect();
         let wanted: Vec<_> = batch.iter().map(|p| (&p.base).mod_pow(p.exponent, p.modulus)).collect();
-        on_each_backend!(moduli, |lanes| assert_eq!(powers_on(lanes, &batch, &AtomicBool::new(false)), wanted));
+        on_lanes(&moduli, &Powers { batch: &batch, abandoned: &false.into() }, &wanted);
+        check_power(batch[0].base.clone(), &exponents[0], &moduli[0]);
     }
 }
 
-/// All ones is the worst case of unsigned limbs; limbs of ±β/2 are that of signed ones.
+fn repeated(digit: u64, width: u32, bits: u64) -> Natural {
+    let ones = (Natural::ONE << bits.next_multiple_of(width.into()))
+        / ((Natural::ONE << width) - Natural::ONE);
+    ones * Natural::from(digit) % (Natural::ONE << bits)
+}
+
+/// All ones is the worst case of unsigned digits; digits of ±β/2 are that of signed ones.
+fn check_extreme_digits(bits: u64, width: u32) {
+    let (all_ones, high_bit) = ((Natural::ONE << bits) - Natural::ONE, Natural::ONE << (bits - 1));
+    let [half, below] = [0, 1].map(|less| repeated((1 << (width - 1)) - less, width, bits));
+    let moduli = [&all_ones, &below, &half, &Natural::ZERO].map(|n| n | &high_bit | Natural::ONE);
+    let patterns = [&all_ones - Natural::ONE, half, below, all_ones];
+    for (first, second) in [(0, 0), (1, 1), (2, 2), (1, 2), (0, 3)] {
+        let [a, b] = [first, second]
+            .map(|index| moduli.iter().map(|n| &patterns[index] % n).collect::<Vec<_>>());
+        check_operations(&moduli, &a, &b);
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn extreme_limbs_are_exact_wherever_the_width_changes() {
-    use limbs::Layout;
-    let width = |bits| Layout::for_bits(bits).width;
-    let changes: Vec<u64> = (2..90_000).filter(|&bits| width(bits) != width(bits + 1)).collect();
-    assert!(changes.len() >= 6);
+fn extreme_limbs_are_exact_wherever_their_layout_changes() {
+    let width = |bits| limbs::Layout::for_bits(bits).width;
+    let changes: Vec<u64> = (2..45_000).filter(|&bits| width(bits) != width(bits + 1)).collect();
+    assert!(changes.len() >= 5);
     for bits in changes.iter().flat_map(|&bits| [bits, bits + 1]).chain(2..400) {
-        let top = Natural::ONE << bits;
-        let all_ones = &top - Natural::ONE;
-        let half = 1u64 << (width(bits) - 1);
-        let repeated = |limb: u64| {
-            (0..Layout::for_bits(bits).count)
-                .fold(Natural::from(0u8), |sum, _| (sum << width(bits)) + Natural::from(limb))
-                % &top
-        };
-        let patterns =
-            [&all_ones - Natural::ONE, repeated(half), repeated(half - 1), all_ones.clone()];
-        let high_bit = &top >> 1u8;
-        let moduli = [
-            all_ones.clone(),
-            &high_bit + Natural::ONE,
-            repeated(half) | &high_bit,
-            repeated(half - 1) | &high_bit,
-        ];
-        for (first, second) in [(0, 0), (1, 1), (2, 2), (1, 2), (0, 3)] {
-            let [a, b] = [first, second]
-                .map(|index| moduli.iter().map(|n| &patterns[index] % n).collect::<Vec<_>>());
-            on_each_backend!(moduli, |lanes| check_operations(lanes, &moduli, &a, &b));
+        check_extreme_digits(bits, width(bits));
+    }
+    // The most limbs that IFMA takes for these operations.
+    check_extreme_digits(204 * 52 - 47, 52);
+}
+
+/// The least and the greatest size of N for each length of transform, with its shape there.
+fn ends_of_ranges<S: Simd>(_: S, most_bits: u64) -> Vec<(u64, Shape)> {
+    let shape = |bits| shapes(bits, Demand::PRODUCTS, Transform::<S>::LEAF).next().unwrap();
+    let mut ends = vec![(2, shape(2))];
+    while let Some(&(least, Shape { leaves, .. })) = ends.last().filter(|end| end.0 <= most_bits) {
+        let (mut inside, mut outside) = (least, 2 * least + 3000);
+        while inside + 1 < outside {
+            let middle = inside.midpoint(outside);
+            *if shape(middle).leaves == leaves { &mut inside } else { &mut outside } = middle;
         }
+        ends.extend([(inside, shape(inside)), (outside, shape(outside))]);
+    }
+    ends
+}
+
+/// Without the repetition that would hide a shape that is too tight.
+fn check_shape<S: Simd>(simd: S, bits: u64, shape: Shape) {
+    let mut seeded = Seeded(bits);
+    let draw = |_| {
+        let n = seeded.natural(bits) | Natural::ONE;
+        Some((Fft::new(simd, &n, shape)?, n))
+    };
+    let (lanes, n) = (0..20).find_map(draw).unwrap();
+    let a = seeded.natural(bits + 9) % &n;
+    let x = lanes.load(std::slice::from_ref(&a));
+    let mut square = x.clone();
+    lanes.square_and_scale(&mut square, &[1]);
+    assert!(
+        lanes.store(&lanes.product(&square, &x)) == [a.mod_pow(Natural::from(3u8), &n)],
+        "{bits} {shape:?}"
+    );
+    assert!(!lanes.is_spoiled(), "{bits} {shape:?}");
+}
+
+#[test]
+fn both_ends_of_every_length_are_exact_at_the_first_attempt() {
+    for (_, setting) in forced(|backend| backend == Backend::Fft) {
+        let ends = dispatch!(setting.level, simd => ends_of_ranges(simd, 1 << 20));
+        assert!(ends.len() > 80);
+        for (bits, shape) in ends {
+            dispatch!(setting.level, simd => check_shape(simd, bits, shape));
+        }
+    }
+}
+
+#[test]
+fn extreme_digits_are_exact_by_fft() {
+    let level = Setting::current().level;
+    for (bits, shape) in dispatch!(level, simd => ends_of_ranges(simd, 20_000)).into_iter().skip(1)
+    {
+        check_extreme_digits(bits, shape.width);
+        let all_ones = (Natural::ONE << bits) - Natural::ONE;
+        let base = repeated((1 << (shape.width - 1)) - 1, shape.width, bits - 1);
+        check_power(base, &Natural::from(77u8), &all_ones);
+    }
+}
+
+/// Counts its attempts.
+struct Watched<'a>(Powers<'a>, std::cell::Cell<u32>);
+
+impl Computation for Watched<'_> {
+    type Output = Vec<Natural>;
+
+    fn demand(&self) -> Demand {
+        self.0.demand()
+    }
+
+    fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
+        self.1.set(self.1.get() + 1);
+        self.0.run(lanes)
+    }
+}
+
+#[test]
+fn regular_numbers_are_repeated_with_a_longer_transform() {
+    let (exponent, mut repetitions) = (&Seeded(1).natural(40), 0);
+    for p in [2617u64, 3539, 5807, 10501, 10691, 11279, 12391, 14479, 16883, 42737, 83339, 95369] {
+        let modulus = &(((Natural::ONE << p) + Natural::ONE) / Natural::from(3u8));
+        for base in [2u8, 3].map(Natural::from).into_iter().chain([modulus / Natural::from(5u8)]) {
+            let wanted = vec![(&base).mod_pow(exponent, modulus)];
+            let batch = &[Power { base, exponent, modulus }];
+            let watched = Watched(Powers { batch, abandoned: &AtomicBool::new(false) }, 0.into());
+            by_fft(modulus, &watched, &wanted);
+            repetitions +=
+                watched.1.get() as usize - forced(|backend| backend == Backend::Fft).count();
+        }
+    }
+    assert!(repetitions > 0);
+}
+
+#[test]
+fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
+    fn check<S: Simd>(simd: S, bits: u64) {
+        let shape = shapes(bits, Demand::PRODUCTS, Transform::<S>::LEAF).next().unwrap();
+        let exponent = (shape.leaves * Transform::<S>::LEAF) as u64 * u64::from(shape.width);
+        let factor = (Natural::ONE << (1u64 << exponent.trailing_zeros())) + Natural::ONE;
+        let n = ((Natural::ONE << exponent) + Natural::ONE) / factor;
+        if n > 1 {
+            assert!(Fft::new(simd, &n, shape).is_none());
+            check_power(Seeded(bits).natural(exponent) % &n, &Natural::from(12345u16), &n);
+        }
+    }
+    for (_, setting) in forced(|backend| backend == Backend::Fft) {
+        for bits in [700, 2000, 5000, 7777, 16_600, 33_000] {
+            dispatch!(setting.level, simd => check(simd, bits));
+        }
+    }
+    // This one shares a factor with every R.
+    check_power(
+        Natural::from(7u8),
+        &Natural::from(999u16),
+        &((Natural::ONE << 4096u16) - Natural::ONE),
+    );
+}
+
+#[test]
+fn an_abandoned_power_does_no_more_squarings_on_any_back_end() {
+    let (exponent, modulus) = (&Seeded(1).natural(5000), &(Seeded(2).natural(5000) | Natural::ONE));
+    for base in [Natural::from(3u8), Seeded(3).natural(4000)] {
+        let powers =
+            Powers { batch: &[Power { base, exponent, modulus }], abandoned: &true.into() };
+        on_lanes(std::slice::from_ref(modulus), &powers, &vec![Natural::ONE]);
+        by_fft(modulus, &powers, &vec![Natural::ONE]);
     }
 }

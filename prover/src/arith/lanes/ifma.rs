@@ -1,0 +1,346 @@
+//! Eight lanes on AVX-512 IFMA: unsigned limbs of 52 bits, and Montgomery's reduction.
+//! `docs/arithmetic.md` derives the bounds.
+#![allow(clippy::needless_range_loop)]
+
+use super::pool::{Buffer, Pool};
+use super::{Demand, Lanes, Pair};
+use crate::arith::{digits, residue};
+use fearless_simd::{Avx512, i64x8, prelude::*};
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{ModPowerOf2Inverse, Parity};
+use malachite::base::num::basic::traits::One;
+use malachite::base::num::conversion::traits::WrappingFrom;
+use malachite::base::num::logic::traits::SignificantBits;
+use std::arch::x86_64::{_mm512_madd52hi_epu64, _mm512_madd52lo_epu64};
+use std::cell::RefCell;
+
+pub const LANES: usize = 8;
+const WIDTH: u32 = 52;
+const MASK: i64 = (1 << WIDTH) - 1;
+/// A column stays below 2^63 if it sums fewer halves of products than this.
+const MOST_HALVES: usize = 1 << 11;
+/// Rows of a product that are summed together in registers.
+const MOST_ROWS: usize = 8;
+
+/// The two instructions of IFMA, which the tests emulate on any processor.
+pub trait Multiplier: Simd {
+    /// Adds the low 52 bits of the product of the low 52 bits of a and b.
+    fn low(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self>;
+    /// Adds the high 52 bits of that product.
+    fn high(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self>;
+}
+
+macro_rules! instruction {
+    ($name:ident, $intrinsic:ident) => {
+        #[inline(always)]
+        fn $name(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self> {
+            type Limb = i64x8<Avx512>;
+            fearless_simd::kernel!(
+                #[inline(always)]
+                fn kernel(simd: Avx512, sum: Limb, a: Limb, b: Limb) -> Limb {
+                    $intrinsic(sum.into(), a.into(), b.into()).simd_into(simd)
+                }
+            );
+            kernel(self, sum, a, b)
+        }
+    };
+}
+
+impl Multiplier for Avx512 {
+    instruction!(low, _mm512_madd52lo_epu64);
+    instruction!(high, _mm512_madd52hi_epu64);
+}
+
+/// Eight values x·R, each in 0..=2·`weight`·N.
+#[derive(Clone)]
+pub struct Numbers<S: Simd> {
+    limbs: Buffer<i64x8<S>>,
+    weight: i64,
+}
+
+pub struct Ifma<S: Simd> {
+    simd: S,
+    moduli: Vec<Natural>,
+    pool: Pool<i64x8<S>>,
+    modulus: Numbers<S>,
+    /// −1/N modulo 2^52.
+    inverse: i64x8<S>,
+    r_squared: Numbers<S>,
+    columns: RefCell<Vec<i64x8<S>>>,
+    /// The first row and the number of rows of each block.
+    blocks: Vec<(usize, usize)>,
+}
+
+/// Calls a kernel for each block, with its number of rows as a constant.
+macro_rules! for_each_block {
+    ($lanes:ident.$kernel:ident($($argument:expr),*)) => {
+        for &(first, rows) in &$lanes.blocks {
+            match rows {
+                1 => $lanes.$kernel::<1>(first, $($argument),*),
+                2 => $lanes.$kernel::<2>(first, $($argument),*),
+                3 => $lanes.$kernel::<3>(first, $($argument),*),
+                4 => $lanes.$kernel::<4>(first, $($argument),*),
+                5 => $lanes.$kernel::<5>(first, $($argument),*),
+                6 => $lanes.$kernel::<6>(first, $($argument),*),
+                7 => $lanes.$kernel::<7>(first, $($argument),*),
+                _ => $lanes.$kernel::<MOST_ROWS>(first, $($argument),*),
+            }
+        }
+    };
+}
+
+impl<S: Multiplier> Ifma<S> {
+    /// `None` for an even modulus, or for more than these lanes can do.
+    pub fn new(simd: S, moduli: &[&Natural], demand: Demand) -> Option<Self> {
+        let bits = moduli.iter().map(|n| n.significant_bits()).max()? + demand.headroom_bits();
+        let count = bits.div_ceil(WIDTH.into()) as usize;
+        if moduli.len() > LANES
+            || moduli.iter().any(|n| n.even())
+            || 2 * count * (demand.terms + 1) >= MOST_HALVES
+        {
+            return None;
+        }
+        let zero = i64x8::splat(simd, 0);
+        let pool = Pool::new(zero, count);
+        let mut inverse = zero;
+        for (lane, &n) in moduli.iter().enumerate() {
+            inverse[lane] = u64::wrapping_from(n).mod_power_of_2_inverse(64)?.wrapping_neg() as i64;
+        }
+        let r_squared = Natural::ONE << (2 * WIDTH as usize * count);
+        let r_squared: Vec<_> = moduli.iter().map(|&n| &r_squared % n).collect();
+        let moduli: Vec<_> = moduli.iter().map(|&n| n.clone()).collect();
+        let parts = count.div_ceil(MOST_ROWS);
+        let start = |part: usize| part * count / parts;
+        Some(Self {
+            simd,
+            modulus: Self::split(&pool, &moduli),
+            r_squared: Self::split(&pool, &r_squared),
+            moduli,
+            pool,
+            inverse,
+            columns: vec![zero; 2 * count].into(),
+            blocks: (0..parts).map(|part| (start(part), start(part + 1) - start(part))).collect(),
+        })
+    }
+
+    fn split(pool: &Pool<i64x8<S>>, values: &[Natural]) -> Numbers<S> {
+        let mut limbs = pool.blank();
+        for (lane, value) in values.iter().enumerate() {
+            for (limb, digit) in limbs.iter_mut().zip(digits::unsigned(value, WIDTH)) {
+                limb[lane] = digit;
+            }
+        }
+        Numbers { limbs, weight: 1 }
+    }
+
+    /// Adds x times the first `active` rows to a window of columns, and moves it up by one.
+    /// Returns the column that leaves it.
+    #[inline(always)]
+    fn slide<const ROWS: usize>(
+        &self,
+        window: &mut [i64x8<S>; ROWS],
+        rows: &[i64x8<S>; ROWS],
+        active: usize,
+        x: i64x8<S>,
+        entering: i64x8<S>,
+    ) -> i64x8<S> {
+        let leaving = self.simd.low(window[0], rows[0], x);
+        for row in 0..ROWS {
+            window[row] = if row + 1 < ROWS { window[row + 1] } else { entering };
+            if row + 1 < active {
+                window[row] = self.simd.low(window[row], rows[row + 1], x);
+            }
+            if row < active {
+                window[row] = self.simd.high(window[row], rows[row], x);
+            }
+        }
+        leaving
+    }
+
+    /// Adds rows · factor to the columns, the first of which are in the window.
+    #[inline(always)]
+    fn sweep<const ROWS: usize>(
+        &self,
+        mut window: [i64x8<S>; ROWS],
+        rows: &[i64x8<S>; ROWS],
+        factor: &[i64x8<S>],
+        columns: &mut [i64x8<S>],
+    ) {
+        let columns = &mut columns[..factor.len() + ROWS];
+        for index in 0..factor.len() {
+            columns[index] =
+                self.slide(&mut window, rows, ROWS, factor[index], columns[index + ROWS]);
+        }
+        for row in 0..ROWS {
+            columns[factor.len() + row] = window[row];
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_rows<const ROWS: usize>(
+        &self,
+        first: usize,
+        a: &[i64x8<S>],
+        b: &[i64x8<S>],
+        columns: &mut [i64x8<S>],
+    ) {
+        self.sweep::<ROWS>(block(columns, first), &block(a, first), b, &mut columns[first..]);
+    }
+
+    /// Adds each product off the diagonal once.
+    #[inline(always)]
+    fn square_rows<const ROWS: usize>(
+        &self,
+        first: usize,
+        a: &[i64x8<S>],
+        columns: &mut [i64x8<S>],
+    ) {
+        let (rows, columns) = (block::<S, ROWS>(a, first), &mut columns[2 * first + 1..]);
+        let mut window = block(columns, 0);
+        let triangle = &mut columns[..2 * ROWS - 1];
+        for row in 1..ROWS {
+            triangle[row - 1] =
+                self.slide(&mut window, &rows, row, rows[row], triangle[row - 1 + ROWS]);
+        }
+        self.sweep(window, &rows, &a[first + ROWS..], &mut columns[ROWS - 1..]);
+    }
+
+    /// Adds the multiple of N that clears these columns.
+    #[inline(always)]
+    fn reduce_rows<const ROWS: usize>(&self, first: usize, columns: &mut [i64x8<S>]) {
+        let (modulus, zero) = (&self.modulus.limbs[..], i64x8::splat(self.simd, 0));
+        let (mut window, lowest) = (block::<S, ROWS>(columns, first), block(modulus, 0));
+        let columns = &mut columns[first + ROWS..];
+        let (entering, mut multiples) = (&columns[..ROWS], [zero; ROWS]);
+        for row in 0..ROWS {
+            multiples[row] = self.simd.low(zero, window[0], self.inverse);
+            let cleared = self.slide(&mut window, &lowest, ROWS, multiples[row], entering[row]);
+            window[0] += cleared >> WIDTH;
+        }
+        self.sweep(window, &multiples, &modulus[ROWS..], columns);
+    }
+
+    /// Sets the empty columns to a².
+    fn square(&self, a: &[i64x8<S>], columns: &mut [i64x8<S>]) {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                for_each_block!(self.square_rows(a, columns));
+                for ([low, high], &x) in columns.as_chunks_mut().0.iter_mut().zip(a) {
+                    *low = self.simd.low(*low + *low, x, x);
+                    *high = self.simd.high(*high + *high, x, x);
+                }
+            },
+        )
+    }
+
+    /// Before: at most RN in the columns. After: columns/R in `result`, below 2N, and empty columns.
+    fn reduce(&self, columns: &mut [i64x8<S>], result: &mut [i64x8<S>]) {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                for_each_block!(self.reduce_rows(columns));
+                let zero = i64x8::splat(self.simd, 0);
+                let (mut carry, (low, high)) = (zero, columns.split_at_mut(result.len()));
+                for (limb, (low, high)) in result.iter_mut().zip(low.iter_mut().zip(high)) {
+                    carry += *high;
+                    (*limb, *low, *high) = (carry & MASK, zero, zero);
+                    carry >>= WIDTH;
+                }
+            },
+        )
+    }
+}
+
+#[inline(always)]
+fn block<S: Simd, const ROWS: usize>(limbs: &[i64x8<S>], first: usize) -> [i64x8<S>; ROWS] {
+    *limbs[first..].first_chunk().expect("a block lies within the number")
+}
+
+impl<S: Multiplier> Lanes for Ifma<S> {
+    type Residues = Numbers<S>;
+
+    fn load(&self, values: &[Natural]) -> Numbers<S> {
+        self.product(&Self::split(&self.pool, values), &self.r_squared)
+    }
+
+    fn store(&self, residues: &Numbers<S>) -> Vec<Natural> {
+        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.pool.take());
+        columns[..limbs.len()].copy_from_slice(&residues.limbs);
+        self.reduce(columns, &mut limbs);
+        let value = |(lane, n)| residue(digits::join(limbs.iter().map(|x| x[lane]), WIDTH), n);
+        self.moduli.iter().enumerate().map(value).collect()
+    }
+
+    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Numbers<S>) -> Numbers<S> {
+        let mut result = source(0).clone();
+        for lane in 1..self.moduli.len() {
+            let from = source(lane);
+            result.weight = result.weight.max(from.weight);
+            for (limb, from) in result.limbs.iter_mut().zip(&*from.limbs) {
+                limb[lane] = from[lane];
+            }
+        }
+        result
+    }
+
+    fn combine(&self, j: i8, a: &Numbers<S>, k: i8, b: &Numbers<S>) -> Numbers<S> {
+        let (j, k, mut limbs) = (i64::from(j), i64::from(k), self.pool.take());
+        // This multiple of N keeps the result from being negative.
+        let lift = -2 * (j.min(0) * a.weight + k.min(0) * b.weight);
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut carry = i64x8::splat(self.simd, 0);
+                let terms = a.limbs.iter().zip(&*b.limbs).zip(&*self.modulus.limbs);
+                for (limb, ((&a, &b), &n)) in limbs.iter_mut().zip(terms) {
+                    carry += a * j + b * k + n * lift;
+                    *limb = carry & MASK;
+                    carry >>= WIDTH;
+                }
+            },
+        );
+        Numbers { limbs, weight: j.abs() * a.weight + k.abs() * b.weight }
+    }
+
+    fn sum_of_products(&self, doubled: &[Pair<'_, Self>], single: &[Pair<'_, Self>]) -> Numbers<S> {
+        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.pool.take());
+        for (index, &(a, b)) in doubled.iter().chain(doubled).chain(single).enumerate() {
+            if index == 0 && std::ptr::eq(a, b) {
+                self.square(&a.limbs, columns);
+            } else {
+                self.simd.vectorize(
+                    #[inline(always)]
+                    || for_each_block!(self.multiply_rows(&a.limbs, &b.limbs, columns)),
+                );
+            }
+        }
+        self.reduce(columns, &mut limbs);
+        Numbers { limbs, weight: 1 }
+    }
+
+    fn square_and_scale(&self, a: &mut Numbers<S>, factors: &[u32]) {
+        let columns = &mut *self.columns.borrow_mut();
+        self.square(&a.limbs, columns);
+        self.reduce(columns, &mut a.limbs);
+        a.weight = factors.iter().copied().max().map_or(1, i64::from);
+        if factors.iter().all(|&factor| factor == 1) {
+            return;
+        }
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                let zero = i64x8::splat(self.simd, 0);
+                let (mut scale, mut carry) = (zero, zero);
+                for (lane, &factor) in factors.iter().enumerate() {
+                    scale[lane] = factor.into();
+                }
+                for limb in a.limbs.iter_mut() {
+                    let sum = carry + self.simd.low(zero, *limb, scale);
+                    carry = (sum >> WIDTH) + self.simd.high(zero, *limb, scale);
+                    *limb = sum & MASK;
+                }
+            },
+        )
+    }
+}

@@ -1,0 +1,59 @@
+//! Lanes on malachite, one after the other: for short numbers, and for what no other back end takes.
+
+use super::{Lanes, Pair};
+use crate::arith::residue;
+use malachite::base::num::arithmetic::traits::{AddMulAssign, Square};
+use malachite::base::num::basic::traits::Zero;
+use malachite::{Integer, Natural};
+
+pub struct Plain {
+    moduli: Vec<Integer>,
+}
+
+impl Plain {
+    pub fn new(moduli: &[&Natural]) -> Self {
+        Self { moduli: moduli.iter().map(|&n| n.into()).collect() }
+    }
+}
+
+impl Lanes for Plain {
+    type Residues = Vec<Integer>;
+
+    fn load(&self, values: &[Natural]) -> Vec<Integer> {
+        values.iter().map(Integer::from).collect()
+    }
+
+    fn store(&self, residues: &Vec<Integer>) -> Vec<Natural> {
+        let value = |(x, n): (&Integer, &Integer)| residue(x.clone(), n.unsigned_abs_ref());
+        residues.iter().zip(&self.moduli).map(value).collect()
+    }
+
+    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Vec<Integer>) -> Vec<Integer> {
+        (0..self.moduli.len()).map(|lane| source(lane)[lane].clone()).collect()
+    }
+
+    fn combine(&self, j: i8, a: &Vec<Integer>, k: i8, b: &Vec<Integer>) -> Vec<Integer> {
+        a.iter().zip(b).map(|(a, b)| a * Integer::from(j) + b * Integer::from(k)).collect()
+    }
+
+    fn sum_of_products(
+        &self,
+        doubled: &[Pair<'_, Self>],
+        single: &[Pair<'_, Self>],
+    ) -> Vec<Integer> {
+        let lane = |(lane, n): (usize, &Integer)| {
+            let add = |mut sum: Integer, (a, b): &Pair<'_, Self>| {
+                sum.add_mul_assign(&a[lane], &b[lane]);
+                sum
+            };
+            single.iter().fold(doubled.iter().fold(Integer::ZERO, add) << 1u8, add) % n
+        };
+        self.moduli.iter().enumerate().map(lane).collect()
+    }
+
+    fn square_and_scale(&self, a: &mut Vec<Integer>, factors: &[u32]) {
+        for ((x, &factor), n) in a.iter_mut().zip(factors).zip(&self.moduli) {
+            *x = (&*x).square() * Integer::from(factor) % n;
+        }
+    }
+}

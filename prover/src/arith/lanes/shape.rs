@@ -1,0 +1,48 @@
+//! The length of a transform and the width of its digits, from a model of its round-off.
+
+use super::Demand;
+use crate::arith::transform::is_length;
+
+/// A coefficient further than this from an integer spoils the computation. To go unnoticed, an
+/// error would have to be above 0.6.
+pub const LARGEST_ERROR: f64 = 0.4;
+/// The standard deviation of the round-off is this times β²·√(n·log₂ n) for a product of random numbers.
+const DEVIATION: f64 = 0.21 / (1u64 << 53) as f64;
+/// With narrower digits, the carry from two places down would outgrow them.
+const NARROWEST: u32 = 16;
+const WIDEST: u32 = 23;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub leaves: usize,
+    /// log₂ β.
+    pub width: u32,
+}
+
+/// The widest digits that are safe for random numbers of this many digits.
+pub fn widest(digits: usize, terms: usize) -> u32 {
+    // A square errs as two products do, and the reduction adds another.
+    let variance = digits as f64 * (digits as f64).log2() * (2 * terms + 1) as f64;
+    // With so many deviations to spare, under one exponentiation in 200 is spoiled.
+    let margin = (2.0 * (500.0 * (digits as f64).powi(2) * terms as f64).ln()).sqrt();
+    let largest_square = LARGEST_ERROR / (margin * DEVIATION * variance.sqrt());
+    ((largest_square.log2() / 2.0) as u32).min(WIDEST)
+}
+
+/// The shapes for a modulus of this size, the fastest first. Each has narrower digits than the one
+/// before, and so errs a quarter as much or less. `leaf` is the number of digits in a leaf.
+pub fn shapes(bits: u64, demand: Demand, leaf: usize) -> impl Iterator<Item = Shape> {
+    let needed = bits + demand.headroom_bits();
+    let shortest = move |most_width: u32| {
+        let fitting = |leaves: usize| {
+            let width = (needed.div_ceil((leaves * leaf) as u64) as u32).max(NARROWEST);
+            let is_safe = width <= most_width.min(widest(leaves * leaf, demand.terms));
+            is_safe.then_some(Shape { leaves, width })
+        };
+        let least = needed.div_ceil(leaf as u64 * u64::from(most_width)) as usize;
+        (least..).filter(|&leaves| is_length(leaves)).find_map(fitting)
+    };
+    std::iter::successors(shortest(WIDEST), move |shape| {
+        Some(shape.width - 1).filter(|&width| width >= NARROWEST).and_then(shortest)
+    })
+}

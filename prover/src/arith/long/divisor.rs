@@ -1,0 +1,86 @@
+//! Remainders by a long divisor, from products alone.
+
+use super::Multiplier;
+use crate::arith::residue;
+use malachite::base::num::arithmetic::traits::{ModPowerOf2, UnsignedAbs};
+use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+use std::cell::OnceCell;
+
+/// Up to this precision, malachite's division starts Newton's iteration.
+const MOST_BITS_BY_DIVISION: u64 = 8192;
+const GUARD_BITS: u64 = 192;
+
+pub struct Divisor<'a> {
+    value: &'a Natural,
+    bits: u64,
+    /// Within a few units of 2^(2·bits + `GUARD_BITS`)/value.
+    reciprocal: Natural,
+    /// The power of 2 by which [`Self::remainder`] folds, reduced.
+    wrap: OnceCell<Natural>,
+}
+
+impl<'a> Divisor<'a> {
+    pub fn new(value: &'a Natural, multiplier: &mut Multiplier) -> Self {
+        let bits = value.significant_bits();
+        let reciprocal = reciprocal(value, bits + GUARD_BITS, multiplier);
+        Self { value, bits, reciprocal, wrap: OnceCell::new() }
+    }
+
+    /// Within a few units of x·2^`precision`/value, for a reduced x and up to 64 bits more
+    /// precision than the divisor has.
+    pub fn fraction(&self, x: &Natural, precision: u64, multiplier: &mut Multiplier) -> Natural {
+        multiplier.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
+    }
+
+    /// Multiplying by a known power of 2 removes three lengths of the divisor with one product,
+    /// where Barrett's method needs six.
+    pub fn remainder(&self, long: &Natural, multiplier: &mut Multiplier) -> Natural {
+        let (words, length) = (long.as_limbs_asc(), self.value.as_limbs_asc().len());
+        let (stride, kept) = (3 * length, length + 1);
+        if words.len() < 3 * stride {
+            return self.barrett(long.clone(), multiplier);
+        }
+        let wrap = self.wrap.get_or_init(|| {
+            let half = self.barrett(Natural::ONE << (32 * (stride + kept)), multiplier);
+            self.barrett(multiplier.product(&half, &half), multiplier)
+        });
+        let folded = words.chunks(stride).rev().fold(Natural::ZERO, |sum, chunk| {
+            let (low, high) = sum.as_limbs_asc().split_at(kept.min(sum.as_limbs_asc().len()));
+            multiplier.product(&Natural::from_limbs_asc(high), wrap)
+                + Natural::from_owned_limbs_asc([chunk, low].concat())
+        });
+        self.barrett(folded, multiplier)
+    }
+
+    /// Removes one length of the divisor after the other from the top.
+    fn barrett(&self, mut x: Natural, multiplier: &mut Multiplier) -> Natural {
+        while x.significant_bits() > self.bits + 64 {
+            let aside = x.significant_bits().saturating_sub(2 * self.bits + GUARD_BITS);
+            let top = &x >> aside;
+            let quotient = multiplier.product(&(&top >> (self.bits - 1)), &self.reciprocal)
+                >> (self.bits + GUARD_BITS + 1);
+            let rest =
+                Integer::from(top) - Integer::from(multiplier.product(&quotient, self.value));
+            x = (residue(rest, self.value) << aside) + x.mod_power_of_2(aside);
+        }
+        x % self.value
+    }
+}
+
+/// Within a few units of 2^(bits + precision)/value.
+fn reciprocal(value: &Natural, precision: u64, multiplier: &mut Multiplier) -> Natural {
+    let top = value << (precision as i64 + 32 - value.significant_bits() as i64);
+    if precision <= MOST_BITS_BY_DIVISION {
+        return (Natural::ONE << (2 * precision + 32)) / top;
+    }
+    let half = precision / 2 + 32;
+    let rough = reciprocal(value, half, multiplier);
+    let error =
+        (Integer::ONE << (precision + 32 + half)) - Integer::from(multiplier.product(&top, &rough));
+    let is_low = error > 0;
+    let correction = multiplier.product(&(error.unsigned_abs() >> half), &rough) >> (half + 32);
+    let start = rough << (precision - half);
+    if is_low { start + correction } else { start - correction }
+}

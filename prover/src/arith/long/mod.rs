@@ -1,0 +1,7 @@
+//! Integers of thousands to millions of words, as the smooth parts need them.
+
+mod divisor;
+mod product;
+
+pub use divisor::Divisor;
+pub use product::Multiplier;

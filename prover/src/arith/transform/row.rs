@@ -1,0 +1,105 @@
+//! One vector of complex numbers, with the real and imaginary parts apart.
+//!
+//! Everything here is inlined into a `vectorize` call, which supplies the instruction set.
+
+use fearless_simd::prelude::*;
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy)]
+pub struct Row<S: Simd> {
+    pub re: S::f64s,
+    pub im: S::f64s,
+}
+
+/// The nearest integers, for values below 2^51.
+#[inline(always)]
+pub fn round<S: Simd>(x: S::f64s) -> S::f64s {
+    // SSE2 has no instruction for it.
+    const SHIFT: f64 = (3u64 << 51) as f64;
+    if S::f64s::LEN == 2 { x + SHIFT - SHIFT } else { x.round_ties_even() }
+}
+
+impl<S: Simd> Row<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, [re, im]: [f64; 2]) -> Self {
+        Self { re: S::f64s::splat(simd, re), im: S::f64s::splat(simd, im) }
+    }
+
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self::splat(simd, [0.0; 2])
+    }
+
+    /// i times the conjugate.
+    #[inline(always)]
+    pub fn swapped(self) -> Self {
+        Self { re: self.im, im: self.re }
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// self · factor + addend.
+    #[inline(always)]
+    pub fn scaled_add(self, factor: f64, addend: Self) -> Self {
+        Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
+    }
+
+    /// Each part times the same part of `weights`.
+    #[inline(always)]
+    pub fn weighted(self, weights: Self) -> Self {
+        Self { re: self.re * weights.re, im: self.im * weights.im }
+    }
+
+    /// self · other + addend.
+    #[inline(always)]
+    pub fn mul_add(self, other: Self, addend: Self) -> Self {
+        Self {
+            re: self.re.mul_add(other.re, (-self.im).mul_add(other.im, addend.re)),
+            im: self.re.mul_add(other.im, self.im.mul_add(other.re, addend.im)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn square(self) -> Self {
+        Self { re: self.re.mul_sub(self.re, self.im * self.im), im: (self.re + self.re) * self.im }
+    }
+
+    /// self + i · other, and self − i · other.
+    #[inline(always)]
+    pub fn plus_minus_i(self, other: Self) -> (Self, Self) {
+        (
+            Self { re: self.re - other.im, im: self.im + other.re },
+            Self { re: self.re + other.im, im: self.im - other.re },
+        )
+    }
+}
+
+impl<S: Simd> Add for Row<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<S: Simd> Sub for Row<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<S: Simd> Mul for Row<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_sub(other.re, self.im * other.im),
+            im: self.re.mul_add(other.im, self.im * other.re),
+        }
+    }
+}
