@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 @dataclass
 class Run:
     seconds: float
+    processor_seconds: float
     megabytes: float
     output: bytes
 
@@ -30,14 +31,16 @@ def build(*flags: str) -> None:
         ["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT
     )
     programs = Path(json.loads(metadata)["target_directory"]) / "release"
-    os.environ["PATH"] = os.pathsep.join([str(programs), str(programs / "examples"), os.environ["PATH"]])
+    os.environ["PATH"] = os.pathsep.join(
+        [str(programs), str(programs / "examples"), os.environ["PATH"]]
+    )
 
 
 def run(*command: str | Path, status: int = 0) -> Run:
     """The wall time and the peak resident memory of a command, its start included."""
     # A child of this process would inherit its peak, so GNU time stands in between.
     with tempfile.NamedTemporaryFile() as usage:
-        timed = ["time", "--format=%M", f"--output={usage.name}", *command]
+        timed = ["time", "--format=%U %S %M", f"--output={usage.name}", *command]
         start = time.perf_counter()
         result = subprocess.run(
             timed, stdout=subprocess.PIPE, stderr=subprocess.STDOUT if status else None, check=False
@@ -45,7 +48,8 @@ def run(*command: str | Path, status: int = 0) -> Run:
         seconds = time.perf_counter() - start
         if result.returncode != status:
             sys.exit(f"{command[0]} ended with status {result.returncode}")
-        return Run(seconds, int(usage.read().split()[-1]) * 1024 / 1e6, result.stdout)
+        user, system, kilobytes = map(float, usage.read().split()[-3:])
+        return Run(seconds, user + system, kilobytes * 1024 / 1e6, result.stdout)
 
 
 def gp(script: str) -> list[str]:

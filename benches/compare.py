@@ -2,14 +2,12 @@
 """The whole comparison with PARI/GP, on the first primes of each size. Prints Markdown."""
 
 import argparse
-import re
-import subprocess
 import tempfile
 from pathlib import Path
 from statistics import mean
 
 import plot
-from common import ROOT, build, first_primes, gp_seconds, heading, row, run, sizes
+from common import build, first_primes, gp_seconds, heading, row, run, sizes
 
 THREADS_DIGITS = 1000
 
@@ -33,21 +31,6 @@ def measure(number: str, digits: int, directory: Path) -> dict[str, float]:
     return figures
 
 
-def exponentiation() -> None:
-    command = "cargo bench --quiet --bench kernels -- exponentiation --output-format bencher"
-    output = subprocess.check_output(
-        command.split(), cwd=ROOT, text=True, stderr=subprocess.DEVNULL
-    )
-    found = re.findall(r"exponentiation/(\w+)/(\d+) \.\.\. bench: +([\d,]+)", output)
-    ours = {(name, int(digits)): int(time.replace(",", "")) / 4e6 for name, digits, time in found}
-    heading(["Digits", "GMP (µs a bit)", "Lanes", "malachite", "Chosen", "GMP / chosen"])
-    for digits in sorted({digits for _, digits in ours}):
-        setup = f"n = lift(Mod(7, 10^{digits})^{9 * digits}); e = 3^630*2+1"
-        gmp = 1000 * gp_seconds(setup, "Mod(2, n)^e", 2 + 200_000_000 // digits**2)
-        times = [ours.get((name, digits), "-") for name in ("lanes", "malachite", "chosen")]
-        row(digits, gmp, *times, gmp / ours["chosen", digits])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = ["100:20", "300:10", "500:10", "1000:3", "1500:1"]
@@ -55,7 +38,6 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw time against digits")
     arguments = parser.parse_args()
     build()
-    exponentiation()
 
     means: dict[int, dict[str, float]] = {}
     heading(

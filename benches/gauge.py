@@ -33,7 +33,8 @@ def g_seconds(number: str) -> float:
     """G from about a quarter of a second of it."""
     script = f"""n = {number}; b = logint(n, 2); k = min(b, 2 * 10^11 \\ b^2 + 300); r = 0;
         x = Mod(3, n); e = n >> (b - k); t = getabstime();
-        until(getabstime() > t + 250, x^e; r++); print((getabstime() - t) * b / (k - 10) / r / 1e3)"""
+        until(getabstime() > t + 250, x^e; r++);
+        print((getabstime() - t) * b / (k - 10) / r / 1e3)"""
     return float(gp(script.replace("\n", ""))[0])
 
 

@@ -30,17 +30,23 @@ def main() -> None:
     heading(["Part", "Bits gained", "G (s)", "Cost (G)", "G a bit", "Peak (MB)", "Shares"])
     with tempfile.TemporaryDirectory() as directory:
         checkpoint = Path(directory) / "checkpoint"
-        counts = map(str, [arguments.steps, arguments.curves, arguments.threads])
-        first = gauge(number, "steps", number, *counts, checkpoint)
+        threads = str(arguments.threads)
+        first = gauge(number, "steps", number, str(arguments.steps), "0", threads, checkpoint)
         lines = [json.loads(line) for line in first.output.splitlines()]
-        bits = sum(line.get("gain", 0) for line in lines)
-        report(f"{arguments.steps} steps", first, bits, lines[-1]["seconds"])
+        bits = sum(line["gain"] for line in lines)
+        report(f"phase 1, steps: {arguments.steps}", first, bits, lines[-1]["seconds"])
+        if arguments.curves:
+            second = gauge(number, "steps", number, "0", str(arguments.curves), threads, checkpoint)
+            seconds = json.loads(second.output.splitlines()[-1])["seconds"]
+            report(f"phase 2 and the check, steps: {arguments.curves}", second, 0, seconds)
         if arguments.finish:
             flags = [f"--threads={arguments.threads}", "--no-verify", "--json", "--stats"]
             files = ["--checkpoint", checkpoint, "-o", arguments.finish]
             rest = gauge(number, "ecpp-prove", number, *flags, *files)
             seconds = json.loads(rest.output)["stats"]["seconds"]
-            parts = {part: seconds[part] for part in ["sqrt", "corn", "extract", "prp", "hd", "jmod"]}
+            parts = {
+                part: seconds[part] for part in ["sqrt", "corn", "extract", "prp", "hd", "jmod"]
+            }
             parts["the rest"] = seconds["total"] - sum(parts.values())
             report("the rest of the proof", rest, 0, parts)
 

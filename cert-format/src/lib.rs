@@ -38,7 +38,7 @@ pub use source::{Format, parse};
 /// What the binaries of this workspace share. Not public API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::expression::{Dialect, evaluate_in, evaluates_to};
+    pub use crate::expression::{Dialect, evaluate_in, evaluates_to, evaluates_within};
     pub use crate::fingerprint::{Fingerprint, sha256_hex};
     pub use crate::source::read_file;
     pub use crate::text::{counted, decode_text, excerpt, lines, printable};

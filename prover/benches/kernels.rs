@@ -68,7 +68,13 @@ fn kernels(criterion: &mut Criterion) {
         bencher.iter(|| gaps::gaps(Setting::current().level, n, &values))
     });
     let (task, primorials) = (
-        smooth::SmoothParts { orders: values[..].into(), low: 0, high: 1 << 24, bound: 1 << 24 },
+        smooth::SmoothParts {
+            orders: values[..].into(),
+            low: 0,
+            high: 1 << 24,
+            width: 1 << 24,
+            bound: 1 << 24,
+        },
         Primorials::default(),
     );
     group.bench_function("64 smooth parts", |bencher| bencher.iter(|| task.parts(&primorials)));

@@ -6,6 +6,7 @@
 use ecpp_prover::Natural;
 use ecpp_prover::internal::power::{Power, powers};
 use ecpp_prover::internal::root;
+use ecpp_prover::internal::setting::Setting;
 use ecpp_prover::internal::square_root::SquareRoots;
 use malachite::base::num::basic::traits::Two;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -51,6 +52,7 @@ fn main() {
     let [expression, work] = &arguments[..] else {
         panic!("usage: arithmetic NUMBER squaring|DEGREE")
     };
+    Setting::from_environment().unwrap();
     let n = number(expression);
     println!("{}", work.parse().map_or_else(|_| squaring(&n), |degree| root_of_degree(degree, &n)));
 }

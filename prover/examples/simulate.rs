@@ -3,7 +3,7 @@
 //! Usage: simulate DIGITS...
 //!
 //! The discriminants and class numbers are real, as a weighted sample for several N. Curve orders
-//! and their gains are expected values, and times are fitted to the benchmark `kernels`. For each
+//! and their gains are expected values, and times are fitted to runs on one core. For each
 //! size this prints today's parameters, and the best that a descent from them finds.
 
 use ecpp_prover::internal::class_number::class_numbers;

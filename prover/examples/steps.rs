@@ -1,15 +1,18 @@
 //! Runs the first steps of phase 1, then phase 2 and the verifier for the first few of those.
 //! Prints one JSON object for each, with the seconds so far, summed over the threads.
 //!
-//! Usage: steps NUMBER STEPS CURVES THREADS [CHECKPOINT], where `ecpp-prove` can resume from the last.
+//! Usage: steps NUMBER STEPS CURVES THREADS [CHECKPOINT], which goes on from the checkpoint, as
+//! `ecpp-prove` can afterwards.
 
 use ecpp_prover::internal::checkpoint::Checkpoint;
 use ecpp_prover::internal::coordinator::Coordinator;
 use ecpp_prover::internal::statistics::{Activity, Times};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::{Chain, Found, Shared, find_link};
-use ecpp_prover::{Certificate, Method, Natural, Options};
+use ecpp_prover::{Method, Natural, Options};
+use ecpp_verifier::Condition;
 use serde_json::{Value, json};
+use std::time::Instant;
 
 fn seconds(times: &Times) -> Value {
     let of = |activity| times[activity].as_secs_f64();
@@ -33,8 +36,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let n = Natural::try_from(ecpp_cert_format::evaluate(expression)?).map_err(|_| "negative")?;
     let workers = &mut Threads::new(threads.parse()?);
     let opened = path.first().map(|path| Checkpoint::open(path.as_ref(), &n)).transpose()?;
-    let checkpoint = opened.map(|(checkpoint, _)| checkpoint).unwrap_or_default();
-    let mut chain = Chain::new(n.clone(), Method::Fast, checkpoint, Vec::new());
+    let (checkpoint, found) = opened.unwrap_or_default();
+    let mut chain = Chain::new(n.clone(), Method::Fast, checkpoint, found.contents.facts);
     let watcher = &mut |_: &Chain| Ok(());
     let mut coordinator = Coordinator::new(&mut chain, workers, watcher);
     let options = &Options::default();
@@ -53,7 +56,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             (before - coordinator.chain.bits_left(), seconds(&coordinator.times()));
         println!("{}", json!({"phase": 1, "D": d, "h": h, "gain": gain, "seconds": seconds}));
     }
-    let mut steps = Vec::new();
+    let mut checks = 0.0;
     for index in 0..curves.parse()? {
         let link = coordinator.chain.rungs.get(index).ok_or("more curves than steps")?.link.clone();
         coordinator.find_curves(vec![link.clone()])?;
@@ -61,12 +64,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             coordinator.wait()?;
         }
         let curve = coordinator.chain.rungs[index].curve.as_ref().ok_or("phase 2 failed")?;
-        steps.push(curve.step(&link));
-        println!("{}", json!({"phase": 2, "seconds": seconds(&coordinator.times())}));
+        let start = Instant::now();
+        ecpp_verifier::check_step(&link.number, &curve.step(&link)).map_err(Condition::name)?;
+        checks += start.elapsed().as_secs_f64();
+        let mut seconds = seconds(&coordinator.times());
+        seconds["check"] = checks.into();
+        println!("{}", json!({"phase": 2, "seconds": seconds}));
     }
     coordinator.chain.checkpoint.save()?;
-    match ecpp_verifier::verify(&Certificate { label: String::new(), number: n, steps }) {
-        Err(rejection) if rejection.step.is_some() => Err(rejection.into()),
-        _ => Ok(()),
-    }
+    Ok(())
 }

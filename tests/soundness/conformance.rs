@@ -3,7 +3,7 @@
 use crate::fixtures::{Case, cases, fixture, in_repository};
 use std::process::Command;
 
-fn run(arguments: &[&std::ffi::OsStr]) -> (i32, String) {
+pub fn run(arguments: &[&std::ffi::OsStr]) -> (i32, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_ecpp-verify")).args(arguments).output().unwrap();
     (
         output.status.code().unwrap(),
@@ -21,7 +21,8 @@ fn every_case_gets_its_verdict() {
             1 => format!(" fails condition {reason} ("),
             _ => format!(": error: {reason}"),
         };
-        let (found, text) = run(&[path.as_ref()]);
+        let (found, text) = run(&[path.as_ref(), "--plain".as_ref()]);
+        assert_eq!(run(&[path.as_ref(), "--force-fast".as_ref()]), (found, text.clone()));
         assert!(
             found == status && text.contains(&wanted),
             "wanted {status} '{wanted}', found {found} {text}"
@@ -67,7 +68,7 @@ fn many_files_get_a_line_each_and_the_highest_status() {
     let [good, bad, broken] = ["valid-worked-example", "last-size-prime", "refused-truncated"]
         .map(|name| fixture(&format!("conformance/{name}.ecpp")));
     let (status, text) = run(&[bad.as_ref(), good.as_ref()]);
-    assert_eq!((status, text.lines().count()), (1, 2));
+    assert_eq!((status, text.lines().filter(|line| !line.contains("warning")).count()), (1, 2));
     assert!(
         text.contains("prime: 1009 (4 digits")
             && text.contains("is prime if this R is: 18446744073709551629 (")
@@ -104,9 +105,14 @@ fn json_has_exactly_these_members() {
     let counts = r#""steps":{"even-order":1,"prime-order":0,"n-minus-1":0,"n-plus-1":0}"#;
     let number = r#""number":{"digits":4,"sha256":"6ad4a6b1e5ea5569795e516d71909e0ce4809d9dc983d2c219144f684f816e12","decimal":"1009"}"#;
     let claim = format!(r#""format":"native",{number},{counts}"#);
+    let tally = |plain| format!(r#""arithmetic":{{"fast":0,"plain":{plain},"repeated":0}}"#);
+    let (one, zero) = (tally(1), tally(0));
     for (name, members) in [
-        ("valid-worked-example.ecpp", format!(r#""prime",{claim}"#)),
-        ("cofactor-zero.ecpp", format!(r#""invalid",{claim},"step":1,"condition":"cofactor""#)),
+        ("valid-worked-example.ecpp", format!(r#""prime",{claim},{one}"#)),
+        (
+            "cofactor-zero.ecpp",
+            format!(r#""invalid",{claim},{zero},"step":1,"condition":"cofactor""#),
+        ),
     ] {
         assert_eq!(json(name), format!("{{\"file\":\"{name}\",\"verdict\":{members}}}\n"));
     }

@@ -9,20 +9,28 @@ mod exhaustive;
 #[allow(dead_code)]
 #[path = "../support/fixtures.rs"]
 mod fixtures;
+mod long_checks;
 #[allow(dead_code)]
 #[path = "../support/numbers.rs"]
 mod numbers;
+mod saboteurs;
 
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Natural, Step};
-use ecpp_verifier::{Condition, verify_with};
-use std::num::NonZeroUsize;
+use ecpp_verifier::Condition;
+use ecpp_verifier::internal::{Event, Helpers, at_any_size, none, verify_steps};
 
 fn certificate(number: impl Into<Natural>, steps: Vec<Step>) -> Certificate {
     Certificate { label: String::new(), number: number.into(), steps }
 }
 
+/// The verdict of the plain arithmetic, with which the fast one must agree at the first attempt.
 fn verdict(certificate: &Certificate) -> Result<(), Condition> {
-    verify_with(certificate, NonZeroUsize::MIN, &|_| {}).map_err(|rejection| rejection.condition)
+    let watch = &|_: &ecpp_verifier::Link<'_>, event| assert_ne!(event, Event::Distrusted);
+    let [plain, fast] = [none, at_any_size].map(|multiplier| {
+        verify_steps(certificate, .., 1, &Helpers { multiplier: &multiplier, watch })
+    });
+    assert_eq!(plain, fast);
+    plain.map_err(|rejection| rejection.condition)
 }
 
 fn curve_step(trace: i64, cofactor: u64, [a, b, abscissa]: [u64; 3]) -> CurveStep {

@@ -11,6 +11,7 @@ mod foreign;
 mod input_files;
 #[cfg(feature = "mpi")]
 mod mpi;
+#[allow(dead_code)]
 #[path = "../support/numbers.rs"]
 mod numbers;
 mod proving;

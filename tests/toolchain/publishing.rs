@@ -114,3 +114,9 @@ fn every_program_has_help_completions_and_a_manual() {
         sandbox.run("ecpp-prove --mpi 7").says(2, "--features mpi");
     }
 }
+
+#[test]
+fn show_does_not_search_for_a_long_prime() {
+    let ran = Sandbox::new().run("ecpp-cert show $FIXTURES/inputs/slow-label.out.gz");
+    ran.says(0, "'nextprime(2^65000)', which was not evaluated");
+}

@@ -10,14 +10,22 @@ use sha2::{Digest, Sha256};
 /// For each file of the sandbox, what the two say: "prime", "error", or the condition that fails.
 fn verdicts(sandbox: &Sandbox) -> Vec<(String, String)> {
     let script = in_repository("python/ecpp_verify.py");
-    let (ours, theirs) =
-        (sandbox.run("ecpp-verify --json *").json(), sandbox.run(&format!("python3 {script:?} *")));
+    let (ours, theirs) = (
+        sandbox.run("ecpp-verify --json --plain *").json(),
+        sandbox.run(&format!("python3 {script:?} *")),
+    );
     assert_eq!(
         (ours.len(), theirs.out.lines().count()),
         (sandbox.files().len(), sandbox.files().len()),
         "{}",
         theirs.err
     );
+    let verdict =
+        |json: &serde_json::Value| ["verdict", "step", "condition"].map(|name| json[name].clone());
+    let fast = sandbox.run("ecpp-verify --json --force-fast *").json();
+    assert!(fast.iter().map(verdict).eq(ours.iter().map(verdict)));
+    assert!(fast.iter().any(|json| json["arithmetic"]["fast"].as_u64() > Some(0)));
+    assert!(fast.iter().all(|json| json["arithmetic"]["repeated"].as_u64() <= Some(0)));
     let pair = |(ours, theirs): (&serde_json::Value, &str)| {
         let parts: Vec<_> = theirs.split(": ").collect();
         if ours["verdict"] == "prime" {

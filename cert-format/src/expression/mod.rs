@@ -39,8 +39,16 @@ pub fn evaluate_in(text: &str, dialect: Dialect) -> Result<Integer, Error> {
 /// Whether a label from a file, read by the standard rules, is `number`. A label may not search
 /// for primes much longer than `number`, so the work stays in proportion to the certificate.
 pub fn evaluates_to(label: &str, number: &Natural) -> bool {
-    let search_bits = (number.significant_bits() + 256).min(Limit::PrimeSearch.maximum());
-    evaluate_within(label, Dialect::Standard, search_bits).is_ok_and(|value| value == *number)
+    evaluates_within(label, number, Limit::PrimeSearch.maximum()) == Some(true)
+}
+
+/// [`evaluates_to`], or `None` if the label searches for primes of more than `search_bits` in all.
+pub fn evaluates_within(label: &str, number: &Natural, search_bits: u64) -> Option<bool> {
+    let in_proportion = (number.significant_bits() + 256).min(Limit::PrimeSearch.maximum());
+    match evaluate_within(label, Dialect::Standard, in_proportion.min(search_bits)) {
+        Err(Error::Limit(Limit::PrimeSearch)) if search_bits < in_proportion => None,
+        result => Some(result.is_ok_and(|value| value == *number)),
+    }
 }
 
 fn evaluate_within(text: &str, dialect: Dialect, search_bits: u64) -> Result<Integer, Error> {

@@ -14,6 +14,9 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
+/// A search for a prime of this size takes a fraction of a second.
+const QUICK_SEARCH_BITS: u64 = 1700;
+
 struct Failure {
     status: u8,
     message: String,
@@ -42,7 +45,7 @@ fn run(action: Action) -> Result<(), Failure> {
         }
         Action::Show { source } => {
             let (bytes, certificate, format) = source.read()?;
-            let summary = Summary::new(&bytes, &certificate, format);
+            let summary = Summary::new(&bytes, &certificate, format, QUICK_SEARCH_BITS);
             print(summary.text().as_bytes())?;
             summary.rejection.map_or(Ok(()), |rejection| Err(source.blame(rejection)))
         }
@@ -54,8 +57,9 @@ fn run(action: Action) -> Result<(), Failure> {
                 .map_err(|rejection| source.blame(rejection))?;
             let name = source.file.file_name().filter(|_| !is_standard(&source.file));
             let name = name.map_or("certificate".into(), |name| shown(name.as_ref()));
-            Ok(output
-                .write(page::html(&Summary::new(&bytes, &certificate, format), &name).as_bytes())?)
+            Ok(output.write(
+                page::html(&Summary::new(&bytes, &certificate, format, u64::MAX), &name).as_bytes(),
+            )?)
         }
         Action::Eval { expression } => {
             let value = evaluate(&expression).map_err(|error| error.to_string())?;

@@ -7,6 +7,7 @@ use crate::publish::Target;
 use crate::{Method, Options};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
+use ecpp_verifier::arguments::duration;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -139,13 +140,6 @@ fn not_a_flag(text: &str) -> Result<String, &'static str> {
         .strip_prefix('-')
         .is_some_and(|rest| rest.starts_with(|c: char| c == '-' || c.is_alphabetic()));
     if is_flag { Err("there is no such flag") } else { Ok(text.into()) }
-}
-
-fn duration(text: &str) -> Result<Duration, String> {
-    match text.parse() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
-        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
-    }
 }
 
 /// A bound may be an expression such as 2^24.

@@ -1,6 +1,6 @@
 //! What phase 2 will cost for a discriminant, so that phase 1 can weigh it against a gain.
 //!
-//! Times are microseconds on one core, fitted to the benchmark `kernels`. They steer the search, so
+//! Times are microseconds on one core, fitted to `benches/arithmetic.py`. They steer the search, so
 //! they are constants and not measurements: the certificate must not depend on the machine.
 
 use super::invariant::Invariant;

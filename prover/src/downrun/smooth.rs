@@ -22,6 +22,8 @@ pub struct SmoothParts {
     pub orders: Arc<[Natural]>,
     pub low: u64,
     pub high: u64,
+    /// Of every range but the last.
+    pub width: u64,
     /// The end of the last range.
     pub bound: u64,
 }
@@ -55,7 +57,7 @@ impl SmoothParts {
             let orders: Arc<[Natural]> = batch.into();
             (0..ranges).map(move |index| {
                 let (low, high) = (index * width, bound.min((index + 1) * width));
-                Self { orders: orders.clone(), low, high, bound }
+                Self { orders: orders.clone(), low, high, width, bound }
             })
         });
         (tasks.collect(), ranges as usize)

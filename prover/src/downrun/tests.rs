@@ -102,7 +102,8 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
     };
     let orders = (0..).zip(&parts).map(order).collect();
     assert_eq!(
-        SmoothParts { orders, low: 0, high: bound, bound }.parts(&Primorials::default()),
+        SmoothParts { orders, low: 0, high: bound, width: bound, bound }
+            .parts(&Primorials::default()),
         parts
     );
 }

@@ -1,7 +1,7 @@
 //! What `show` and `report` say about a certificate, and the plain text of `show`.
 
 use crate::arith::log2;
-use ecpp_cert_format::internal::{Fingerprint, counted, evaluates_to, excerpt, sha256_hex};
+use ecpp_cert_format::internal::{Fingerprint, counted, evaluates_within, excerpt, sha256_hex};
 use ecpp_cert_format::{Certificate, Format, Natural, Step};
 use ecpp_verifier::{Link, Rejection, links};
 use malachite::base::num::arithmetic::traits::FloorLogBase;
@@ -17,7 +17,8 @@ pub struct Summary<'a> {
     pub number: Fingerprint,
     /// The label, if it evaluates to N and is more than N's digits.
     pub expression: Option<&'a str>,
-    label_is_false: bool,
+    /// What is wrong with the label, or unknown about it.
+    label_remark: Option<&'static str>,
     pub rows: Vec<Row>,
     /// The number that the rows lead to.
     pub last: Natural,
@@ -59,7 +60,13 @@ impl Row {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(bytes: &[u8], certificate: &'a Certificate, format: Format) -> Self {
+    /// The label may search for primes of `search_bits`.
+    pub fn new(
+        bytes: &[u8],
+        certificate: &'a Certificate,
+        format: Format,
+        search_bits: u64,
+    ) -> Self {
         let (mut rows, mut last) = (Vec::new(), certificate.number.clone());
         let walk = links(certificate).try_for_each(|link| {
             link.map(|link| {
@@ -68,7 +75,7 @@ impl<'a> Summary<'a> {
             })
         });
         let label = certificate.label.as_str();
-        let is_true = evaluates_to(label, &certificate.number);
+        let truth = evaluates_within(label, &certificate.number, search_bits);
         Self {
             certificate,
             format,
@@ -76,9 +83,14 @@ impl<'a> Summary<'a> {
             file_size: bytes.len(),
             file_sha256: sha256_hex(bytes),
             number: Fingerprint::of(&certificate.number),
-            expression: Some(label)
-                .filter(|_| is_true && !label.bytes().all(|byte| byte.is_ascii_digit())),
-            label_is_false: !is_true && !label.is_empty(),
+            expression: Some(label).filter(|_| {
+                truth == Some(true) && !label.bytes().all(|byte| byte.is_ascii_digit())
+            }),
+            label_remark: match truth {
+                None => Some("was not evaluated, since its search for a prime would take long"),
+                Some(false) if !label.is_empty() => Some("does not evaluate to the number"),
+                Some(_) => None,
+            },
             rows,
             last,
             rejection: walk.err(),
@@ -106,11 +118,9 @@ impl<'a> Summary<'a> {
         let mut text = format!("number      {}\n", self.number);
         if let Some(expression) = self.expression {
             text += &format!("expression  {}\n", excerpt(expression));
-        } else if self.label_is_false {
-            text += &format!(
-                "label       '{}', which does not evaluate to the number\n",
-                excerpt(&self.certificate.label)
-            );
+        } else if let Some(remark) = self.label_remark {
+            text +=
+                &format!("label       '{}', which {remark}\n", excerpt(&self.certificate.label));
         }
         text += &format!(
             "file        {} format, {} bytes, SHA-256 {}\nchain       {}\nverdict     none: ecpp-verify checks the proof\n\n",

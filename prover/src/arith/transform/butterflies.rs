@@ -61,9 +61,7 @@ pub fn leaves<S: Simd, const LANES: usize, const INVERSE: bool>(
                     x = interleaved(x);
                 }
                 butterfly::<S, LANES, INVERSE>(&mut x, if INVERSE { &columns[1..] } else { lanes });
-                for k in 0..LANES {
-                    leaf[k] = x[k];
-                }
+                *leaf = x;
             }
         },
     )

@@ -1,74 +1,177 @@
-//! Progress on standard error. It only watches: no verdict depends on it.
+//! Progress and warnings on standard error. It only watches: no verdict depends on it.
 
-use ecpp_cert_format::Certificate;
+use ecpp_cert_format::internal::printable;
+use ecpp_cert_format::{Certificate, Step};
+use ecpp_verifier::internal::Event;
 use ecpp_verifier::{Link, links};
 use malachite::base::num::logic::traits::SignificantBits;
+use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Mutex, OnceLock};
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 const SILENT_START: Duration = Duration::from_secs(2);
 const TERMINAL_INTERVAL: Duration = Duration::from_millis(200);
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
+/// A thread looks at the clock after products of this many bits in all: a few milliseconds.
+const BITS_BETWEEN_LOOKS: u64 = 1 << 23;
 
-pub struct Progress<'a> {
-    certificate: &'a Certificate,
+static LINE_IS_OPEN: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// The products of this thread's step that have been counted, and those that have not.
+    static PRODUCTS: Cell<(u64, u64)> = const { Cell::new((0, 0)) };
+}
+
+/// How many steps each arithmetic decided, and how many of the plain ones the fast had tried.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub fast: usize,
+    pub plain: usize,
+    pub repeated: usize,
+}
+
+pub struct Progress {
+    name: String,
     started: Instant,
-    total_work: OnceLock<u128>,
+    steps: usize,
+    work: u128,
     state: Mutex<State>,
 }
 
+#[derive(Default)]
 struct State {
     steps: usize,
     work: u128,
+    tally: Tally,
     next_report: Duration,
-    line_is_open: bool,
 }
 
-/// A step takes time in proportion to bits^2.5, nearly.
-fn work(link: &Link<'_>) -> u128 {
-    u128::from(link.number.significant_bits()).pow(5).isqrt()
+/// About how many products a step takes.
+fn products(link: &Link<'_>) -> u64 {
+    let halves_for_each_bit = match link.step {
+        Step::EvenOrder { .. } | Step::PrimeOrder(_) => 19,
+        Step::NMinusOne { .. } => 3,
+        Step::NPlusOne { .. } => 7,
+    };
+    halves_for_each_bit * link.number.significant_bits() / 2
 }
 
-impl<'a> Progress<'a> {
-    pub fn new(certificate: &'a Certificate, quiet: bool) -> Self {
+/// A product takes time in proportion to its bits, nearly.
+fn work(link: &Link<'_>, products: u64) -> u128 {
+    u128::from(products) * u128::from(link.number.significant_bits())
+}
+
+/// Takes a line of progress off the terminal.
+pub fn clear_line() {
+    if LINE_IS_OPEN.swap(false, Ordering::Relaxed) {
+        let _ = io::stderr().write_all(b"\r\x1b[K");
+    }
+}
+
+/// The two largest units.
+fn roughly(seconds: u64) -> String {
+    let exact = humantime::format_duration(Duration::from_secs(seconds)).to_string();
+    exact.split(' ').take(2).collect::<Vec<_>>().join(" ")
+}
+
+impl Progress {
+    /// Warns at once of a chain that stops early.
+    pub fn new(
+        path: &Path,
+        certificate: &Certificate,
+        steps: RangeInclusive<usize>,
+        quiet: bool,
+    ) -> Self {
         let next_report = if quiet { Duration::MAX } else { SILENT_START };
-        let state = Mutex::new(State { steps: 0, work: 0, next_report, line_is_open: false });
-        Self { certificate, started: Instant::now(), total_work: OnceLock::new(), state }
+        let mut progress = Self {
+            name: printable(&path.to_string_lossy()),
+            started: Instant::now(),
+            steps: steps.clone().count(),
+            work: 0,
+            state: Mutex::new(State { next_report, ..State::default() }),
+        };
+        let last_bits = links(certificate).try_fold(0, |_, link| {
+            let link = link.ok()?;
+            if steps.contains(&link.position) {
+                progress.work += work(&link, products(&link));
+            }
+            Some(link.next.significant_bits())
+        });
+        if let Some(bits @ 65..) = last_bits {
+            progress.warn(&format!(
+                "the chain is incomplete: it ends at a number of {bits} bits, so it cannot prove a prime; checking its steps all the same"
+            ));
+        }
+        progress
     }
 
-    pub fn add(&self, checked: &Link<'_>) {
-        let Ok(mut state) = self.state.lock() else { return };
-        state.steps += 1;
-        state.work += work(checked);
-        let elapsed = self.started.elapsed();
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().expect("no thread panics")
+    }
+
+    fn warn(&self, message: &str) {
+        clear_line();
+        let _ = writeln!(io::stderr(), "{}: warning: {message}", self.name);
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.state().tally
+    }
+
+    pub fn note(&self, link: &Link<'_>, event: Event) {
+        let (counted, waiting) = PRODUCTS.get();
+        match event {
+            Event::Product if waiting * link.number.significant_bits() < BITS_BETWEEN_LOOKS => {
+                PRODUCTS.set((counted, waiting + 1));
+            }
+            Event::Product => {
+                let now = products(link).min(counted + waiting + 1);
+                PRODUCTS.set((now, 0));
+                self.advance(0, work(link, now.saturating_sub(counted)));
+            }
+            Event::Holds => {
+                PRODUCTS.set((0, 0));
+                self.advance(1, work(link, products(link).saturating_sub(counted)));
+            }
+            Event::Fast => self.state().tally.fast += 1,
+            Event::Plain => self.state().tally.plain += 1,
+            Event::Distrusted => {
+                self.state().tally.repeated += 1;
+                self.warn(&format!(
+                    "step {}: a fast product failed its test, which may mean faulty hardware; checking the step again with plain arithmetic",
+                    link.position
+                ));
+            }
+        }
+    }
+
+    fn advance(&self, steps: usize, work: u128) {
+        let (mut state, elapsed) = (self.state(), self.started.elapsed());
+        state.steps += steps;
+        state.work = self.work.min(state.work + work);
         if elapsed < state.next_report {
             return;
         }
-        let all_steps = || links(self.certificate).flatten().map(|link| work(&link)).sum();
-        let total = *self.total_work.get_or_init(all_steps);
+        let left = elapsed.as_millis() * (self.work - state.work) / state.work.max(1) / 1000;
         let line = format!(
-            "checked {} of {} steps in {} s, {}% of the work, about {} s left",
+            "checked {} of {} steps in {}, {}% of the work, about {} left",
             state.steps,
-            self.certificate.steps.len(),
-            elapsed.as_secs(),
-            100 * state.work / total,
-            elapsed.as_millis() * (total - state.work) / state.work / 1000,
+            self.steps,
+            roughly(elapsed.as_secs()),
+            100 * state.work / self.work.max(1),
+            roughly(left.try_into().unwrap_or(u64::MAX)),
         );
-        state.line_is_open = io::stderr().is_terminal();
-        let (text, interval) = match state.line_is_open {
+        let is_terminal = io::stderr().is_terminal();
+        let (text, interval) = match is_terminal {
             true => (format!("\r{line}\x1b[K"), TERMINAL_INTERVAL),
             false => (line + "\n", LOG_INTERVAL),
         };
+        LINE_IS_OPEN.store(is_terminal, Ordering::Relaxed);
         state.next_report = elapsed + interval;
         let _ = io::stderr().write_all(text.as_bytes());
-    }
-}
-
-impl Drop for Progress<'_> {
-    fn drop(&mut self) {
-        if self.state.get_mut().is_ok_and(|state| state.line_is_open) {
-            let _ = io::stderr().write_all(b"\r\x1b[K");
-        }
     }
 }

@@ -1,20 +1,25 @@
 //! The wording of verdicts, for people and as JSON.
 
-use crate::{Checked, Verdict};
+use crate::{Checked, Unchecked, Verdict};
 use ecpp_cert_format::internal::{Fingerprint, counted, printable};
 use ecpp_cert_format::{Certificate, Error, Natural, Step};
-use ecpp_verifier::Condition;
+
+const TIME_LIMIT: &str = "the time limit is reached";
 
 fn step_counts(certificate: &Certificate) -> impl Iterator<Item = (&'static str, usize)> {
     let count = |kind| certificate.steps.iter().filter(|step| step.kind() == kind).count();
     Step::KINDS.iter().map(move |&kind| (kind, count(kind)))
 }
 
-pub fn line(outcome: &Result<Checked, Error>) -> String {
-    let Checked { certificate, format, verdict } = match outcome {
+pub fn line(outcome: &Result<Checked, Unchecked>) -> String {
+    let Checked { certificate, format, verdict, .. } = match outcome {
         Ok(checked) => checked,
-        Err(error @ Error::BrokenChain { .. }) => return format!("not proved: {error}"),
-        Err(error) => return format!("error: {error}"),
+        Err(Unchecked::Unreadable(error @ Error::BrokenChain { .. })) => {
+            return format!("not proved: {error}");
+        }
+        Err(Unchecked::Unreadable(error)) => return format!("error: {error}"),
+        Err(Unchecked::NoSuchSteps(error)) => return format!("error: {error}"),
+        Err(Unchecked::TimeLimit) => return format!("no verdict: {TIME_LIMIT}"),
     };
     let n = Fingerprint::of(&certificate.number);
     let kinds = step_counts(certificate).map(|(kind, count)| format!("{count} {kind}"));
@@ -29,7 +34,13 @@ pub fn line(outcome: &Result<Checked, Error>) -> String {
         Verdict::UnexpectedNumber => {
             format!("not proved: the certificate is for {n}, not for the expected number")
         }
-        Verdict::Rejected(rejection) if rejection.condition == Condition::LastSize => {
+        Verdict::StepsHold(range) => format!(
+            "partly checked: steps {} to {} of {} hold, and the others were not checked; the claim is about {n}",
+            range.start(),
+            range.end(),
+            certificate.steps.len()
+        ),
+        Verdict::Incomplete(rejection) => {
             let r = Fingerprint::of(&rejection.number);
             format!("not proved: {rejection}; N = {n} is prime if this R is: {r}; {steps}")
         }
@@ -37,21 +48,30 @@ pub fn line(outcome: &Result<Checked, Error>) -> String {
     }
 }
 
-pub fn json(file: &str, outcome: &Result<Checked, Error>) -> String {
+pub fn json(file: &str, outcome: &Result<Checked, Unchecked>) -> String {
     let mut members = vec![("file", string(file))];
     let verdict = match outcome {
-        Ok(Checked { certificate, format, verdict }) => {
+        Ok(Checked { certificate, format, verdict, tally }) => {
             let counts = step_counts(certificate).map(|(kind, count)| (kind, count.to_string()));
             members.push(("format", string(format.name())));
             members.push(("number", number(&certificate.number)));
             members.push(("steps", object(counts)));
+            let tally =
+                [("fast", tally.fast), ("plain", tally.plain), ("repeated", tally.repeated)];
+            members
+                .push(("arithmetic", object(tally.map(|(name, steps)| (name, steps.to_string())))));
             match verdict {
                 Verdict::Prime => "prime",
                 Verdict::UnexpectedNumber => "unexpected-number",
-                Verdict::Rejected(rejection) => {
+                Verdict::StepsHold(range) => {
+                    members.push(("first", range.start().to_string()));
+                    members.push(("last", range.end().to_string()));
+                    "steps-hold"
+                }
+                Verdict::Incomplete(rejection) | Verdict::Rejected(rejection) => {
                     members.push(("step", rejection.step.map_or("null".into(), |s| s.to_string())));
                     members.push(("condition", string(rejection.condition.name())));
-                    if rejection.condition == Condition::LastSize {
+                    if matches!(verdict, Verdict::Incomplete(_)) {
                         members.push(("remaining", number(&rejection.number)));
                         "incomplete"
                     } else {
@@ -60,12 +80,20 @@ pub fn json(file: &str, outcome: &Result<Checked, Error>) -> String {
                 }
             }
         }
-        Err(Error::BrokenChain { step, .. }) => {
+        Err(Unchecked::Unreadable(Error::BrokenChain { step, .. })) => {
             members.push(("step", step.to_string()));
             members.push(("condition", string("stated-next")));
             "invalid"
         }
-        Err(error) => {
+        Err(Unchecked::TimeLimit) => {
+            members.push(("error", string(TIME_LIMIT)));
+            "gave-up"
+        }
+        Err(Unchecked::NoSuchSteps(error)) => {
+            members.push(("error", string(error)));
+            "error"
+        }
+        Err(Unchecked::Unreadable(error)) => {
             if let Error::Limit(limit) = error {
                 members.push(("limit", string(limit.name())));
             }

@@ -1,8 +1,8 @@
 //! One step: its conditions, one a line, in the order of `SPEC.md`.
 
-use crate::Condition::{self, *};
-use crate::curve::EllipticCurve;
-use crate::foreign_steps;
+use super::arithmetic::{Arithmetic, inverse};
+use super::condition::Condition::{self, *};
+use super::{curve::EllipticCurve, foreign_steps};
 use ecpp_cert_format::{CurveStep, Step};
 use malachite::base::num::arithmetic::traits::{DivMod, Parity, Square};
 use malachite::base::num::basic::traits::One;
@@ -25,14 +25,12 @@ pub fn next_number(n: &Natural, step: &Step) -> Result<Natural, Condition> {
 }
 
 /// Checks the remaining conditions, for the N' that [`next_number`] derived.
-pub fn check(n: &Natural, next: &Natural, step: &Step) -> Result<(), Condition> {
+pub fn check(m: &impl Arithmetic, next: &Natural, step: &Step) -> Result<(), Condition> {
     match step {
-        Step::EvenOrder { curve, doublings } => check_even_order(n, next, curve, *doublings),
-        Step::PrimeOrder(curve) => foreign_steps::check_prime_order(n, next, curve),
-        Step::NMinusOne { cofactor, base } => {
-            foreign_steps::check_n_minus_1(n, next, cofactor, base)
-        }
-        Step::NPlusOne { cofactor, q } => foreign_steps::check_n_plus_1(n, cofactor, q),
+        Step::EvenOrder { curve, doublings } => check_even_order(m, next, curve, *doublings),
+        Step::PrimeOrder(curve) => foreign_steps::check_prime_order(m, next, curve),
+        Step::NMinusOne { cofactor, base } => foreign_steps::check_minus(m, next, cofactor, base),
+        Step::NPlusOne { cofactor, q } => foreign_steps::check_plus(m, cofactor, q),
     }
 }
 
@@ -65,15 +63,15 @@ fn exceeds_size_bound(r: &Natural, n: &Natural) -> bool {
 
 /// Proposition 3.1: modulo every prime factor of N, the point Q has order exactly 2N'.
 fn check_even_order(
-    n: &Natural,
+    m: &impl Arithmetic,
     next: &Natural,
     step: &CurveStep,
     doublings: u64,
 ) -> Result<(), Condition> {
-    let (curve, p) = EllipticCurve::with_base_point(n, step).ok_or(Discriminant)?;
+    let (curve, p) = EllipticCurve::with_base_point(m, step).ok_or(Discriminant)?;
     let odd_part = &step.cofactor >> step.cofactor.trailing_zeros().ok_or(Cofactor)?;
     let q = curve.multiple(&p, &(odd_part << doublings)).ok_or(Point)?;
-    Point.require(curve.is_invertible(&q.y))?;
-    let half_order_multiple = curve.multiple(&q, next).ok_or(PsiInvertible)?;
-    PsiVanishes.require(half_order_multiple.y == 0)
+    Point.require(inverse(&m.value(&q[1]), m.modulus()).is_some())?;
+    let [_, y] = curve.multiple(&q, next).ok_or(PsiInvertible)?;
+    PsiVanishes.require(m.value(&y) == 0)
 }

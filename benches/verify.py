@@ -1,0 +1,55 @@
+#!/usr/bin/env python3
+"""ecpp-verify against primecertisvalid on one thread, on certificates and on single large steps."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from common import build, gp, gp_seconds, heading, row, run
+
+# A step takes as long whether or not it holds, so a large one is made up. PARI/GP wants a whole
+# chain, so more made-up steps halve the size down to a prime; it stops at the first, which fails.
+CHAIN = """
+draw(n) = lift(Mod(7, n)^(9 * logint(n, 7) + random(1000)));
+n = 10^({digits} - 1); q = 6 * (n \\ 12 + random(n \\ 12)) + 1; n = 2 * q - 3;
+c = [[n, n + 1 - 2 * q, 2, draw(n), [draw(n), draw(n)]]];
+{{while(q > 2^64, n = q; q = 6 * (sqrtint(n) \\ 4) + 1; if(q < 2^64, q = nextprime(q));
+    s = (n + 1) \\/ q; c = concat(c, [[n, n + 1 - s * q, s, draw(n), [draw(n), draw(n)]]]))}};
+write("{file}", c);
+"""
+
+
+def compare(name: str, certificate: Path, vector: Path, holds: bool, repeats: int) -> None:
+    command = ["ecpp-verify", "-q", "--threads=1", str(certificate)]
+    ours = theirs = megabytes = 0.0
+    for _ in range(repeats):
+        result = run(*command, status=0 if holds else 1)
+        assert holds or b"step 1 fails condition prime-order" in result.output
+        ours, megabytes = ours + result.seconds / repeats, result.megabytes
+        work = f"primecertisvalid(c) == {int(holds)}"
+        theirs += gp_seconds(f'c = read("{vector}")', work) / repeats
+    row(name, ours, theirs, theirs / ours, megabytes)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("certificates", nargs="*", type=Path)
+    parser.add_argument("--steps", nargs="*", type=int, default=[], metavar="DIGITS")
+    arguments = parser.parse_args()
+    build()
+    heading(
+        ["Certificate", "ecpp-verify (s)", "primecertisvalid (s)", "Times as fast", "Peak (MB)"]
+    )
+    with tempfile.TemporaryDirectory() as directory:
+        vector = Path(directory) / "vector.gp"
+        for file in arguments.certificates:
+            run("ecpp-cert", "convert", file, "--to=pari", "--force", "-o", vector)
+            compare(file.name, file, vector, True, 1 + 100_000 // file.stat().st_size)
+        for digits in arguments.steps:
+            vector.unlink(missing_ok=True)
+            gp(CHAIN.format(digits=digits, file=vector))
+            compare(f"a step of {digits} digits", vector, vector, False, 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,283 @@
+//! Fast arithmetic that lies is caught, and changes no verdict.
+
+use crate::fixtures::cases;
+use crate::numbers::Seeded;
+use crate::{certificate, released};
+use ecpp_cert_format::{Certificate, Curve, Integer, Natural, Step, parse};
+use ecpp_verifier::internal::{Event, Handle, Helpers, Multiplier, none, verify_steps};
+use ecpp_verifier::{Condition, Link, Rejection};
+use malachite::base::num::arithmetic::traits::{Mod, ModInverse, UnsignedAbs};
+use malachite::base::num::logic::traits::SignificantBits;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+
+const WIDTH: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Lie {
+    /// One digit of t, or of m, is wrong.
+    Digit(usize),
+    OffByN,
+    OffByR,
+    OtherOperands,
+    /// The digits are right, but the number that is kept is another.
+    ChangedAfterReading,
+    WrongSum,
+    WrongImport,
+    WrongExport,
+    /// The exported number is right modulo N, and so long that any p may divide its error.
+    VastExport,
+}
+
+/// Exact arithmetic on integers, with one lie at the operation of that kind that `countdown` names.
+struct Saboteur {
+    n: Integer,
+    r: Integer,
+    count: usize,
+    lie: Lie,
+    countdown: Cell<i64>,
+    /// Set if the lie reached a product or an export.
+    has_mattered: Arc<AtomicBool>,
+}
+
+/// An integer, and whether it differs from the one that the trusted code believes in.
+struct Number(Integer, bool);
+
+fn handle(value: Integer, is_false: bool) -> Handle {
+    Rc::new(Number(value, is_false))
+}
+
+impl Saboteur {
+    fn lies(&self, is_its_kind: bool) -> bool {
+        is_its_kind && self.countdown.replace(self.countdown.get() - 1) == 0
+    }
+
+    fn read(handle: &Handle) -> (Integer, bool) {
+        let Number(value, is_false) = handle.downcast_ref().unwrap();
+        (value.clone(), *is_false)
+    }
+
+    fn write(value: &Integer, digits: &mut [i32]) {
+        for (index, digit) in digits.iter_mut().enumerate() {
+            let part = (value.unsigned_abs_ref() >> (index * WIDTH)) % Natural::from(1u32 << WIDTH);
+            *digit = i32::try_from(&part).unwrap() * if *value < 0 { -1 } else { 1 };
+        }
+    }
+
+    fn montgomery(&self, product: Integer) -> [Integer; 2] {
+        let inverse =
+            (-&self.n).mod_op(&self.r).unsigned_abs().mod_inverse(self.r.unsigned_abs_ref());
+        let m = (&product * Integer::from(inverse.unwrap())).mod_op(&self.r);
+        [(product + &m * &self.n) / &self.r, m]
+    }
+}
+
+impl Multiplier for Saboteur {
+    fn shape(&self) -> (usize, usize) {
+        (self.count, WIDTH)
+    }
+
+    fn import(&self, value: &Integer) -> Handle {
+        let lies = self.lies(self.lie == Lie::WrongImport);
+        handle(value + Integer::from(lies), lies)
+    }
+
+    fn export(&self, x: &Handle) -> Integer {
+        let ((value, is_false), lies) =
+            (Self::read(x), self.lies(matches!(self.lie, Lie::WrongExport | Lie::VastExport)));
+        self.has_mattered.fetch_or(is_false || lies, Ordering::Relaxed);
+        match (lies, self.lie) {
+            (true, Lie::VastExport) => value + (&self.n << (1u32 << 22)),
+            _ => value + Integer::from(lies),
+        }
+    }
+
+    fn sum(&self, j: i8, a: &Handle, k: i8, b: &Handle) -> Handle {
+        let ((a, a_is_false), (b, b_is_false)) = (Self::read(a), Self::read(b));
+        let lies = self.lies(self.lie == Lie::WrongSum);
+        let sum = a * Integer::from(j) + b * Integer::from(k) + Integer::from(lies);
+        handle(sum, lies || a_is_false && j != 0 || b_is_false && k != 0)
+    }
+
+    fn product(
+        &self,
+        a: &Handle,
+        b: &Handle,
+        m_digits: &mut [i32],
+        t_digits: &mut [i32],
+    ) -> Handle {
+        let ((a, a_is_false), (b, b_is_false)) = (Self::read(a), Self::read(b));
+        let is_about_products = !matches!(
+            self.lie,
+            Lie::WrongSum | Lie::WrongImport | Lie::WrongExport | Lie::VastExport
+        );
+        let lie = Some(self.lie).filter(|_| self.lies(is_about_products));
+        let product = &a * &b
+            + if lie == Some(Lie::OtherOperands) { &a + &b + Integer::from(1) } else { 0.into() };
+        let [mut t, mut m] = self.montgomery(product);
+        match lie {
+            Some(Lie::OffByN) => t += &self.n,
+            Some(Lie::OffByR) => m -= &self.r,
+            _ => {}
+        }
+        Self::write(&m, m_digits);
+        Self::write(&t, t_digits);
+        if let Some(Lie::Digit(place)) = lie {
+            [m_digits, t_digits][place % 2][place / 2 % self.count] ^= 1 << (place % 31);
+        }
+        let changes = lie == Some(Lie::ChangedAfterReading);
+        let matters = a_is_false && b != 0 || b_is_false && a != 0 || lie.is_some() && !changes;
+        self.has_mattered.fetch_or(matters, Ordering::Relaxed);
+        handle(t + Integer::from(changes), changes)
+    }
+}
+
+type Factory<'a> = &'a (dyn Fn(&Natural) -> Option<Box<dyn Multiplier>> + Sync);
+
+/// The verdict, and what happened in the steps but for their products.
+fn run(certificate: &Certificate, multiplier: Factory<'_>) -> (Result<(), Rejection>, Vec<Event>) {
+    let events = Mutex::new(Vec::new());
+    let watch = &|_: &Link<'_>, event| {
+        events.lock().unwrap().extend((event != Event::Product).then_some(event))
+    };
+    (verify_steps(certificate, .., 1, &Helpers { multiplier, watch }), events.into_inner().unwrap())
+}
+
+fn saboteur(
+    n: &Natural,
+    count: usize,
+    lie: Lie,
+    countdown: i64,
+    has_mattered: Arc<AtomicBool>,
+) -> Option<Box<dyn Multiplier>> {
+    let r = (Integer::from(1) << (count * WIDTH)) + Integer::from(1);
+    Some(Box::new(Saboteur {
+        n: n.into(),
+        r,
+        count,
+        lie,
+        countdown: countdown.into(),
+        has_mattered,
+    }))
+}
+
+fn enough_digits(n: &Natural) -> usize {
+    n.significant_bits() as usize / WIDTH + 2
+}
+
+#[cfg_attr(not(feature = "fast"), ignore = "needs randomness")]
+#[test]
+fn every_lie_is_caught_and_no_verdict_changes() {
+    let read =
+        |case: crate::fixtures::Case| Some(parse(&std::fs::read(case.path).unwrap()).ok()?.0);
+    let mut certificates: Vec<_> =
+        cases().into_iter().filter_map(read).filter(|c| c.steps.len() == 1).collect();
+    certificates.push(Certificate { steps: released().steps[..1].to_vec(), ..released() });
+    let (mut seeded, mut caught) = (Seeded(1), [0; 9]);
+    for certificate in &certificates {
+        let wanted = run(certificate, &none).0;
+        for countdown in [0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 1000, i64::MAX] {
+            use Lie::*;
+            let lies = [
+                Digit(seeded.below(1000)),
+                OffByN,
+                OffByR,
+                OtherOperands,
+                ChangedAfterReading,
+                WrongSum,
+                WrongImport,
+                WrongExport,
+                VastExport,
+            ];
+            for (lie, caught) in lies.into_iter().zip(&mut caught) {
+                let has_mattered = Arc::new(AtomicBool::new(false));
+                let (verdict, events) = run(certificate, &|n| {
+                    saboteur(n, enough_digits(n), lie, countdown, has_mattered.clone())
+                });
+                let is_caught = events.starts_with(&[Event::Distrusted, Event::Plain]);
+                assert_eq!(
+                    (&verdict, is_caught),
+                    (&wanted, has_mattered.load(Ordering::Relaxed)),
+                    "{lie:?} {countdown}"
+                );
+                *caught += u32::from(is_caught);
+            }
+        }
+    }
+    assert!(caught.iter().all(|&count| count > 20), "{caught:?}");
+}
+
+/// Claims a shape, and must never be asked for more.
+struct Shape(usize, usize);
+
+impl Multiplier for Shape {
+    fn shape(&self) -> (usize, usize) {
+        (self.0, self.1)
+    }
+
+    fn import(&self, _: &Integer) -> Handle {
+        panic!("the shape was accepted")
+    }
+
+    fn export(&self, _: &Handle) -> Integer {
+        unreachable!()
+    }
+
+    fn sum(&self, _: i8, _: &Handle, _: i8, _: &Handle) -> Handle {
+        unreachable!()
+    }
+
+    fn product(&self, _: &Handle, _: &Handle, _: &mut [i32], _: &mut [i32]) -> Handle {
+        unreachable!()
+    }
+}
+
+fn fermat_step(n: Natural, base: u8) -> Certificate {
+    let cofactor = Natural::from(1u8) << (&n - Natural::from(1u8)).trailing_zeros().unwrap();
+    certificate(n, vec![Step::NMinusOne { cofactor, base: base.into() }])
+}
+
+#[test]
+fn a_shape_that_would_weaken_the_test_is_refused() {
+    // 11 divides 2^5 + 1.
+    for (count, width) in [(1, 5), (0, 20), (4, 0), (4, 32), (1 << 17, 16), (usize::MAX, 2)] {
+        let (verdict, events) =
+            run(&fermat_step(11u8.into(), 2), &|_| Some(Box::new(Shape(count, width))));
+        assert_eq!((verdict, events), (Ok(()), vec![Event::Plain, Event::Holds]));
+    }
+}
+
+#[cfg(feature = "fast")]
+#[test]
+fn the_real_fast_code_is_never_distrusted() {
+    let mut seeded = Seeded(2);
+    let sizes = std::iter::successors(Some(70), |bits| Some(bits * 21 / 20))
+        .take_while(|&bits| bits < 5000);
+    let random =
+        sizes.map(|bits| seeded.natural(bits - 4) * Natural::from(12u8) - Natural::from(1u8));
+    // Regular digits are the worst case for round-off.
+    let regular = ["(2^2617+1)/3", "(2^3539+1)/3", "2^4423-1"].map(crate::numbers::number);
+    for n in random.chain(regular) {
+        let claim = fermat_step(n, 3);
+        let (verdict, events) = run(&claim, &ecpp_verifier::internal::at_any_size);
+        assert_eq!((verdict, events.first()), (run(&claim, &none).0, Some(&Event::Fast)));
+    }
+}
+
+#[test]
+fn a_single_step_is_checked_in_full() {
+    let Certificate { number, steps, .. } = released();
+    let last = steps.iter().try_fold(number.clone(), |n, step| ecpp_verifier::check_step(&n, step));
+    assert_eq!(last, Ok(ecpp_verifier::links(&released()).last().unwrap().unwrap().next));
+    assert_eq!(ecpp_verifier::check_step(&number, &steps[1]), Err(Condition::Cofactor));
+    let Step::EvenOrder { mut curve, doublings } = steps[0].clone() else {
+        panic!("a foreign step")
+    };
+    curve.curve = Curve::J(12345.into());
+    assert_eq!(
+        ecpp_verifier::check_step(&number, &Step::EvenOrder { curve, doublings }),
+        Err(Condition::PsiVanishes)
+    );
+}

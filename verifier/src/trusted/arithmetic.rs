@@ -1,0 +1,52 @@
+//! Arithmetic modulo N: what the conditions need of it, and its plain form.
+
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::{AddMul, Mod, ModInverse, UnsignedAbs};
+
+pub trait Arithmetic {
+    type Residue: Clone;
+
+    fn modulus(&self) -> &Integer;
+    fn residue(&self, value: &Integer) -> Self::Residue;
+    /// In 0..N.
+    fn value(&self, x: &Self::Residue) -> Integer;
+    /// ja + kb. It is not reduced, so a loop must multiply what it adds.
+    fn sum(&self, j: i8, a: &Self::Residue, k: i8, b: &Self::Residue) -> Self::Residue;
+    fn product(&self, a: &Self::Residue, b: &Self::Residue) -> Self::Residue;
+}
+
+pub fn inverse(value: &Integer, n: &Integer) -> Option<Integer> {
+    let reduced = Some(value.mod_op(n).unsigned_abs()).filter(|reduced| *reduced != 0)?;
+    reduced.mod_inverse(n.unsigned_abs_ref()).map(Integer::from)
+}
+
+pub struct Plain<'a> {
+    pub n: Integer,
+    /// For a display of progress.
+    pub on_product: &'a dyn Fn(),
+}
+
+impl Arithmetic for Plain<'_> {
+    type Residue = Integer;
+
+    fn modulus(&self) -> &Integer {
+        &self.n
+    }
+
+    fn residue(&self, value: &Integer) -> Integer {
+        value.mod_op(&self.n)
+    }
+
+    fn value(&self, x: &Integer) -> Integer {
+        x.mod_op(&self.n)
+    }
+
+    fn sum(&self, j: i8, a: &Integer, k: i8, b: &Integer) -> Integer {
+        (a * Integer::from(j)).add_mul(b, Integer::from(k))
+    }
+
+    fn product(&self, a: &Integer, b: &Integer) -> Integer {
+        (self.on_product)();
+        a * b % &self.n
+    }
+}
