@@ -2,17 +2,18 @@
 """ecpp-verify against primecertisvalid on one thread, on certificates and on single large steps."""
 
 import argparse
+import re
 import tempfile
 from pathlib import Path
 
 from common import build, gp, gp_seconds, heading, row, run
 
 # A step takes as long whether or not it holds, so a large one is made up. PARI/GP wants a whole
-# chain, so more made-up steps halve the size down to a prime; it stops at the first, which fails.
+# chain, so each step halves the size, and its time for the steps after the first is taken off.
 CHAIN = """
 draw(n) = lift(Mod(7, n)^(9 * logint(n, 7) + random(1000)));
-n = 10^({digits} - 1); q = 6 * (n \\ 12 + random(n \\ 12)) + 1; n = 2 * q - 3;
-c = [[n, n + 1 - 2 * q, 2, draw(n), [draw(n), draw(n)]]];
+least = 10^({digits} - 1); small = vecprod(primes(10^4)); c = [];
+until(gcd(q, small) == 1, q = least + random(least));
 {{while(q > 2^64, n = q; q = 6 * (sqrtint(n) \\ 4) + 1; if(q < 2^64, q = nextprime(q));
     s = (n + 1) \\/ q; c = concat(c, [[n, n + 1 - s * q, s, draw(n), [draw(n), draw(n)]]]))}};
 write("{file}", c);
@@ -24,10 +25,13 @@ def compare(name: str, certificate: Path, vector: Path, holds: bool, repeats: in
     ours = theirs = megabytes = 0.0
     for _ in range(repeats):
         result = run(*command, status=0 if holds else 1)
-        assert holds or b"step 1 fails condition prime-order" in result.output
+        late = rb"step 1 fails condition (multiple-finite|prime-order)"
+        assert holds or re.search(late, result.output), "the step ended early"
         ours, megabytes = ours + result.seconds / repeats, result.megabytes
         work = f"primecertisvalid(c) == {int(holds)}"
         theirs += gp_seconds(f'c = read("{vector}")', work) / repeats
+    if not holds:
+        theirs -= gp_seconds(f'c = read("{vector}"); c = c[2..#c]', work)
     row(name, ours, theirs, theirs / ours, megabytes)
 
 

@@ -19,7 +19,7 @@ CHANGES = {
     r" == ": " != ",
     r" != ": " == ",
     r" && ": " || ",
-    r" \|\| ": " && ",
+    r"(?<=[\w)]) \|\| ": " && ",
     r" < ": " > ",
     r" << ": " >> ",
     r" >> ": " << ",
@@ -32,7 +32,7 @@ CHANGES = {
     r"(?<=is_prime\(p\))": " || true",
 }
 # The quick tests go first, since most mutants fail there.
-TESTS = ["our_steps_hold", "saboteurs::a_", "chain::", "long_checks::a_range", "conformance::", ""]
+TESTS = ["a_drawn", "our_steps_hold", "chain::", "a_shape", "a_range", "every_", ""]
 
 
 def mutants(source: str) -> Iterator[tuple[int, str, str]]:
@@ -48,7 +48,7 @@ def mutants(source: str) -> Iterator[tuple[int, str, str]]:
 
 
 def succeeds(directory: Path, seconds: int, *arguments: str) -> bool:
-    command = ["cargo", "test", "--package=ecpp-verifier", "--test=soundness", *arguments]
+    command = ["cargo", "test", "--workspace", "--test=soundness", *arguments]
     quiet = subprocess.DEVNULL
     child = subprocess.Popen(command, cwd=directory, stdout=quiet, stderr=quiet, process_group=0)
     try:
@@ -56,6 +56,11 @@ def succeeds(directory: Path, seconds: int, *arguments: str) -> bool:
     except subprocess.TimeoutExpired:
         os.killpg(child.pid, signal.SIGKILL)
         return False
+
+
+def passes(directory: Path) -> bool:
+    """A mutant that loops for ever counts as caught."""
+    return all(succeeds(directory, 20 if t in TESTS[:-2] else 200, "--", t) for t in TESTS)
 
 
 def main() -> None:
@@ -66,7 +71,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch) / "copy"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git"))
-        assert succeeds(copy, 3600), "the tests must pass to begin with"
+        assert succeeds(copy, 3600, "--no-run") and passes(copy), (
+            "the tests must pass to begin with"
+        )
         counts = {"caught": 0, "missed": 0, "not compiled": 0}
         for path in (copy / "verifier/src/trusted" / name for name in names):
             source = path.read_text()
@@ -74,7 +81,7 @@ def main() -> None:
                 path.write_text(mutant)
                 if not succeeds(copy, 600, "--no-run"):
                     counts["not compiled"] += 1
-                elif all(succeeds(copy, 120, "--", name) for name in TESTS):
+                elif passes(copy):
                     counts["missed"] += 1
                     print(f"{path.name}:{number}: {line.strip()}", flush=True)
                 else:

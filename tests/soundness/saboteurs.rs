@@ -4,7 +4,7 @@ use crate::fixtures::cases;
 use crate::numbers::Seeded;
 use crate::{certificate, released};
 use ecpp_cert_format::{Certificate, Curve, Integer, Natural, Step, parse};
-use ecpp_verifier::internal::{Event, Handle, Helpers, Multiplier, none, verify_steps};
+use ecpp_verifier::internal::{Event, Handle, Helpers, Multiplier, draw_prime, none, verify_steps};
 use ecpp_verifier::{Condition, Link, Rejection};
 use malachite::base::num::arithmetic::traits::{Mod, ModInverse, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -207,6 +207,18 @@ fn every_lie_is_caught_and_no_verdict_changes() {
         }
     }
     assert!(caught.iter().all(|&count| count > 20), "{caught:?}");
+}
+
+#[test]
+fn a_drawn_prime_has_61_bits_of_which_60_are_random() {
+    let draw = |words: &[u64]| {
+        let mut words = words.iter().copied();
+        draw_prime(|| words.next())
+    };
+    // 2^60 + 33 and 2^61 − 1 are the least and the greatest.
+    assert_eq!(draw(&[0, 31 << 4, 33 << 4, u64::MAX]), Some((1 << 60) + 33));
+    assert_eq!(draw(&[u64::MAX]), Some((1 << 61) - 1));
+    assert_eq!(draw(&[1 << 4]), None);
 }
 
 /// Claims a shape, and must never be asked for more.

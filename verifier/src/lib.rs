@@ -71,7 +71,7 @@ pub mod internal {
     #[cfg(feature = "fast")]
     pub use crate::fast::{at_any_size, fastest};
     pub use crate::trusted::chain::{Event, Helpers, verify_steps};
-    pub use crate::trusted::checked::{Handle, Multiplier};
+    pub use crate::trusted::checked::{Handle, Multiplier, draw_prime};
     #[cfg(not(feature = "fast"))]
     pub use {none as at_any_size, none as fastest};
 

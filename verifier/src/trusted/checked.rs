@@ -33,14 +33,15 @@ pub struct Checked<'a> {
     pub has_failed: Cell<bool>,
 }
 
-/// A prime between 2^60 and 2^61, each as likely as any other. `None` without randomness.
-static PRIME: LazyLock<Option<u64>> = LazyLock::new(|| {
-    #[cfg(feature = "fast")]
-    let random = || getrandom::u64().ok();
-    #[cfg(not(feature = "fast"))]
-    let random = || None::<u64>;
-    std::iter::from_fn(random).map(|word| word >> 4 | 1 << 60).find(|&p| is_prime(p))
-});
+/// A prime between 2^60 and 2^61. From uniform words, each is as likely as any other.
+pub fn draw_prime(words: impl FnMut() -> Option<u64>) -> Option<u64> {
+    std::iter::from_fn(words).map(|word| word >> 4 | 1 << 60).find(|&p| is_prime(p))
+}
+
+#[cfg(feature = "fast")]
+static PRIME: LazyLock<Option<u64>> = LazyLock::new(|| draw_prime(|| getrandom::u64().ok()));
+#[cfg(not(feature = "fast"))]
+static PRIME: LazyLock<Option<u64>> = LazyLock::new(|| None);
 
 fn modulo(value: &Integer, p: i128) -> i128 {
     i128::try_from(&(value % Integer::from(p))).expect("below p")
