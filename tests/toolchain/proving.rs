@@ -173,19 +173,24 @@ fn json_tells_the_same_story() {
     assert!(refused["verdict"] == "error" && refused["limit"] == "step-count");
 }
 
-fn large_fixture() -> Certificate {
-    Certificate::from_bytes(&read_fixture("large/3000-digits.ecpp")).unwrap()
+fn large_fixtures() -> [Certificate; 2] {
+    [(3000, "10^2999+1887"), (5000, "10^4999+22669")].map(|(digits, expression)| {
+        let bytes = read_fixture(&format!("large/{digits}-digits.ecpp"));
+        let certificate = Certificate::from_bytes(&bytes).unwrap();
+        assert_eq!(certificate.number, number(expression));
+        certificate
+    })
 }
 
 #[test]
-fn the_3000_digit_certificate_meets_the_cheap_conditions() {
-    let certificate = large_fixture();
-    assert_eq!(certificate.number, number("10^2999+1887"));
-    assert!(links(&certificate).last().unwrap().unwrap().next <= u64::MAX);
+fn the_large_certificates_meet_the_cheap_conditions() {
+    for certificate in large_fixtures() {
+        assert!(links(&certificate).last().unwrap().unwrap().next <= u64::MAX);
+    }
 }
 
 #[test]
 #[ignore = "takes minutes"]
-fn the_3000_digit_certificate_is_valid() {
-    assert_eq!(verify(&large_fixture()), Ok(()));
+fn the_large_certificates_are_valid() {
+    assert_eq!(large_fixtures().map(|certificate| verify(&certificate)), [Ok(()), Ok(())]);
 }

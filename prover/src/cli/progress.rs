@@ -9,9 +9,9 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant, SystemTime};
 
-/// A proof takes time in proportion to bits^4, and its check to bits^3.5 (`docs/performance.md`).
+/// A proof takes time in proportion to bits^4, and its check to bits^3 (`docs/performance.md`).
 const GROWTH: f64 = 4.0;
-const CHECK_GROWTH: f64 = 3.5;
+const CHECK_GROWTH: f64 = 3.0;
 const SHARE_OF_PHASE_TWO: f64 = 0.3;
 const BAR_INTERVAL: Duration = Duration::from_millis(250);
 const FIRST_LINE: Duration = Duration::from_secs(5);
