@@ -11,7 +11,7 @@ from common import build, first_primes, heading, row, run, sizes
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the other ecpp-prove")
-    default = ["20:1000", "30:1000", "50:300", "100:100", "300:20", "1000:3", "2000:1", "3000:1"]
+    default = ["21:2000", "30:1000", "50:300", "100:100", "300:20", "1000:3", "2000:1", "3000:1"]
     parser.add_argument("sizes", nargs="*", metavar="DIGITS:COUNT", default=default)
     parser.add_argument("--settings", nargs="*", default=["avx512", "avx2"])
     arguments = parser.parse_args()

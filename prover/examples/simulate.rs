@@ -21,7 +21,7 @@ use numbers::Seeded;
 
 const NUMBERS: u64 = 32;
 const SAMPLES: usize = 700;
-const MOST_ROUNDS: usize = 30;
+const MOST_ROUNDS: usize = 60;
 /// Scores are counted in whole bits, from minus to plus this.
 const SCORES: usize = 200;
 const PARTS: [&str; 6] = ["discriminants", "SQRT", "CORN", "EXTRACT", "PRP", "2nd"];
@@ -49,7 +49,8 @@ fn samples(bits: u64, seed: u64) -> Number {
     let is_rough = |n: &Natural| u64::primes_less_than(&100).all(|p| n % Natural::from(p) != 0);
     let n = std::iter::repeat_with(|| seeded.natural(bits)).find(is_rough).expect("endless");
     let tuning = Tuning::new(&n, &Options::default(), 1.0);
-    let supply: Vec<_> = square_signed_primes(&n).take(10 * tuning.primes_per_round + 60).collect();
+    let supply: Vec<_> =
+        square_signed_primes(&n).take(MOST_ROUNDS / 2 * tuning.primes_per_round).collect();
     let odds: Vec<_> = supply.iter().map(|&q| 2.0 / (q.abs() as f64).powf(0.85)).collect();
     let chance_of_none: f64 = odds.iter().map(|odds| 1.0 / (1.0 + odds)).product();
     let bound = 30.0 * tuning.discriminant_bound as f64;
@@ -213,6 +214,8 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
         }
         tuning.widen();
     }
+    // Else the fit would gain by never finishing a hard step.
+    step.times[4] += searching * 10.0 * costs.test / chance;
     step
 }
 

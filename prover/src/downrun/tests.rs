@@ -150,12 +150,12 @@ fn a_strong_test_finds_minus_1_after_thousands_of_squarings() {
 
 #[test]
 fn each_bound_of_the_options_is_kept() {
-    let (n, default) = (seeded_prime(600, 1), Options::default);
+    let default = Options::default;
     let largest_prime = |value: u64| prime_factors(value).last().unwrap_or(1);
     type Holds<'a> = &'a dyn Fn(&super::Link) -> bool;
     let bounds: [(Options, Holds<'_>); 6] = [
-        (Options { max_discriminant: Some(2500), ..default() }, &|link| {
-            link.discriminant.0 <= 2500
+        (Options { max_discriminant: Some(6000), ..default() }, &|link| {
+            link.discriminant.0 <= 6000
         }),
         (Options { max_class_number: Some(16), ..default() }, &|link| link.class_number <= 16),
         (Options { max_class_prime: Some(2), ..default() }, &|link| {
@@ -167,9 +167,12 @@ fn each_bound_of_the_options_is_kept() {
         }),
         (Options { method: Method::Basic, ..default() }, &|link| link.cofactor == 2),
     ];
-    let unbounded = descent(&n);
+    let needs_every_bound = |n: &Natural| {
+        let unbounded = descent(n);
+        bounds.iter().all(|(_, holds)| !unbounded.iter().all(holds))
+    };
+    let n = (0..20).map(|seed| seeded_prime(600, seed)).find(needs_every_bound).unwrap();
     for (options, holds) in bounds {
-        assert!(!unbounded.iter().all(holds), "{options:?} would change nothing");
         let n = if options.method == Method::Basic { seeded_prime(120, 1) } else { n.clone() };
         assert!(
             descent_with(&n, &options).iter().all(|link| link.is_consistent() && holds(link)),

@@ -67,8 +67,11 @@ impl Tuning {
         let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
         let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
         let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
-        let reach = if is_basic { 4.0 } else { (bits / 15.0).min(1e7 / bits) };
+        let reach = if is_basic { 4.0 } else { (bits / 15.0).min((1e7 / bits).max(100.0)) };
         let bound = (reach * libm::pow(effort * orders_per_prime, 2.0)) as u64;
+        // The longer N, the more curve orders a Fermat test is worth.
+        let doublings = |from: f64| libm::log2(bits / from).max(0.0);
+        let patience = 0.8 + 0.2 * doublings(8000.0) + 0.25 * doublings(67_000.0);
         Self {
             // A short N needs fewer tests than there are lanes.
             batch: shared_lanes(n.significant_bits()).min(if bits < 256.0 {
@@ -89,18 +92,16 @@ impl Tuning {
                 + 25.0 * costs.lone_power
                 + 1000.0)
                 / (1.9 * smooth_bits),
-            largest_burden: if is_basic { 200.0 } else { (1.3e5 / bits).min(10.0) },
+            largest_burden: if is_basic { 200.0 } else { (1.3e5 / bits).clamp(1.95, 10.0) },
             rarity_weight: if is_basic { 0.0 } else { (bits / 1200.0).min(8.0) },
             usual_orders: 64.0 / bits,
             richness_value: if is_basic { 0.0 } else { 0.55 * smooth_bits },
             least_score: if is_basic {
                 f64::MIN
             } else {
-                smooth_bits
-                    * ((0.8 + 0.2 * libm::log2(bits / 8000.0)).clamp(0.8, 1.65)
-                        + 0.45 * libm::log(effort))
+                smooth_bits * (patience + 0.45 * libm::log(effort))
             },
-            score_step: (3e5 / bits).min(9.0),
+            score_step: (3e5 / bits).clamp(4.5, 9.0),
             // A gain cannot be much more than a quarter of a short N without ending the descent.
             least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
             costs,

@@ -6,6 +6,35 @@ use fearless_simd::prelude::*;
 /// A double of 2^52 has no bits after the point, and so hides its error.
 const LOST_FRACTION: f64 = (1u64 << 52) as f64;
 
+/// Factors for the row at each index.
+pub trait Weights<S: Simd>: Copy {
+    fn apply(self, index: usize, row: Row<S>) -> Row<S>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Unweighted;
+
+impl<S: Simd> Weights<S> for Unweighted {
+    #[inline(always)]
+    fn apply(self, _: usize, row: Row<S>) -> Row<S> {
+        row
+    }
+}
+
+impl<S: Simd> Weights<S> for f64 {
+    #[inline(always)]
+    fn apply(self, _: usize, row: Row<S>) -> Row<S> {
+        row.scaled(self)
+    }
+}
+
+impl<S: Simd> Weights<S> for &[Row<S>] {
+    #[inline(always)]
+    fn apply(self, index: usize, row: Row<S>) -> Row<S> {
+        row.weighted(self[index])
+    }
+}
+
 /// The digits of the real or of the imaginary parts, the lowest first.
 struct Run<S: Simd> {
     values: S::f64s,
@@ -54,16 +83,18 @@ pub fn normalise<S: Simd>(
     rows: &mut [Row<S>],
     base: f64,
     wrap: f64,
-    before: impl Fn(usize, Row<S>) -> Row<S>,
-    after: impl Fn(usize, Row<S>) -> Row<S>,
+    before: impl Weights<S>,
+    after: impl Weights<S>,
 ) -> f64 {
-    let last = before(rows.len() - 1, rows[rows.len() - 1]);
+    let last = before.apply(rows.len() - 1, rows[rows.len() - 1]);
     let (mut low, mut high) =
         (Run::<S>::after(last.im, -wrap, base), Run::<S>::after(last.re, 1.0, base));
     for (index, row) in rows.iter_mut().enumerate() {
-        let values = before(index, *row);
-        *row =
-            after(index, Row { re: low.digits(values.re, base), im: high.digits(values.im, base) });
+        let values = before.apply(index, *row);
+        *row = after.apply(
+            index,
+            Row { re: low.digits(values.re, base), im: high.digits(values.im, base) },
+        );
     }
     low.worst.max(high.worst).reduce_max()
 }

@@ -5,6 +5,7 @@
 pub mod avx2;
 mod carry;
 mod choice;
+mod convolution;
 pub mod fft;
 #[cfg(target_arch = "x86_64")]
 pub mod ifma;
