@@ -6,7 +6,7 @@ use super::lines::Line;
 /// Nobody wraps a number more narrowly than this.
 const NARROWEST_WRAP: usize = 20;
 
-fn is_decimal(word: &str) -> bool {
+pub fn is_decimal(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
 }
 

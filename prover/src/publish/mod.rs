@@ -3,7 +3,7 @@
 pub mod coq;
 pub mod json;
 pub mod page;
-mod pari;
+pub mod pari;
 mod plot;
 mod primo;
 pub mod summary;

@@ -2,8 +2,8 @@
 
 use super::plot;
 use super::summary::{Row, Summary, digits};
+use ecpp_cert_format::Format;
 use ecpp_cert_format::internal::{counted, printable};
-use ecpp_cert_format::{Format, Step};
 
 /// A longer expression makes a poor title, and a poor command.
 const LONGEST_TITLE: usize = 80;
@@ -84,8 +84,7 @@ ecpp-verify {file_html}{expect}</pre>
 }
 
 fn check_in_pari(summary: &Summary<'_>, file: &str) -> String {
-    let is_curve = |step: &Step| matches!(step, Step::EvenOrder { .. } | Step::PrimeOrder(_));
-    if !summary.certificate.steps.iter().all(is_curve) {
+    if !super::pari::can_hold(summary.certificate) {
         return "<p>PARI/GP cannot check this certificate: its format has no N−1 or N+1 steps.</p>"
             .into();
     }

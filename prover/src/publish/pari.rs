@@ -6,6 +6,12 @@ use ecpp_verifier::links;
 
 const NAME: &str = "PARI/GP";
 
+/// Whether the format has a place for each of its steps.
+pub fn can_hold(certificate: &Certificate) -> bool {
+    let is_curve = |step: &Step| matches!(step, Step::EvenOrder { .. } | Step::PrimeOrder(_));
+    certificate.steps.iter().all(is_curve)
+}
+
 pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
     if !survey(certificate, 5)? {
         return Err(Refusal::Incomplete(NAME));

@@ -73,9 +73,7 @@ impl Prover<'_> {
         let path = paths::checkpoint(arguments, &number, output).map_err(Error::File)?;
         let interval = arguments.save_interval(number.significant_bits());
         let (mut checkpoint, mut facts) = Checkpoint::open(&path, &number, interval)?;
-        for warning in checkpoint.take_warnings() {
-            note(format_args!("ecpp-prove: {warning}"));
-        }
+        print_warnings(&mut checkpoint);
         let is_resumed = facts.iter().any(|fact| !matches!(fact, Fact::Opened | Fact::Number(_)));
         let new: Vec<_> = self.given.iter().filter(|fact| !facts.contains(fact)).collect();
         for fact in new {
@@ -146,6 +144,12 @@ fn earlier_proof(
     }
 }
 
+fn print_warnings(checkpoint: &mut Checkpoint) {
+    for warning in checkpoint.take_warnings() {
+        note(format_args!("ecpp-prove: {warning}"));
+    }
+}
+
 /// Saves the work of a run that ends early, if there is any.
 fn save(chain: &mut Chain, error: Error) -> Failed {
     let is_worth_saving = matches!(error, Error::Stopped(_))
@@ -155,11 +159,7 @@ fn save(chain: &mut Chain, error: Error) -> Failed {
         .then(|| chain.save())
         .transpose()
         .map(|path| path.flatten().map(PathBuf::from));
-    chain
-        .checkpoint
-        .take_warnings()
-        .iter()
-        .for_each(|warning| note(format_args!("ecpp-prove: {warning}")));
+    print_warnings(&mut chain.checkpoint);
     match saved {
         Ok(checkpoint) => Failed { error, checkpoint },
         Err(_) if matches!(error, Error::File(_)) => error.into(),

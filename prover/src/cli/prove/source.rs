@@ -6,8 +6,7 @@ use crate::files::shown;
 use crate::input::{self, Entry, Layout};
 use crate::proof::checkpoint::records::Fact;
 use crate::proof::mending::given_facts;
-use crate::publish::Target;
-use ecpp_cert_format::Step;
+use crate::publish::{Target, pari};
 use ecpp_cert_format::internal::{Label, counted, judge_label, parse_or_name, read_file};
 use std::error::Error;
 use std::path::Path;
@@ -58,8 +57,7 @@ fn number(text: &str, arguments: &Arguments) -> Result<Entry, String> {
 
 fn certificate(path: &Path, target: Target) -> Result<(Vec<Entry>, Vec<Fact>), Box<dyn Error>> {
     let (certificate, _) = parse_or_name(&read_file(path)?)?;
-    let is_curve = |step: &Step| matches!(step, Step::EvenOrder { .. } | Step::PrimeOrder(_));
-    if target == Target::Pari && !certificate.steps.iter().all(is_curve) {
+    if target == Target::Pari && !pari::can_hold(&certificate) {
         return Err("it has N-1 or N+1 steps, which --format pari cannot hold".into());
     }
     let facts = given_facts(&certificate)?;
