@@ -33,7 +33,7 @@ fn residues(digits: u32, count: u32) -> Vec<Natural> {
 /// Our transform against a library's, at the lengths for 5000 to 100,000 digits.
 fn transforms(criterion: &mut Criterion) {
     fn ours<S: Simd>(simd: S, length: usize, bencher: &mut Bencher<'_>) {
-        let transform = Transform::new(simd, 2 * length / Transform::<S>::LEAF);
+        let transform = Transform::<S>::new(simd, 2 * length / Transform::<S>::LEAF);
         let rows = &mut vec![Row::zero(simd); transform.rows()];
         bencher.iter(|| transform.forward(rows));
     }

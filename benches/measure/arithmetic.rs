@@ -1,9 +1,11 @@
 use crate::numbers::{self, Seeded, number};
 use ecpp_prover::Natural;
+use ecpp_prover::internal::lanes::{MOST_LANES, lane_count};
 use ecpp_prover::internal::oversight::Overseer;
 use ecpp_prover::internal::power::{Power, powers};
 use ecpp_prover::internal::root;
 use ecpp_prover::internal::square_root::SquareRoots;
+use malachite::base::num::arithmetic::traits::{CoprimeWith, Primorial};
 use malachite::base::num::basic::traits::Two;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::time::Instant;
@@ -31,12 +33,18 @@ impl Overseer for Cores {
 /// the bits that it would have.
 fn squaring(n: &Natural) -> f64 {
     let bits = n.significant_bits();
+    // As in a search, the moduli differ and have no small factors.
+    let small = Natural::primorial(1 << 12);
+    let numbers = (0u32..).map(|offset| n + Natural::from(offset));
+    let mut rough = numbers.filter(|number| number.coprime_with(&small));
+    let moduli = [(); MOST_LANES].map(|()| rough.next().expect("they are endless"));
     let time = |exponent_bits: u64| {
         let exponent = &Seeded(1).natural(exponent_bits);
-        let tests = [(); 8].map(|()| Power { base: Natural::TWO, exponent, modulus: n });
+        let tests =
+            moduli.each_ref().map(|modulus| Power { base: Natural::TWO, exponent, modulus });
         let (start, mut count) = (Instant::now(), 0);
         while start.elapsed().as_secs_f64() < 0.1 {
-            count += powers(&tests[..if bits > 20_000 { 1 } else { 8 }], &Cores(1)).count();
+            count += powers(&tests[..lane_count(bits, tests.len())], &Cores(1)).count();
         }
         start.elapsed().as_secs_f64() / count as f64
     };

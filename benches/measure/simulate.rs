@@ -7,6 +7,7 @@
 use crate::numbers::Seeded;
 use ecpp_prover::internal::class_number::class_numbers;
 use ecpp_prover::internal::discriminant::Discriminant;
+use ecpp_prover::internal::lanes::{MOST_LANES, lane_count};
 use ecpp_prover::internal::richness::richness;
 use ecpp_prover::internal::smooth::MOST_BITS_IN_A_BATCH;
 use ecpp_prover::internal::squares::square_signed_primes;
@@ -141,13 +142,14 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
     let (thousands, costs) = (bits / 1000.0, tuning.costs.clone());
     let bound = tuning.smooth_bound as f64;
     let chance = MERTENS * bound.log2() / bits;
+    let test = costs.test_in_lanes;
     let cornacchia = 0.8 + 1.9 * thousands + 0.1 * thousands * thousands;
     let per_order = 28.0 * thousands + 0.35 * thousands * thousands;
     let fold = bound * if bound > 1e8 { 1.8e-3 } else { 1e-3 };
     // The products of primes are built once, for steps that together weigh as bits/4 of this one.
     step.times[3] += 0.022 * bound * 1.7 * bound.log2() / (bits / 4.0);
-    // Two trials of a point, and the check of the step.
-    step.times[5] += 22.0 * costs.test + 20.0 * costs.lone_power;
+    // The trials of a point, and the check of the step.
+    step.times[5] += 30.0 * test + 20.0 * costs.lone_power;
 
     let (mut is_used, mut is_rated) = (vec![false; samples.len()], vec![false; samples.len()]);
     // For each score, the waiting candidates and the sum of their times in phase 2.
@@ -192,10 +194,10 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
                 *slot = [slot[0] + sums[0] * share, slot[1] + sums[1] * share];
             }
         }
-        times[1] = more as f64 * costs.test;
+        times[1] = more as f64 * test;
         times[3] =
             30.0 + orders * per_order + fold * (orders * bits / MOST_BITS_IN_A_BATCH as f64).ceil();
-        times[4] = costs.test * (tuning.batch - 1) as f64 / 2.0;
+        times[4] = test * (lane_count(bits as u64, MOST_LANES) - 1) as f64 / 2.0;
         step.times.iter_mut().zip(times).for_each(|(sum, time)| *sum += searching * time);
         step.rounds += searching;
 
@@ -206,7 +208,7 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
             let share = (score + 0.5 - tuning.least_score).clamp(0.0, 1.0);
             let (found, phase_two) =
                 (searching * -(-chance * share * *count).exp_m1(), *time / *count);
-            step.times[4] += found / chance * costs.test;
+            step.times[4] += found / chance * test;
             step.times[5] += found * phase_two;
             step.gain += found * (score + phase_two / tuning.time_per_bit);
             (searching, *count, *time) =
@@ -218,7 +220,7 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
         tuning.widen();
     }
     // Else the fit would gain by never finishing a hard step.
-    step.times[4] += searching * 10.0 * costs.test / chance;
+    step.times[4] += searching * 10.0 * test / chance;
     step
 }
 
@@ -278,10 +280,10 @@ fn report(digits: u64, name: &str, tuning: &Tuning, numbers: &[Number], steps: &
         tuning.score_step,
         tuning.richness_value,
         richness_value(numbers, steps),
-        tuning.time_per_bit / tuning.costs.test,
+        tuning.time_per_bit / tuning.costs.test_in_lanes,
         step.rounds / NUMBERS as f64,
         step.gain / NUMBERS as f64,
-        total / step.gain / tuning.costs.test,
+        total / step.gain / tuning.costs.test_in_lanes,
     );
 }
 

@@ -5,8 +5,8 @@ use super::notes::{Key, Note, Notebook, Notes};
 use malachite::Natural;
 use std::cell::RefCell;
 
-/// The clock is read once in so many rounds of a loop.
-const ROUNDS_BETWEEN_LOOKS: u64 = 8;
+/// The clock is read, and a note may be taken, when a multiple of so many rounds is left.
+pub const ROUNDS_BETWEEN_LOOKS: u64 = 8;
 
 /// Whoever runs a long computation.
 pub trait Overseer {

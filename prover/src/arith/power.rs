@@ -3,7 +3,7 @@
 use super::lanes::{
     Computation, Demand, LARGEST_SCALE, Lanes, MOST_LANES, batches, compute, fastest,
 };
-use super::oversight::{Overseer, Resumable};
+use super::oversight::{Overseer, ROUNDS_BETWEEN_LOOKS, Resumable};
 use super::setting::{Backend, Setting};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModPow;
@@ -13,12 +13,23 @@ use malachite::base::num::logic::traits::{BitAccess, SignificantBits};
 /// malachite's own exponentiation beats its products taken one by one, but cannot be interrupted.
 /// Up to this size it ends within milliseconds.
 const MOST_BITS_UNINTERRUPTED: u64 = 4000;
+/// The most bits of an exponent that share one scaling. A note counts bits on every back end, so it
+/// must not be taken among them.
+const WIDEST_SCALING: u64 = 4;
+const _: () = assert!(ROUNDS_BETWEEN_LOOKS.is_multiple_of(WIDEST_SCALING));
 
 /// base^exponent modulo `modulus`, for a reduced base.
 pub struct Power<'a> {
     pub base: Natural,
     pub exponent: &'a Natural,
     pub modulus: &'a Natural,
+}
+
+impl Power<'_> {
+    /// So many bits of the exponent, from `start` up.
+    fn window(&self, start: u64, width: u64) -> u32 {
+        (0..width).map(|place| u32::from(self.exponent.get_bit(start + place)) << place).sum()
+    }
 }
 
 /// The values of the powers. A batch is computed when its first value is asked for.
@@ -79,11 +90,18 @@ impl Computation for Powers<'_> {
         };
 
         if let Some(bases) = self.small_bases() {
+            let largest = bases.iter().copied().fold(2, u32::max);
+            let fits = |&width: &u64| {
+                largest.checked_pow((1 << width) - 1).is_some_and(|f| f <= lanes.largest_scale())
+            };
+            let width = [WIDEST_SCALING, 2].into_iter().find(fits).unwrap_or(1);
             squarings.repeat(lanes, bits, &mut result, |bit, result| {
-                for ((factor, power), &base) in factors.iter_mut().zip(batch).zip(&bases) {
-                    *factor = if power.exponent.get_bit(bit) { base } else { 1 };
+                if bit & (width - 1) == 0 {
+                    for ((factor, power), &base) in factors.iter_mut().zip(batch).zip(&bases) {
+                        *factor = base.pow(power.window(bit, width));
+                    }
+                    lanes.square_and_scale(&mut result[0], width, factors);
                 }
-                lanes.square_and_scale(&mut result[0], factors);
             });
             return lanes.store(&result[0]);
         }
@@ -95,13 +113,8 @@ impl Computation for Powers<'_> {
             table.push(lanes.product(&table[index - 1], &bases));
         }
         squarings.repeat(lanes, bits.div_ceil(width), &mut result, |window, result| {
-            for _ in 0..width {
-                lanes.square_and_scale(&mut result[0], factors);
-            }
-            let entry = |lane: usize| {
-                let bit = |place| usize::from(batch[lane].exponent.get_bit(window * width + place));
-                &table[(0..width).map(|place| bit(place) << place).sum::<usize>()]
-            };
+            lanes.square_and_scale(&mut result[0], width, factors);
+            let entry = |lane: usize| &table[batch[lane].window(window * width, width) as usize];
             result[0] = lanes.product(&result[0], &lanes.gather(entry));
         });
         lanes.store(&result[0])

@@ -12,6 +12,8 @@ use malachite::{Integer, Natural};
 
 /// Modulo a prime, each attempt splits a squarefree polynomial at least three times in four.
 const SPLITTING_ATTEMPTS: u32 = 32;
+/// The chance of a wasted power that is accepted for the sake of smaller factors.
+const LARGEST_MISS: f64 = 0.02;
 
 /// `None` if the polynomial does not split or N is composite.
 pub fn root(
@@ -59,22 +61,36 @@ fn cubic_root(cubic: &[Natural], n: &Natural, overseer: &dyn Overseer) -> Option
     Some(residue(-q * Integer::from(inverse(square + p, n)?) - shift, n))
 }
 
-/// Cantor and Zassenhaus: the roots that are squares are those of X^((N−1)/2) − 1.
+/// The largest even k that divides N − 1, and for which a polynomial of this degree nearly always
+/// has a root whose power (N − 1)/k is ±1.
+fn class_count(degree: usize, n: &Natural) -> u64 {
+    let is_likely = |&k: &u64| libm::pow(1.0 - 2.0 / k as f64, degree as f64) < LARGEST_MISS;
+    let likely = (2..).step_by(2).take_while(is_likely);
+    likely.filter(|&k| small_residue(n, k) == 1).last().unwrap_or(2)
+}
+
+/// Cantor and Zassenhaus: X^((N−1)/k) − 1 has about one in k of the roots, and so has X^((N−1)/k) + 1.
 fn split(
     mut polynomial: Vec<Natural>,
     n: &Natural,
     square_roots: &mut SquareRoots,
     overseer: &dyn Overseer,
 ) -> Option<Natural> {
+    let degree = polynomial.len() - 1;
+    let classes = class_count(degree, n);
     for shift in (1..=SPLITTING_ATTEMPTS).take_while(|_| overseer.goes_on()) {
         shift_by_one(&mut polynomial, n);
-        let mut power = power_of_x(&(n >> 1u8), &polynomial, n, overseer);
+        let mut power = power_of_x(&(n / Natural::from(classes)), &polynomial, n, overseer);
         power.resize(power.len().max(1), Natural::ZERO);
-        power[0] = (&power[0]).mod_sub(Natural::ONE, n);
-        let [factor, cofactor] = gcd_and_cofactor(&polynomial, &power, n)?;
-        if 1 < factor.len() && factor.len() < polynomial.len() {
-            let smaller = if factor.len() <= cofactor.len() { factor } else { cofactor };
-            return Some((root(smaller, n, square_roots, overseer)? + Natural::from(shift)) % n);
+        let mut factors = Vec::new();
+        // Of two classes, the second is the cofactor of the first.
+        for term in [-1, 2].into_iter().take(if classes == 2 { 1 } else { 2 }) {
+            power[0] = residue(Integer::from(&power[0]) + Integer::from(term), n);
+            factors.extend(gcd_and_cofactor(&polynomial, &power, n)?);
+        }
+        factors.retain(|factor| 1 < factor.len() && factor.len() <= degree);
+        if let Some(smallest) = factors.into_iter().min_by_key(Vec::len) {
+            return Some((root(smallest, n, square_roots, overseer)? + Natural::from(shift)) % n);
         }
     }
     None

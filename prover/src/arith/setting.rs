@@ -11,6 +11,7 @@ pub enum Backend {
     Plain,
     Avx2Lanes,
     IfmaLanes,
+    FftLanes,
     Fft,
 }
 
@@ -31,12 +32,15 @@ pub struct Setting {
     pub forced: Option<Backend>,
 }
 
-const NAMES: [(&str, Vectors, Option<Backend>); 9] = [
+const NAMES: [(&str, Vectors, Option<Backend>); 12] = [
     ("avx512", Vectors::Avx512, None),
     ("avx2", Vectors::Avx2, None),
     ("portable", Vectors::Portable, None),
     ("avx512-lanes", Vectors::Avx512, Some(Backend::IfmaLanes)),
     ("avx2-lanes", Vectors::Avx2, Some(Backend::Avx2Lanes)),
+    ("avx512-fft-lanes", Vectors::Avx512, Some(Backend::FftLanes)),
+    ("avx2-fft-lanes", Vectors::Avx2, Some(Backend::FftLanes)),
+    ("portable-fft-lanes", Vectors::Portable, Some(Backend::FftLanes)),
     ("avx512-fft", Vectors::Avx512, Some(Backend::Fft)),
     ("avx2-fft", Vectors::Avx2, Some(Backend::Fft)),
     ("portable-fft", Vectors::Portable, Some(Backend::Fft)),

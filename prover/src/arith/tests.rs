@@ -153,6 +153,18 @@ fn a_root_is_found_in_every_degree_and_residue_class() {
 }
 
 #[test]
+fn a_root_is_found_where_n_minus_1_has_every_small_divisor() {
+    let (mut seeded, step) = (Seeded(6), Natural::from(55_440u32));
+    let mut candidates = (1u32..).map(|k| (Natural::from(k) << 90u8) * &step + Natural::ONE);
+    let n = candidates.find(|n| next_prime(n) == *n).unwrap();
+    for degree in 4..45 {
+        let roots: Vec<_> = (0..degree).map(|_| seeded.natural(99)).collect();
+        let found = root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unwatched);
+        assert!(roots.contains(&found.unwrap()));
+    }
+}
+
+#[test]
 fn a_gcd_has_the_common_roots() {
     let (mut seeded, n) = (Seeded(5), seeded_prime(700, 1));
     let roots: Vec<_> = (0..14).map(|_| seeded.natural(699)).collect();

@@ -11,6 +11,7 @@ use crate::schedule::parcel::Parcel;
 use crate::schedule::stage::{Judgement, Stage};
 use crate::schedule::statistics::Activity;
 use malachite::Natural;
+use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -77,13 +78,16 @@ impl RootTable {
 pub struct Roots {
     pub table: RootTable,
     pub square_roots: SquareRoots,
-    /// How many fill the lanes.
-    batch: usize,
+    bits: u64,
 }
 
 impl Roots {
-    pub fn new(n: &Natural, batch: usize) -> Self {
-        Self { table: RootTable::default(), square_roots: SquareRoots::new(n), batch }
+    pub fn new(n: &Natural) -> Self {
+        Self {
+            table: RootTable::default(),
+            square_roots: SquareRoots::new(n),
+            bits: n.significant_bits(),
+        }
     }
 
     /// The roots for these values. `None` if N is composite.
@@ -103,49 +107,62 @@ impl Roots {
         mut values: Vec<i64>,
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<bool, Error> {
-        let key = |value: i64| Key::of("root", [value as u64]);
         let known: HashSet<_> = self.table.values.iter().copied().collect();
-        let (mut new, notebook) = (Vec::new(), coordinator.host.notebook());
+        let (mut noted, notebook) = (Vec::new(), coordinator.host.notebook());
         values.retain(|value| !known.contains(value));
         values.retain(|&value| {
-            let noted = notebook.recall(&key(value)).and_then(|note| note.values.first());
+            let first = notebook.recall(&key(value)).and_then(|note| note.values.first());
             let root =
-                noted.filter(|root| self.square_roots.is_root(root, &radicand(value).into()));
-            new.extend(root.map(|root| (value, root.clone())));
+                first.filter(|root| self.square_roots.is_root(root, &radicand(value).into()));
+            noted.extend(root.map(|root| (value, root.clone())));
             root.is_none()
         });
 
-        let size = lanes_for_a_task(self.batch, values.len(), coordinator.workers());
-        // One task goes ahead with the generator, or every task would compute it. Where workers
-        // would wait for it meanwhile, it takes no root along.
-        let ahead = match self.square_roots.needs_generator() && !values.is_empty() {
-            true if coordinator.workers() > 2 && size == 1 => Some(0),
-            true => Some(values.len().min((size - 1).max(1))),
-            false => None,
-        };
-        let (first, rest) = values.split_at(ahead.unwrap_or(0));
-        let mut is_prime = true;
-        for batches in
-            [ahead.map(|_| first).into_iter().collect(), Vec::from_iter(rest.chunks(size))]
-        {
-            let task = |batch: &&[i64]| TakeRoots {
-                square_roots: self.square_roots.clone(),
-                values: batch.to_vec(),
-            };
-            let tasks = batches.iter().map(task).filter(|_| is_prime).collect();
-            let mut values = batches.into_iter().flatten();
-            coordinator.run_each(tasks, |output, notebook| {
-                is_prime = output.is_some();
-                let Some((square_roots, roots)) = output else { return ControlFlow::Break(()) };
-                self.square_roots = square_roots;
-                for (root, &value) in roots.into_iter().zip(&mut values) {
-                    notebook.write(key(value), |note| note.values = vec![root.clone()]);
-                    new.push((value, root));
-                }
-                ControlFlow::Continue(())
-            })?;
+        self.table.add(noted);
+
+        let workers = coordinator.workers();
+        let (bits, needs_generator) = (self.bits, self.square_roots.needs_generator());
+        let size = lanes_for_a_task(bits, values.len() + usize::from(needs_generator), workers);
+        let mut rest = &values[..];
+        // One task goes ahead with the generator, or every task would compute it. It takes roots
+        // along only in its spare lanes.
+        if needs_generator && !values.is_empty() {
+            let first;
+            (first, rest) = values.split_at(values.len().min(size - 1));
+            if !self.run(vec![first], coordinator)? {
+                return Ok(false);
+            }
         }
+        self.run(rest.chunks(size).collect(), coordinator)
+    }
+
+    /// A task for each batch of values. False if N is composite.
+    fn run(
+        &mut self,
+        batches: Vec<&[i64]>,
+        coordinator: &mut Coordinator<'_, impl Host>,
+    ) -> Result<bool, Error> {
+        let task = |batch: &&[i64]| TakeRoots {
+            square_roots: self.square_roots.clone(),
+            values: batch.to_vec(),
+        };
+        let tasks = batches.iter().map(task).collect();
+        let (mut values, mut new, mut is_prime) = (batches.into_iter().flatten(), Vec::new(), true);
+        coordinator.run_each(tasks, |output, notebook| {
+            is_prime = output.is_some();
+            let Some((square_roots, roots)) = output else { return ControlFlow::Break(()) };
+            self.square_roots = square_roots;
+            for (root, &value) in roots.into_iter().zip(&mut values) {
+                notebook.write(key(value), |note| note.values = vec![root.clone()]);
+                new.push((value, root));
+            }
+            ControlFlow::Continue(())
+        })?;
         self.table.add(new);
         Ok(is_prime)
     }
+}
+
+fn key(value: i64) -> Key {
+    Key::of("root", [value as u64])
 }

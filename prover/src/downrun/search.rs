@@ -61,7 +61,7 @@ pub fn find_link(
     coordinator: &mut Coordinator<'_, impl Host>,
 ) -> Result<Found, Error> {
     let (mut pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
-    let (method, roots) = (options.method, Roots::new(n, tuning.batch));
+    let (method, roots) = (options.method, Roots::new(n));
     let mut search = Search { n, method, tuning, coordinator, roots, candidates: Vec::new() };
     let can_starve = options.min_gain.is_some() || options.max_class_prime.is_some();
     let mut rounds = 0;
@@ -198,7 +198,9 @@ impl<H: Host> Search<'_, '_, H> {
             Key::of("tests", self.candidates[..count].iter().map(|c| u64::wrapping_from(&c.next)));
         let mut failed = self.recall(&key).done.min(count as u64) as usize;
 
-        let size = lanes_for_a_task(self.tuning.batch, count - failed, self.coordinator.workers());
+        let (bits, workers) = (self.n.significant_bits(), self.coordinator.workers());
+        let expected = (count - failed).min(self.tuning.expected_tests);
+        let size = lanes_for_a_task(bits, expected, workers);
         let task = |batch: &[Candidate]| FermatTests {
             candidates: batch.iter().map(|c| c.next.clone()).collect(),
         };

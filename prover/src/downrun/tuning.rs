@@ -1,7 +1,7 @@
 //! The parameters of the search for one N. The constants follow the optimum that
 //! `benches/run simulate` finds from 30 to 100,000 digits, which is flat in each of them.
 
-use crate::arith::lanes::shared_lanes;
+use crate::arith::lanes::MOST_LANES;
 use crate::field::cost::CostModel;
 use crate::field::discriminant::LARGEST_DISCRIMINANT;
 use crate::{Method, Options};
@@ -15,12 +15,16 @@ pub const MERTENS: f64 = 1.781;
 /// The product of all the primes up to here takes 3 GB.
 pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
 pub const LARGEST_DEFAULT_SMOOTH_BOUND: u64 = 1 << 33;
+/// Above this size a round fills many batches, so that the last one hardly matters.
+const MOST_BITS_IN_BATCHES: u64 = 6600;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Tuning {
     pub costs: CostModel,
     /// Square roots and Fermat tests come in batches of this size, on every processor.
     pub batch: usize,
+    /// The Fermat tests that are worth starting at once: about those that a step needs.
+    pub expected_tests: usize,
     /// B.
     pub smooth_bound: u64,
     /// The curve orders that a round should find.
@@ -52,7 +56,7 @@ impl Tuning {
     pub fn new(n: &Natural, options: &Options) -> Self {
         let bits = n.significant_bits() as f64;
         let costs = CostModel::new(n);
-        let exponent = (0.78 * libm::log2(costs.test * bits) + 6.3).round() as u32;
+        let exponent = (0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3).round() as u32;
         let default_bound = (1 << exponent.clamp(10, 40)).min(LARGEST_DEFAULT_SMOOTH_BOUND);
         let smooth_bound =
             options.smooth_bound.unwrap_or(default_bound).clamp(2, LARGEST_SMOOTH_BOUND);
@@ -72,13 +76,16 @@ impl Tuning {
         // The longer N, the more curve orders a Fermat test is worth.
         let doublings = |from: f64| libm::log2(bits / from).max(0.0);
         let patience = 0.8 + 0.2 * doublings(8000.0) + 0.25 * doublings(67_000.0);
+        // A short N needs fewer tests than there are lanes.
+        let is_short = bits < 256.0;
+        let batch = match n.significant_bits() {
+            _ if is_short => 4,
+            ..=MOST_BITS_IN_BATCHES => MOST_LANES,
+            _ => 1,
+        };
         Self {
-            // A short N needs fewer tests than there are lanes.
-            batch: shared_lanes(n.significant_bits()).min(if bits < 256.0 {
-                4
-            } else {
-                usize::MAX
-            }),
+            batch,
+            expected_tests: if is_short { batch } else { orders_per_prime as usize },
             smooth_bound,
             orders_per_round,
             primes_per_round: if is_basic {

@@ -5,6 +5,7 @@
 
 use super::discriminant::Discriminant;
 use super::invariant::Invariant;
+use crate::arith::lanes::MOST_BITS_ON_FFT_LANES;
 use crate::arith::prime_factors;
 use crate::arith::roots::has_cubic_formula;
 use malachite::Natural;
@@ -14,12 +15,15 @@ use serde::{Deserialize, Serialize};
 /// In exponentiations of one number.
 const QUADRATIC: f64 = 1.1;
 const CUBIC_FORMULA: f64 = 2.4;
+const SHARE_ON_FFT_LANES: f64 = 0.72;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CostModel {
     /// The time of one Fermat test among many, and of an exponentiation that runs alone.
     pub test: f64,
     pub lone_power: f64,
+    /// A test that may also share a transform with others, which many workers do without.
+    pub test_in_lanes: f64,
     /// The time of as many squarings by FFT, on which polynomials always run.
     fft_power: f64,
     has_cubic_formula: bool,
@@ -31,9 +35,12 @@ impl CostModel {
         let thousands = bits / 1000.0;
         let on_lanes = 0.008 + 0.012 * thousands + 0.039 * thousands * thousands;
         let by_fft = 0.2 + 0.22 * libm::pow(thousands, 1.12);
+        let has_lanes = n.significant_bits() <= MOST_BITS_ON_FFT_LANES;
+        let share = if has_lanes { SHARE_ON_FFT_LANES } else { 1.0 };
         Self {
             test: bits * on_lanes.min(by_fft),
             lone_power: bits * (8.0 * on_lanes).min(by_fft),
+            test_in_lanes: bits * on_lanes.min(share * by_fft),
             fft_power: bits * by_fft,
             has_cubic_formula: has_cubic_formula(n),
         }

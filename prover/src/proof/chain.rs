@@ -4,7 +4,7 @@ use super::check::Digest;
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::{Fact, curve_scope, search_scope};
 use super::saved::Saved;
-use crate::arith::lanes::shared_lanes;
+use crate::arith::lanes::MOST_LANES;
 use crate::arith::notes::{Key, Notebook, Notes};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
@@ -19,6 +19,8 @@ use std::time::Duration;
 
 /// A shorter step ends within milliseconds.
 const FEWEST_BITS_FOR_NOTES: u64 = 512;
+/// So many fill the lanes even with those whose first trial of a point has failed.
+pub const MOST_CURVES_IN_A_GROUP: usize = 3 * MOST_LANES;
 
 /// "N is prime if N' is", and how far its proof has come. It has a link, or a step, or both.
 pub struct Rung {
@@ -155,7 +157,7 @@ impl Chain {
     /// is named after the first of a group, which in an earlier run may have started further up.
     pub fn saving_for_curves(&self, first: usize, last: usize) -> (Key, Option<Saving>) {
         let n = &self.rungs[first].number;
-        let earliest = (first + 1).saturating_sub(shared_lanes(n.significant_bits()));
+        let earliest = (first + 1).saturating_sub(MOST_CURVES_IN_A_GROUP);
         let saving = |interval| {
             let saved = |rung: &Rung| self.saved.notes.get(&curve_scope(&rung.number)).cloned();
             let is_trusted = self.rungs[first..=last].iter().all(|rung| rung.failures == 0);

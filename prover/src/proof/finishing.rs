@@ -1,10 +1,10 @@
 //! What goes on beside the descent: each rung gets its curve, and then its check.
 
-use super::chain::{Chain, Rung};
+use super::chain::{Chain, MOST_CURVES_IN_A_GROUP, Rung};
 use super::check::{CheckStep, step_bytes};
 use super::{Observer, Phases, Plan};
 use crate::Error;
-use crate::arith::lanes::shared_lanes;
+use crate::arith::lanes::{MOST_LANES, lane_count};
 use crate::arith::notes::{Key, Notebook, Notes};
 use crate::curve::FindCurves;
 use crate::schedule::coordinator::Host;
@@ -12,6 +12,9 @@ use crate::schedule::stage::{Output, output_of};
 use crate::schedule::workers::{Order, Rank, new_ids};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::HashMap;
+
+/// Above this size a trial that runs alone costs little more than one in a lane.
+const MOST_BITS_FOR_LARGE_GROUPS: u64 = 8000;
 
 /// A task, by the ids of its rungs.
 enum Work {
@@ -49,8 +52,13 @@ impl<'a> Finishing<'a> {
     /// How many curves to find at once. A group fills the lanes, but workers would idle while it
     /// gathers: many of them always, and two at the start.
     fn group_size(&self, first: usize, workers: usize) -> usize {
-        let lanes = shared_lanes(self.chain.rungs[first].number.significant_bits());
-        if workers == 1 { lanes } else { lanes.div_ceil(workers / 2).min(first + 1) }
+        let bits = self.chain.rungs[first].number.significant_bits();
+        let size = match lane_count(bits, MOST_LANES) {
+            1 => 1,
+            _ if bits <= MOST_BITS_FOR_LARGE_GROUPS => MOST_CURVES_IN_A_GROUP,
+            _ => MOST_LANES,
+        };
+        if workers == 1 { size } else { size.div_ceil((workers / 2).pow(2)).min(first + 1) }
     }
 
     fn check(&mut self, position: usize) -> Option<Order> {

@@ -70,7 +70,7 @@ pub fn link_behind(
         cofactor: curve.cofactor.clone(),
         roots,
     };
-    let roots = Roots::new(n, 1).of(&discriminant.signed_primes(), coordinator)?;
+    let roots = Roots::new(n).of(&discriminant.signed_primes(), coordinator)?;
     Ok(roots.map(link).filter(Link::is_consistent))
 }
 

@@ -165,16 +165,18 @@ impl Lanes for Avx2 {
         result
     }
 
-    fn square_and_scale(&self, a: &mut Numbers, factors: &[u32]) {
+    fn square_and_scale(&self, a: &mut Numbers, squarings: u64, factors: &[u32]) {
         let (width, sum) = (self.layout.width, &mut *self.accumulator.borrow_mut());
         let factor = |lane| factors.get(lane).map_or(1.0, |&factor: &u32| factor.into());
         // SAFETY: `self` exists, so the processor has the features.
         unsafe {
-            square(width, sum, a);
-            if factors.iter().any(|&factor| factor != 1) {
-                scale(width, sum, Limb(std::array::from_fn(factor)));
+            for left in (0..squarings).rev() {
+                square(width, sum, a);
+                if left == 0 && factors.iter().any(|&factor| factor != 1) {
+                    scale(width, sum, Limb(std::array::from_fn(factor)));
+                }
+                self.barrett(sum, a);
             }
-            self.barrett(sum, a);
         }
     }
 }

@@ -1,10 +1,8 @@
 //! From the output of an inverse transform to balanced digits, with no chain of carries.
 
+use super::shape::LARGEST_MEAN_SQUARE;
 use crate::arith::transform::{Row, round};
 use fearless_simd::prelude::*;
-
-/// A double of 2^52 has no bits after the point, and so hides its error.
-const LOST_FRACTION: f64 = (1u64 << 52) as f64;
 
 /// Factors for the row at each index.
 pub trait Weights<S: Simd>: Copy {
@@ -21,74 +19,87 @@ impl<S: Simd> Weights<S> for Unweighted {
     }
 }
 
-impl<S: Simd> Weights<S> for f64 {
+/// The same factors for every row.
+impl<S: Simd> Weights<S> for Row<S> {
     #[inline(always)]
     fn apply(self, _: usize, row: Row<S>) -> Row<S> {
-        row.scaled(self)
+        row.weighted(self)
     }
 }
 
-impl<S: Simd> Weights<S> for &[Row<S>] {
+/// A factor for each digit, laid out as the digits of one number are.
+#[derive(Clone, Copy)]
+pub struct ByDigit<'a, S: Simd, const MANY: bool>(pub &'a [Row<S>]);
+
+impl<S: Simd, const MANY: bool> Weights<S> for ByDigit<'_, S, MANY> {
     #[inline(always)]
     fn apply(self, index: usize, row: Row<S>) -> Row<S> {
-        row.weighted(self[index])
+        if !MANY {
+            return row.weighted(self.0[index]);
+        }
+        let (factors, lane) = (&self.0[index / S::f64s::LEN], index % S::f64s::LEN);
+        Row { re: row.re * factors.re[lane], im: row.im * factors.im[lane] }
     }
 }
 
 /// The digits of the real or of the imaginary parts, the lowest first.
-struct Run<S: Simd> {
+struct Run<S: Simd, const MANY: bool> {
     values: S::f64s,
     carries: S::f64s,
     worst: S::f64s,
+    squares: S::f64s,
 }
 
-/// The last lane of `previous`, then all but the last of `current`.
-#[inline(always)]
-fn lower_neighbours<S: Simd>(previous: S::f64s, current: S::f64s) -> S::f64s {
-    match S::f64s::LEN {
-        8 => previous.slide::<7>(current),
-        4 => previous.slide::<3>(current),
-        _ => previous.slide::<1>(current),
-    }
-}
-
-impl<S: Simd> Run<S> {
-    /// A run that follows the values `last`, whose carry enters it times `factor`.
+impl<S: Simd, const MANY: bool> Run<S, MANY> {
+    /// What stands one place below each lane of `current`.
     #[inline(always)]
-    fn after(last: S::f64s, factor: f64, base: f64) -> Self {
-        let carries = round::<S>(lower_neighbours::<S>(last, last).mul_add(1.0 / base, last));
-        let worst = last.abs() * (base / LOST_FRACTION);
-        Self { values: last * factor, carries: carries * factor, worst }
+    fn below(previous: S::f64s, current: S::f64s) -> S::f64s {
+        match S::f64s::LEN {
+            _ if MANY => previous,
+            8 => previous.slide::<7>(current),
+            4 => previous.slide::<3>(current),
+            _ => previous.slide::<1>(current),
+        }
+    }
+
+    /// A run that follows two vectors of values, whose carry enters it times `factor`.
+    #[inline(always)]
+    fn after([previous, last]: [S::f64s; 2], factor: f64, base: f64) -> Self {
+        let carries = round::<S>(Self::below(previous, last).mul_add(1.0 / base, last));
+        let zero = last * 0.0;
+        Self { values: last * factor, carries: carries * factor, worst: zero, squares: zero }
     }
 
     /// Takes coefficients divided by β. Each carry allows for the one that is about to come in,
     /// which leaves the digit within β/2 + 2^51/β² + 1.
     #[inline(always)]
     fn digits(&mut self, values: S::f64s, base: f64) -> S::f64s {
-        let carries = lower_neighbours::<S>(self.values, values).mul_add(1.0 / base, values);
+        let carries = Self::below(self.values, values).mul_add(1.0 / base, values);
         let carries = round::<S>(carries);
-        let inexact =
-            (values - carries).mul_add(base, lower_neighbours::<S>(self.carries, carries));
+        let inexact = (values - carries).mul_add(base, Self::below(self.carries, carries));
         let digits = round::<S>(inexact);
-        *self = Self { values, carries, worst: self.worst.max((inexact - digits).abs()) };
+        let worst = self.worst.max((inexact - digits).abs());
+        *self = Self { values, carries, worst, squares: values.mul_add(values, self.squares) };
         digits
     }
 }
 
 /// Normalises a number modulo β^n + `wrap`. `before` turns a row into its coefficients divided by
 /// β, and `after` turns its digits into what is stored. Returns the greatest distance of a
-/// coefficient from an integer.
+/// coefficient from an integer, or 1/2 if they are too large to show it.
 #[inline(always)]
-pub fn normalise<S: Simd>(
+pub fn normalise<S: Simd, const MANY: bool>(
     rows: &mut [Row<S>],
     base: f64,
     wrap: f64,
     before: impl Weights<S>,
     after: impl Weights<S>,
 ) -> f64 {
-    let last = before.apply(rows.len() - 1, rows[rows.len() - 1]);
-    let (mut low, mut high) =
-        (Run::<S>::after(last.im, -wrap, base), Run::<S>::after(last.re, 1.0, base));
+    let end = rows.len();
+    let (previous, last) =
+        (before.apply(end - 2, rows[end - 2]), before.apply(end - 1, rows[end - 1]));
+    let mut low = Run::<S, MANY>::after([previous.im, last.im], -wrap, base);
+    let mut high = Run::<S, MANY>::after([previous.re, last.re], 1.0, base);
     for (index, row) in rows.iter_mut().enumerate() {
         let values = before.apply(index, *row);
         *row = after.apply(
@@ -96,5 +107,8 @@ pub fn normalise<S: Simd>(
             Row { re: low.digits(values.re, base), im: high.digits(values.im, base) },
         );
     }
-    low.worst.max(high.worst).reduce_max()
+    let squares = (low.squares + high.squares) * (base * base / (2 * end) as f64);
+    let mean_square =
+        if MANY { squares.reduce_max() } else { squares.reduce_sum() / S::f64s::LEN as f64 };
+    if mean_square > LARGEST_MEAN_SQUARE { 0.5 } else { low.worst.max(high.worst).reduce_max() }
 }

@@ -3,15 +3,15 @@
 use super::fft::Fft;
 use super::plain::Plain;
 use super::shape::shapes;
-use super::{Demand, Lanes};
+use super::{Demand, Lanes, MOST_LANES};
 use crate::arith::setting::{Backend, Setting, Vectors};
 use crate::arith::transform::Transform;
 use fearless_simd::{Simd, dispatch};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 
-/// Above this size, one number at a time by FFT beats all lanes.
-pub const MOST_BITS_ON_LANES: u64 = 6600;
+/// Above this size a transform with a number in each lane outgrows the second-level cache.
+pub const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
 
 /// Mathematics that is written once, for any back end.
 pub trait Computation {
@@ -21,34 +21,41 @@ pub trait Computation {
     fn run<L: Lanes>(&self, lanes: &L) -> Self::Output;
 }
 
-impl Backend {
-    fn lanes(self) -> usize {
-        match self {
-            Self::Plain | Self::Fft => 1,
-            Self::Avx2Lanes => 4,
-            Self::IfmaLanes => 8,
-        }
-    }
-}
-
 /// The fastest back end for this many computations on numbers of this size.
 pub fn fastest(setting: Setting, bits: u64, count: usize) -> Backend {
-    // For 1, 2, … lanes in use, the size up to which they beat one number after the other. These
-    // are the crossovers of `benches/run arithmetic` with the back ends forced.
-    let (lanes, most_bits): (_, &[u64]) = match setting.vectors {
+    // For 1, 2, … lanes in use, the sizes up to which schoolbook lanes and then lanes by FFT win.
+    // These are the crossovers of `benches/run arithmetic` with the back ends forced.
+    const ALL: u64 = MOST_BITS_ON_FFT_LANES;
+    let (schoolbook, most_bits, most_bits_by_fft): (_, &[u64], &[u64]) = match setting.vectors {
         Vectors::Avx512 => {
-            (Backend::IfmaLanes, &[900, 1600, 2100, 3300, 3900, 4800, 5800, MOST_BITS_ON_LANES])
+            (Backend::IfmaLanes, &[900, 1600, 2100, 3300, 3900, 4500], &[0, 0, 0, 0, 0, 8000, ALL])
         }
-        Vectors::Avx2 => (Backend::Avx2Lanes, &[600, 1600, 2200, 4000]),
-        Vectors::Portable => (Backend::Plain, &[1200]),
+        Vectors::Avx2 => (Backend::Avx2Lanes, &[600, 1600, 2200, 2400], &[0, 0, 3500, ALL]),
+        Vectors::Portable => (Backend::Plain, &[1200, 1000], &[0, ALL]),
     };
-    let pays = bits <= most_bits[count.clamp(1, most_bits.len()) - 1];
-    setting.forced.unwrap_or(if pays { lanes } else { Backend::Fft })
+    let is_within = |most: &[u64]| bits <= most[count.clamp(1, most.len()) - 1];
+    setting.forced.unwrap_or(match (is_within(most_bits), is_within(most_bits_by_fft)) {
+        (true, _) => schoolbook,
+        (_, true) => Backend::FftLanes,
+        _ => Backend::Fft,
+    })
 }
 
 /// The lanes of that back end: so many computations take the time of one.
 pub fn lane_count(bits: u64, count: usize) -> usize {
-    fastest(Setting::current(), bits, count).lanes()
+    let setting = Setting::current();
+    match (fastest(setting, bits, count), setting.vectors) {
+        (Backend::Plain | Backend::Fft, _) => 1,
+        (_, Vectors::Portable) => 2,
+        (_, Vectors::Avx2) => 4,
+        (_, Vectors::Avx512) => MOST_LANES,
+    }
+}
+
+/// How many of `count` such computations a task should hold, for the soonest answer from `workers`.
+pub fn lanes_for_a_task(bits: u64, count: usize, workers: usize) -> usize {
+    let share = count.div_ceil(workers).max(1);
+    share.min(lane_count(bits, share))
 }
 
 /// Cuts the items, which are computations on numbers of this size, into batches for [`compute`].
@@ -83,25 +90,32 @@ pub fn compute_with<C: Computation>(
         Backend::IfmaLanes => (setting.level.as_avx512())
             .and_then(|simd| super::ifma::Ifma::new(simd, moduli, demand))
             .map(|lanes| computation.run(&lanes)),
+        Backend::FftLanes => {
+            dispatch!(setting.level, simd => by_fft::<_, _, true>(simd, moduli, computation))
+        }
         _ => None,
     };
     let by_fft = || {
-        let &[n] = moduli else { return None };
         // The shortest transform of a narrower vector is shorter.
         let level = match setting.vectors {
             Vectors::Avx512 if bits < 4000 && setting.forced.is_none() => Vectors::Avx2.level()?,
             _ => setting.level,
         };
-        dispatch!(level, simd => by_fft(simd, n, computation))
+        dispatch!(level, simd => by_fft::<_, _, false>(simd, moduli, computation))
     };
     output.or_else(by_fft).unwrap_or_else(|| computation.run(&Plain::new(moduli)))
 }
 
 /// Tries longer transforms until one is exact. `None` if none is.
 #[inline(never)]
-fn by_fft<S: Simd, C: Computation>(simd: S, n: &Natural, computation: &C) -> Option<C::Output> {
-    shapes(n.significant_bits(), computation.demand(), Transform::<S>::LEAF).find_map(|shape| {
-        let lanes = Fft::new(simd, n, shape)?;
+fn by_fft<S: Simd, C: Computation, const MANY: bool>(
+    simd: S,
+    moduli: &[&Natural],
+    computation: &C,
+) -> Option<C::Output> {
+    let bits = moduli.iter().map(|n| n.significant_bits()).max()?;
+    shapes(bits, computation.demand(), Transform::<S, MANY>::LEAF).find_map(|shape| {
+        let lanes = Fft::<S, MANY>::new(simd, moduli, shape)?;
         Some(computation.run(&lanes)).filter(|_| !lanes.is_spoiled())
     })
 }

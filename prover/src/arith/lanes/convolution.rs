@@ -1,18 +1,20 @@
 //! The spectra of a number modulo R and Q, their sums of products, and the way back to digits.
 
-use super::carry::{Unweighted, Weights, normalise};
+use super::carry::{ByDigit, Unweighted, Weights, normalise};
 use super::pool::{Buffer, OfThread, Pool};
 use super::shape::Shape;
 use crate::arith::digits;
-use crate::arith::transform::{Row, Transform};
+use crate::arith::transform::{Pointwise, Row, Transform, formula};
 use fearless_simd::prelude::*;
-use malachite::Natural;
+use malachite::{Integer, Natural};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 pub type Rows<S> = Buffer<Row<S>, OfThread>;
 type Factors<'a, S> = (&'a Arc<Number<S>>, &'a Arc<Number<S>>);
 
 /// x·R, with its spectra modulo R and Q once a product has needed them.
+#[derive(Clone)]
 pub struct Number<S: Simd> {
     pub digits: Rows<S>,
     pub spectra: OnceLock<[Rows<S>; 2]>,
@@ -23,11 +25,11 @@ pub fn number<S: Simd>(digits: Rows<S>) -> Arc<Number<S>> {
 }
 
 /// What depends on the shape alone.
-pub struct Convolution<S: Simd> {
+pub struct Convolution<S: Simd, const MANY: bool> {
     pub simd: S,
     pub width: u32,
-    base: f64,
-    pub transform: Transform<S>,
+    pub base: f64,
+    pub transform: Transform<S, MANY>,
     pub pool: Pool<Row<S>, OfThread>,
     /// 2^(j/n) for digit j, which turns a product modulo Q into a negacyclic one.
     weights: Vec<Row<S>>,
@@ -35,34 +37,19 @@ pub struct Convolution<S: Simd> {
     unweights: Vec<Row<S>>,
 }
 
-/// Sets each row to `$value`, in which `$row` is the old one and each `$other` has the same index.
-macro_rules! update {
-    ($simd:expr, $rows:expr, $row:pat_param $(, $other:ident in $others:expr)* => $value:expr) => {{
-        let rows: &mut [Row<S>] = $rows;
-        $(let $other: &[Row<S>] = $others;)*
-        $simd.vectorize(
-            #[inline(always)]
-            move || {
-                $(let $other = &$other[..rows.len()];)*
-                for index in 0..rows.len() {
-                    let $row = rows[index];
-                    $(let $other = $other[index];)*
-                    rows[index] = $value;
-                }
-            },
-        )
-    }};
-}
-pub(super) use update;
-
-impl<S: Simd> Convolution<S> {
+impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
     pub fn new(simd: S, Shape { leaves, width }: Shape) -> Self {
         let transform = Transform::new(simd, leaves);
-        let (base, count) = (f64::from(1u32 << width), (leaves * Transform::<S>::LEAF) as f64);
+        let (base, count) =
+            (f64::from(1u32 << width), (leaves * Transform::<S, MANY>::LEAF) as f64);
         let pool = Pool::new(Row::zero(simd), transform.rows());
         let table = |value: &dyn Fn(f64) -> f64| {
-            let mut rows = vec![Row::zero(simd); transform.rows()];
-            Self::fill(&mut rows, (0u32..).map(|j| value((f64::from(j) / count).exp2())));
+            let mut rows = vec![Row::zero(simd); transform.rows() / Transform::<S, MANY>::NUMBERS];
+            Self::fill(
+                &mut rows,
+                0..S::f64s::LEN,
+                (0u32..).map(|j| value((f64::from(j) / count).exp2())),
+            );
             rows
         };
         let weights = table(&|weight| weight);
@@ -70,27 +57,68 @@ impl<S: Simd> Convolution<S> {
         Self { simd, width, base, transform, pool, weights, unweights }
     }
 
-    fn fill(rows: &mut [Row<S>], mut values: impl Iterator<Item = f64>) {
+    /// h, by which a transform and its inverse multiply.
+    pub fn length(&self) -> f64 {
+        (self.weights.len() * S::f64s::LEN) as f64
+    }
+
+    pub fn update(&self, rows: &mut [Row<S>], pointwise: impl Pointwise<S>) {
+        self.simd.vectorize(
+            #[inline(always)]
+            move || pointwise.apply(rows),
+        )
+    }
+
+    fn fill(rows: &mut [Row<S>], lanes: Range<usize>, mut values: impl Iterator<Item = f64>) {
         for is_imaginary in [false, true] {
             for row in rows.iter_mut() {
                 let part = if is_imaginary { &mut row.im } else { &mut row.re };
-                part.as_mut_slice().iter_mut().zip(&mut values).for_each(|(to, from)| *to = from);
+                part.as_mut_slice()[lanes.clone()]
+                    .iter_mut()
+                    .zip(&mut values)
+                    .for_each(|(to, from)| *to = from);
             }
         }
     }
 
-    /// The digits of a value below β^n/2.
-    pub fn split(&self, value: &Natural) -> Rows<S> {
-        let mut rows = self.pool.take();
-        Self::fill(&mut rows, digits::balanced(value, self.width));
+    pub fn lanes_of(number: usize) -> Range<usize> {
+        if MANY { number..number + 1 } else { 0..S::f64s::LEN }
+    }
+
+    /// The digits of values up to β^n, modulo R.
+    pub fn split(&self, values: &[Natural]) -> Rows<S> {
+        let mut rows = self.pool.blank();
+        for (number, value) in values.iter().enumerate() {
+            let mut digits = digits::balanced(value, self.width);
+            Self::fill(&mut rows, Self::lanes_of(number), &mut digits);
+            rows[0].re[number] -= digits.next().expect("they are endless");
+        }
         rows
+    }
+
+    pub fn join(&self, rows: &[Row<S>], number: usize) -> Integer {
+        let low = rows.iter().flat_map(|row| &row.re.as_slice()[Self::lanes_of(number)]);
+        let high = rows.iter().flat_map(|row| &row.im.as_slice()[Self::lanes_of(number)]);
+        digits::join(low.chain(high).map(|&digit| digit as i64), self.width)
     }
 
     pub fn spectrum_modulo_q(&self, digits: &[Row<S>]) -> Rows<S> {
         let mut rows = self.pool.take();
-        update!(self.simd, &mut rows, _, x in digits, weight in &self.weights => x.weighted(weight));
-        self.transform.forward(&mut rows);
+        self.transform_modulo_q(digits, &mut rows);
         rows
+    }
+
+    pub fn transform_modulo_q(&self, digits: &[Row<S>], rows: &mut [Row<S>]) {
+        let weights = ByDigit::<S, MANY>(&self.weights);
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                for (index, (row, &digits)) in rows.iter_mut().zip(digits).enumerate() {
+                    *row = weights.apply(index, digits);
+                }
+            },
+        );
+        self.transform.forward(rows);
     }
 
     pub fn spectra<'a>(&self, number: &'a Number<S>) -> &'a [Rows<S>; 2] {
@@ -103,17 +131,27 @@ impl<S: Simd> Convolution<S> {
 
     /// Normalises the rows times `scale` modulo R, and returns the round-off.
     pub fn normalise(&self, rows: &mut [Row<S>], scale: f64) -> f64 {
-        self.carry(rows, 1.0, scale / self.base, Unweighted)
+        self.carry(rows, 1.0, Row::splat(self.simd, [scale / self.base; 2]), Unweighted)
     }
 
-    /// The same, with digits that are weighted for a transform modulo Q.
-    pub fn normalise_and_weight(&self, rows: &mut [Row<S>], scale: f64) -> f64 {
-        self.carry(rows, 1.0, scale / self.base, &self.weights[..])
+    /// Multiplies each number by its factor.
+    pub fn scale(&self, rows: &mut [Row<S>], factors: &[u32]) {
+        let mut row = [Row::zero(self.simd)];
+        for (number, &factor) in factors.iter().enumerate() {
+            let factors = std::iter::repeat(f64::from(factor) / self.base);
+            Self::fill(&mut row, Self::lanes_of(number), factors);
+        }
+        self.carry(rows, 1.0, row[0], Unweighted);
+    }
+
+    /// Normalises rows that are divided by β modulo R, and weights them for a transform modulo Q.
+    pub fn normalise_and_weight(&self, rows: &mut [Row<S>]) -> f64 {
+        self.carry(rows, 1.0, Unweighted, ByDigit::<S, MANY>(&self.weights))
     }
 
     /// Normalises minus the output of an inverse transform modulo Q.
     pub fn normalise_modulo_q(&self, rows: &mut [Row<S>]) -> f64 {
-        self.carry(rows, 2.0, &self.unweights[..], Unweighted)
+        self.carry(rows, 2.0, ByDigit::<S, MANY>(&self.unweights), Unweighted)
     }
 
     fn carry(
@@ -126,7 +164,7 @@ impl<S: Simd> Convolution<S> {
         let base = self.base;
         self.simd.vectorize(
             #[inline(always)]
-            move || normalise(rows, base, wrap, before, after),
+            move || normalise::<S, MANY>(rows, base, wrap, before, after),
         )
     }
 
@@ -143,20 +181,23 @@ impl<S: Simd> Convolution<S> {
             let of = |number| &self.spectra(number)[side][..];
             let mut rest = pairs;
             if is_empty && let Some((&(a, b), others)) = pairs.split_first() {
-                update!(self.simd, &mut rows, _, a in of(a), b in of(b) => a * b);
+                self.update(&mut rows, formula!(_, a in of(a), b in of(b) => a * b));
                 (rest, is_empty) = (others, false);
             }
             let (twos, odd) = rest.as_chunks();
             for &[(a, b), (c, d)] in twos {
-                update!(self.simd, &mut rows, sum, a in of(a), b in of(b), c in of(c), d in of(d) => {
-                    sum + a.mul_add(b, c * d)
-                });
+                self.update(
+                    &mut rows,
+                    formula!(sum, a in of(a), b in of(b), c in of(c), d in of(d) => {
+                        sum + a.mul_add(b, c * d)
+                    }),
+                );
             }
             for &(a, b) in odd {
-                update!(self.simd, &mut rows, sum, a in of(a), b in of(b) => sum + a * b);
+                self.update(&mut rows, formula!(sum, a in of(a), b in of(b) => sum + a * b));
             }
             if is_doubled && !is_empty {
-                update!(self.simd, &mut rows, sum => sum + sum);
+                self.update(&mut rows, formula!(sum => sum + sum));
             }
         }
         rows

@@ -1,54 +1,69 @@
-//! One residue at a time by FFT: McLaughlin's form of Montgomery's product, which needs no padding.
+//! Residues by FFT: McLaughlin's form of Montgomery's product, which needs no padding.
 //!
 //! A residue is n balanced digits in base β. With R = β^n + 1 and Q = β^n + 2, the product of a and
 //! b is t = (ab − mN)/R, where m = ab/N modulo R. Since R ≡ −1 modulo Q, t = mN − ab modulo Q.
 //! `docs/arithmetic.md` derives the bounds.
 
-use super::convolution::{Convolution, Number, Rows, number, update};
+use super::convolution::{Convolution, Number, Rows, number};
 use super::shape::{LARGEST_ERROR, Shape};
-use super::{Lanes, Pair, Sum};
-use crate::arith::transform::{Row, Transform};
-use crate::arith::{digits, inverse, residue};
+use super::{Lanes, Pair, Sum, largest_scale};
+use crate::arith::transform::{Pointwise, Row, Transform, formula};
+use crate::arith::{inverse, residue};
 use fearless_simd::prelude::*;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Square;
 use malachite::base::num::basic::traits::One;
+use malachite::base::num::logic::traits::SignificantBits;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-pub struct Fft<S: Simd> {
-    convolution: Convolution<S>,
-    modulus: Natural,
-    /// The spectra of 1/N modulo R, and of −N modulo Q.
+/// For one modulus, or with `MANY` for one in each lane.
+pub struct Fft<S: Simd, const MANY: bool> {
+    convolution: Convolution<S, MANY>,
+    moduli: Vec<Natural>,
+    /// The spectra of 1/N modulo R, divided by hβ, and of −N modulo Q.
     reciprocal: Rows<S>,
     minus_modulus: Rows<S>,
+    largest_scale: u32,
     one: Arc<Number<S>>,
     r_squared: Arc<Number<S>>,
     /// The bits of a float that is not negative, which sort as it does.
     worst_error: AtomicU64,
 }
 
-impl<S: Simd> Fft<S> {
-    /// `None` if N shares a factor with R.
-    pub fn new(simd: S, n: &Natural, shape: Shape) -> Option<Self> {
+impl<S: Simd, const MANY: bool> Fft<S, MANY> {
+    /// `None` if there are too many moduli, or one shares a factor with R.
+    pub fn new(simd: S, moduli: &[&Natural], shape: Shape) -> Option<Self> {
+        if moduli.len() > Transform::<S, MANY>::NUMBERS {
+            return None;
+        }
+        let bits = (shape.leaves * Transform::<S, MANY>::LEAF) as u64 * u64::from(shape.width);
+        let r = (Natural::ONE << bits) + Natural::ONE;
+        let each = |value: &dyn Fn(&Natural) -> Option<Natural>| {
+            let runs = moduli.chunk_by(|a, b| a == b);
+            let runs = runs.map(|run| Some(vec![value(run[0])?; run.len()]));
+            Some(runs.collect::<Option<Vec<_>>>()?.concat())
+        };
+        let reciprocals = each(&|n| inverse(n, &r))?;
+        let r_squared = each(&|n| Some((&r % n).square() % n))?;
+        let longest = moduli.iter().map(|n| n.significant_bits()).max()?;
+        let moduli: Vec<_> = moduli.iter().map(|&n| n.clone()).collect();
+
         let convolution = Convolution::new(simd, shape);
-        let r = (Natural::ONE << (shape.leaves * Transform::<S>::LEAF * shape.width as usize))
-            + Natural::ONE;
-        let reciprocal = inverse(n, &r)?;
-        let is_negative = reciprocal > &r >> 1u8;
-        let mut reciprocal =
-            convolution.split(&if is_negative { &r - reciprocal } else { reciprocal });
+        let mut reciprocal = convolution.split(&reciprocals);
         convolution.transform.forward(&mut reciprocal);
-        let mut minus_modulus = convolution.spectrum_modulo_q(&convolution.split(n));
-        update!(simd, &mut reciprocal, x => x.scaled(if is_negative { -1.0 } else { 1.0 }));
-        update!(simd, &mut minus_modulus, x => x.scaled(-1.0));
+        let scale = 1.0 / (convolution.length() * convolution.base);
+        convolution.update(&mut reciprocal, formula!(x => x.scaled(scale)));
+        let mut minus_modulus = convolution.spectrum_modulo_q(&convolution.split(&moduli));
+        convolution.update(&mut minus_modulus, formula!(x => x.scaled(-1.0)));
         Some(Self {
             reciprocal,
             minus_modulus,
-            one: number(convolution.split(&Natural::ONE)),
-            r_squared: number(convolution.split(&((r % n).square() % n))),
+            largest_scale: largest_scale(bits - longest),
+            one: number(convolution.split(&vec![Natural::ONE; moduli.len()])),
+            r_squared: number(convolution.split(&r_squared)),
             convolution,
-            modulus: n.clone(),
+            moduli,
             worst_error: AtomicU64::new(0),
         })
     }
@@ -64,51 +79,52 @@ impl<S: Simd> Fft<S> {
         }
     }
 
-    /// Takes the spectrum of ab modulo R to that of m modulo Q.
-    fn quotient(&self, rows: &mut [Row<S>]) {
-        let Convolution { simd, transform, .. } = &self.convolution;
-        let scale = 1.0 / (rows.len() * S::f64s::LEN) as f64;
-        transform.inverse(rows);
-        self.watch(self.convolution.normalise(rows, scale));
-        transform.forward(rows);
-        update!(simd, rows, x, reciprocal in &self.reciprocal => x * reciprocal);
-        transform.inverse(rows);
-        self.watch(self.convolution.normalise_and_weight(rows, scale));
-        transform.forward(rows);
-    }
-
-    /// Takes the spectrum of ab − mN modulo Q to the digits of t.
-    fn finish(&self, rows: &mut [Row<S>]) {
-        self.convolution.transform.inverse(rows);
-        self.watch(self.convolution.normalise_modulo_q(rows));
+    /// Takes the coefficients of ab modulo R, times h, to the digits of t. `rest` takes the spectrum
+    /// of m modulo Q to that of ab − mN.
+    fn reduce(&self, rows: &mut [Row<S>], rest: impl Pointwise<S>) {
+        let convolution = &self.convolution;
+        let first = convolution.normalise(rows, 1.0 / convolution.length());
+        convolution.transform.convolve(rows, formula!(x, y in self.reciprocal => x * y));
+        let second = convolution.normalise_and_weight(rows);
+        convolution.transform.convolve(rows, rest);
+        self.watch(first.max(second).max(convolution.normalise_modulo_q(rows)));
     }
 }
 
-impl<S: Simd> Lanes for Fft<S> {
+impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
     type Residues = Arc<Number<S>>;
 
     fn load(&self, values: &[Natural]) -> Self::Residues {
-        self.product(&number(self.convolution.split(&values[0])), &self.r_squared)
+        self.product(&number(self.convolution.split(values)), &self.r_squared)
     }
 
     fn store(&self, residues: &Self::Residues) -> Vec<Natural> {
         let rows = &self.product(residues, &self.one).digits;
-        let low = rows.iter().flat_map(|row| row.re.as_slice());
-        let high = rows.iter().flat_map(|row| row.im.as_slice());
-        let value =
-            digits::join(low.chain(high).map(|&digit| digit as i64), self.convolution.width);
-        vec![residue(value, &self.modulus)]
+        let value = |(number, n)| residue(self.convolution.join(rows, number), n);
+        self.moduli.iter().enumerate().map(value).collect()
     }
 
     fn gather<'a>(&self, source: impl Fn(usize) -> &'a Self::Residues) -> Self::Residues {
-        source(0).clone()
+        let first = source(0);
+        let mut result = first.clone();
+        for lane in (1..self.moduli.len()).filter(|&lane| !Arc::ptr_eq(source(lane), first)) {
+            if Arc::ptr_eq(&result, first) {
+                result = number(first.digits.clone());
+            }
+            for (row, from) in
+                Arc::make_mut(&mut result).digits.iter_mut().zip(&*source(lane).digits)
+            {
+                (row.re[lane], row.im[lane]) = (from.re[lane], from.im[lane]);
+            }
+        }
+        result
     }
 
     fn combine(&self, j: i8, a: &Self::Residues, k: i8, b: &Self::Residues) -> Self::Residues {
         let mut rows = self.convolution.pool.take();
-        update!(self.convolution.simd, &mut rows, _, a in &a.digits, b in &b.digits => {
-            a.scaled_add(j.into(), b.scaled(k.into()))
-        });
+        let (j, k) = (j.into(), k.into());
+        let sum = formula!(_, a in a.digits, b in b.digits => a.scaled_add(j, b.scaled(k)));
+        self.convolution.update(&mut rows, sum);
         self.convolution.normalise(&mut rows, 1.0);
         number(rows)
     }
@@ -118,32 +134,51 @@ impl<S: Simd> Lanes for Fft<S> {
         doubled: &[Pair<'_, Self>],
         single: &[Pair<'_, Self>],
     ) -> Self::Residues {
-        let mut rows = self.convolution.sum(0, doubled, single);
-        self.quotient(&mut rows);
-        let sum = self.convolution.sum(1, doubled, single);
-        update!(self.convolution.simd, &mut rows, m, n in &self.minus_modulus, sum in &sum => {
-            m.mul_add(n, sum)
+        let Self { convolution, minus_modulus, .. } = self;
+        let (doubled, single, (a, b)) = match (doubled.split_last(), single.split_last()) {
+            (_, Some((&last, others))) => (doubled, others, last),
+            (Some((&last, others)), None) => (others, &doubled[others.len()..], last),
+            (None, None) => unreachable!("a sum has a product"),
+        };
+        let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
+        if doubled.is_empty() && single.is_empty() {
+            let mut rows = convolution.pool.take();
+            convolution.transform.inverse(&mut rows, formula!(_, a in a_r, b in b_r => a * b));
+            let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q => m.mul_add(n, a * b));
+            self.reduce(&mut rows, rest);
+            return number(rows);
+        }
+        // The last product is added on the way through the transform.
+        let mut rows = convolution.sum(0, doubled, single);
+        convolution
+            .transform
+            .inverse(&mut rows, formula!(x, a in a_r, b in b_r => a.mul_add(b, x)));
+        let sum = convolution.sum(1, doubled, single);
+        let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q, sum in sum => {
+            m.mul_add(n, a.mul_add(b, sum))
         });
-        self.finish(&mut rows);
+        self.reduce(&mut rows, rest);
         number(rows)
     }
 
+    fn largest_scale(&self) -> u32 {
+        self.largest_scale
+    }
+
     /// Works in two buffers, so that as much as possible stays in the cache.
-    fn square_and_scale(&self, a: &mut Self::Residues, factors: &[u32]) {
-        let Convolution { simd, transform, .. } = &self.convolution;
-        if Arc::get_mut(a).is_none() {
-            *a = number(a.digits.clone());
-        }
-        let Number { digits: rows, spectra } = Arc::get_mut(a).expect("it is not shared");
+    fn square_and_scale(&self, a: &mut Self::Residues, squarings: u64, factors: &[u32]) {
+        let Self { convolution, minus_modulus, .. } = self;
+        let Number { digits: rows, spectra } = Arc::make_mut(a);
         spectra.take();
-        let modulo_q = self.convolution.spectrum_modulo_q(rows);
-        transform.forward(rows);
-        update!(simd, rows, x => x.square());
-        self.quotient(rows);
-        update!(simd, rows, m, n in &self.minus_modulus, x in &modulo_q => m.mul_add(n, x.square()));
-        self.finish(rows);
-        if factors[0] != 1 {
-            self.convolution.normalise(rows, factors[0].into());
+        let mut modulo_q = convolution.pool.take();
+        for _ in 0..squarings {
+            convolution.transform_modulo_q(rows, &mut modulo_q);
+            convolution.transform.convolve(rows, formula!(x => x.square()));
+            let rest = formula!(m, n in minus_modulus, x in modulo_q => m.mul_add(n, x.square()));
+            self.reduce(rows, rest);
+        }
+        if factors.iter().any(|&factor| factor != 1) {
+            convolution.scale(rows, factors);
         }
     }
 

@@ -3,7 +3,7 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::pool::{Buffer, Pool};
-use super::{Demand, Lanes, Pair};
+use super::{Demand, Lanes, Pair, largest_scale};
 use crate::arith::{digits, residue};
 use fearless_simd::{Avx512, i64x8, prelude::*};
 use malachite::Natural;
@@ -66,6 +66,7 @@ pub struct Ifma<S: Simd> {
     /// −1/N modulo 2^52.
     inverse: i64x8<S>,
     r_squared: Numbers<S>,
+    largest_scale: u32,
     columns: RefCell<Vec<i64x8<S>>>,
     /// The first row and the number of rows of each block.
     blocks: Vec<(usize, usize)>,
@@ -92,8 +93,8 @@ macro_rules! for_each_block {
 impl<S: Multiplier> Ifma<S> {
     /// `None` for an even modulus, or for more than these lanes can do.
     pub fn new(simd: S, moduli: &[&Natural], demand: Demand) -> Option<Self> {
-        let bits = moduli.iter().map(|n| n.significant_bits()).max()? + demand.headroom_bits();
-        let count = bits.div_ceil(WIDTH.into()) as usize;
+        let bits = moduli.iter().map(|n| n.significant_bits()).max()?;
+        let count = (bits + demand.headroom_bits()).div_ceil(WIDTH.into()) as usize;
         if moduli.len() > LANES
             || moduli.iter().any(|n| n.even())
             || 2 * count * (demand.terms + 1) >= MOST_HALVES
@@ -118,6 +119,7 @@ impl<S: Multiplier> Ifma<S> {
             moduli,
             pool,
             inverse,
+            largest_scale: largest_scale(u64::from(WIDTH) * count as u64 - bits),
             columns: vec![zero; 2 * count].into(),
             blocks: (0..parts).map(|part| (start(part), start(part + 1) - start(part))).collect(),
         })
@@ -319,10 +321,16 @@ impl<S: Multiplier> Lanes for Ifma<S> {
         Numbers { limbs, weight: 1 }
     }
 
-    fn square_and_scale(&self, a: &mut Numbers<S>, factors: &[u32]) {
+    fn largest_scale(&self) -> u32 {
+        self.largest_scale
+    }
+
+    fn square_and_scale(&self, a: &mut Numbers<S>, squarings: u64, factors: &[u32]) {
         let columns = &mut *self.columns.borrow_mut();
-        self.square(&a.limbs, columns);
-        self.reduce(columns, &mut a.limbs);
+        for _ in 0..squarings {
+            self.square(&a.limbs, columns);
+            self.reduce(columns, &mut a.limbs);
+        }
         a.weight = factors.iter().copied().max().map_or(1, i64::from);
         if factors.iter().all(|&factor| factor == 1) {
             return;

@@ -17,7 +17,10 @@ pub mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use choice::{Computation, batches, compute, compute_with, fastest, lane_count};
+pub use choice::{
+    Computation, MOST_BITS_ON_FFT_LANES, batches, compute, compute_with, fastest, lane_count,
+    lanes_for_a_task,
+};
 
 use malachite::Natural;
 
@@ -25,17 +28,7 @@ use malachite::Natural;
 pub const MOST_LANES: usize = 8;
 /// The largest factor for [`Lanes::square_and_scale`].
 pub const LARGEST_SCALE: u32 = 1 << 22;
-
-/// How many computations of this size a task should hold, so that any back end can fill its lanes.
-/// It does not depend on the processor, since it shapes the search.
-pub fn shared_lanes(bits: u64) -> usize {
-    if bits <= choice::MOST_BITS_ON_LANES { MOST_LANES } else { 1 }
-}
-
-/// How many of `count` such computations a task should hold, for the soonest answer from `workers`.
-pub fn lanes_for_a_task(most: usize, count: usize, workers: usize) -> usize {
-    count.div_ceil(workers).clamp(1, most)
-}
+const LEAST_HEADROOM_BITS: u64 = 3;
 
 /// What a computation asks of its arithmetic.
 ///
@@ -58,8 +51,14 @@ impl Demand {
     /// By how many bits Montgomery's R must exceed N.
     fn headroom_bits(self) -> u64 {
         let weight = self.weight.max(u64::from(self.scale).pow(2));
-        u64::from(weight.next_power_of_two().ilog2()) + 3
+        u64::from(weight.next_power_of_two().ilog2()) + LEAST_HEADROOM_BITS
     }
+}
+
+/// The largest factor that an R with so many bits more than N allows.
+fn largest_scale(headroom_bits: u64) -> u32 {
+    let bits = (headroom_bits - LEAST_HEADROOM_BITS).min(2 * u64::from(LARGEST_SCALE.ilog2()));
+    (1u64 << bits).isqrt() as u32
 }
 
 pub type Pair<'a, L> = (&'a <L as Lanes>::Residues, &'a <L as Lanes>::Residues);
@@ -88,9 +87,14 @@ pub trait Lanes {
         doubled: &[Pair<'_, Self>],
         single: &[Pair<'_, Self>],
     ) -> Self::Residues;
-    /// Replaces a by a² times a factor for each lane. With a factor above 1, the result may only be
-    /// stored or squared this way again.
-    fn square_and_scale(&self, a: &mut Self::Residues, factors: &[u32]);
+    /// Squares a at least once, and then multiplies it by a factor for each lane. With a factor
+    /// above 1, the result may only be stored or squared this way again.
+    fn square_and_scale(&self, a: &mut Self::Residues, squarings: u64, factors: &[u32]);
+
+    /// The largest such factor: that of the demand, or more if the digits have room to spare.
+    fn largest_scale(&self) -> u32 {
+        LARGEST_SCALE
+    }
 
     /// Each sum, reduced. A back end whose residues can be shared uses up to so many threads.
     fn sums(&self, sums: &[Sum<'_, Self>], _threads: usize) -> Vec<Self::Residues> {

@@ -51,8 +51,9 @@ impl Lanes for Plain {
         self.moduli.iter().enumerate().map(lane).collect()
     }
 
-    fn square_and_scale(&self, a: &mut Vec<Integer>, factors: &[u32]) {
+    fn square_and_scale(&self, a: &mut Vec<Integer>, squarings: u64, factors: &[u32]) {
         for ((x, &factor), n) in a.iter_mut().zip(factors).zip(&self.moduli) {
+            (1..squarings).for_each(|_| *x = (&*x).square() % n);
             *x = (&*x).square() * Integer::from(factor) % n;
         }
     }

@@ -6,6 +6,11 @@ use crate::arith::transform::is_length;
 /// A coefficient further than this from an integer spoils the computation. To go unnoticed, an
 /// error would have to be above 0.6.
 pub const LARGEST_ERROR: f64 = 0.4;
+/// Coefficients with a larger mean square spoil it too. They come from regular digits, and err so
+/// much alike, on so few bits after the point, that a wrong one may look as good as the others.
+pub const LARGEST_MEAN_SQUARE: f64 = (1u128 << 95) as f64;
+/// The standard deviation of a coefficient modulo Q is this times β²·√n for a product of random numbers.
+const COEFFICIENT: f64 = 0.132;
 /// The standard deviation of the round-off is this times β²·√(n·log₂ n) for a product of random numbers.
 const DEVIATION: f64 = 0.21 / (1u64 << 53) as f64;
 /// With narrower digits, the carry from two places down would outgrow them.
@@ -26,6 +31,9 @@ pub fn widest(digits: usize, terms: usize) -> u32 {
     // With so many deviations to spare, under one exponentiation in 200 is spoiled.
     let margin = (2.0 * (500.0 * (digits as f64).powi(2) * terms as f64).ln()).sqrt();
     let largest_square = LARGEST_ERROR / (margin * DEVIATION * variance.sqrt());
+    // The mean of few squares strays further.
+    let size = COEFFICIENT * ((2 * terms + 1) as f64).sqrt() * ((digits as f64).sqrt() + 8.0);
+    let largest_square = largest_square.min(LARGEST_MEAN_SQUARE.sqrt() / size);
     ((largest_square.log2() / 2.0) as u32).min(WIDEST)
 }
 

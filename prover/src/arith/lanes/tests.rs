@@ -62,8 +62,12 @@ fn on_lanes<C: Computation<Output: PartialEq + Debug>>(
     }
 }
 
+fn is_fft(backend: Backend) -> bool {
+    matches!(backend, Backend::Fft | Backend::FftLanes)
+}
+
 fn by_fft<C: Computation<Output: PartialEq>>(n: &Natural, computation: &C, wanted: &C::Output) {
-    for (name, setting) in forced(|backend| backend == Backend::Fft) {
+    for (name, setting) in forced(is_fft) {
         assert!(compute_with(setting, &[n], computation) == *wanted, "{name}");
     }
 }
@@ -82,8 +86,8 @@ impl Computation for Operations<'_> {
         let (x, y) = (lanes.load(self.0), lanes.load(self.1));
         let product = lanes.product(&x, &y);
         let mut scaled = product.clone();
-        (0..2)
-            .for_each(|_| lanes.square_and_scale(&mut scaled, &vec![LARGEST_SCALE; self.0.len()]));
+        let factors = &vec![LARGEST_SCALE; self.0.len()];
+        (0..2).for_each(|_| lanes.square_and_scale(&mut scaled, 1, factors));
         let heavy =
             |x| lanes.combine(-8, &lanes.combine(-8, x, -8, x), -8, &lanes.combine(8, x, 8, x));
         let negative = |x| lanes.combine(-16, &lanes.combine(8, x, 8, x), 0, x);
@@ -205,8 +209,8 @@ fn extreme_limbs_are_exact_wherever_their_layout_changes() {
 }
 
 /// The least and the greatest size of N for each length of transform, with its shape there.
-fn ends_of_ranges<S: Simd>(_: S, most_bits: u64) -> Vec<(u64, Shape)> {
-    let shape = |bits| shapes(bits, Demand::PRODUCTS, Transform::<S>::LEAF).next().unwrap();
+fn ends_of_ranges<S: Simd, const MANY: bool>(_: S, most_bits: u64) -> Vec<(u64, Shape)> {
+    let shape = |bits| shapes(bits, Demand::PRODUCTS, Transform::<S, MANY>::LEAF).next().unwrap();
     let mut ends = vec![(2, shape(2))];
     while let Some(&(least, Shape { leaves, .. })) = ends.last().filter(|end| end.0 <= most_bits) {
         let (mut inside, mut outside) = (least, 2 * least + 3000);
@@ -220,44 +224,71 @@ fn ends_of_ranges<S: Simd>(_: S, most_bits: u64) -> Vec<(u64, Shape)> {
 }
 
 /// Without the repetition that would hide a shape that is too tight.
-fn check_shape<S: Simd>(simd: S, bits: u64, shape: Shape) {
+fn check_shape<S: Simd, const MANY: bool>(simd: S, bits: u64, shape: Shape) {
     let mut seeded = Seeded(bits);
-    let draw = |_| {
-        let n = seeded.natural(bits) | Natural::ONE;
-        Some((Fft::new(simd, &n, shape)?, n))
-    };
-    let (lanes, n) = (0..20).find_map(draw).unwrap();
-    let a = seeded.natural(bits + 9) % &n;
-    let x = lanes.load(std::slice::from_ref(&a));
-    let mut square = x.clone();
-    lanes.square_and_scale(&mut square, &[1]);
-    assert!(
-        lanes.store(&lanes.product(&square, &x)) == [a.mod_pow(Natural::from(3u8), &n)],
-        "{bits} {shape:?}"
-    );
+    let fits = |n: &Natural| Fft::<S, MANY>::new(simd, &[n], shape).is_some();
+    let moduli = (0..99).map(|_| seeded.natural(bits) | Natural::ONE).filter(fits);
+    let moduli: Vec<_> = moduli.take(Transform::<S, MANY>::NUMBERS).collect();
+    let lanes = Fft::<S, MANY>::new(simd, &Vec::from_iter(&moduli), shape).unwrap();
+    let values: Vec<_> = moduli.iter().map(|n| seeded.natural(bits + 9) % n).collect();
+    let x = lanes.load(&values);
+    let mut fourth = x.clone();
+    lanes.square_and_scale(&mut fourth, 2, &vec![1; moduli.len()]);
+    let wanted = values.iter().zip(&moduli).map(|(a, n)| a.mod_pow(Natural::from(5u8), n));
+    assert!(lanes.store(&lanes.product(&fourth, &x)).into_iter().eq(wanted), "{bits} {shape:?}");
     assert!(!lanes.is_spoiled(), "{bits} {shape:?}");
 }
 
 #[test]
 fn both_ends_of_every_length_are_exact_at_the_first_attempt() {
-    for (_, setting) in forced(|backend| backend == Backend::Fft) {
-        let ends = dispatch!(setting.level, simd => ends_of_ranges(simd, 1 << 20));
+    fn check<S: Simd, const MANY: bool>(simd: S, most_bits: u64) {
+        let ends = ends_of_ranges::<S, MANY>(simd, most_bits);
         assert!(ends.len() > 80);
-        for (bits, shape) in ends {
-            dispatch!(setting.level, simd => check_shape(simd, bits, shape));
-        }
+        ends.into_iter().for_each(|(bits, shape)| check_shape::<S, MANY>(simd, bits, shape));
+    }
+    for (_, setting) in forced(|backend| backend == Backend::Fft) {
+        dispatch!(setting.level, simd => check::<_, false>(simd, 1 << 20));
+        dispatch!(setting.level, simd => check::<_, true>(simd, 1 << 17));
     }
 }
 
 #[test]
 fn extreme_digits_are_exact_by_fft() {
     let level = Setting::current().level;
-    for (bits, shape) in dispatch!(level, simd => ends_of_ranges(simd, 20_000)).into_iter().skip(1)
-    {
+    let alone = dispatch!(level, simd => ends_of_ranges::<_, false>(simd, 20_000));
+    let in_lanes = dispatch!(level, simd => ends_of_ranges::<_, true>(simd, 20_000));
+    for &(bits, shape) in alone[1..].iter().chain(&in_lanes[1..]) {
         check_extreme_digits(bits, shape.width);
         let all_ones = (Natural::ONE << bits) - Natural::ONE;
         let base = repeated((1 << (shape.width - 1)) - 1, shape.width, bits - 1);
         check_power(base, &Natural::from(77u8), &all_ones);
+    }
+}
+
+/// Equal digits of any size, of which some give coefficients just large enough to hide an error.
+#[test]
+fn equal_digits_are_exact_by_fft() {
+    let mut seeded = Seeded(7);
+    for bits in 600..6000 {
+        let leaf = [8, 16, 32, 128][bits as usize % 4];
+        let width = shapes(bits, Demand::PRODUCTS, leaf).next().unwrap().width;
+        let digit = (1 << (width - 1)) - 1 - seeded.word() % (1 << (width - 2 - bits as u32 % 3));
+        let all_ones = (Natural::ONE << bits) - Natural::ONE;
+        check_power(repeated(digit, width, bits - 1), &Natural::from(3u8), &all_ones);
+    }
+}
+
+/// All ones in the exponent ask for the largest factor at every turn.
+#[test]
+fn a_power_of_2_is_exact_whatever_room_the_digits_have_to_spare() {
+    let exponents = [(Natural::ONE << 67u8) - Natural::ONE, Seeded(1).natural(70)];
+    for bits in (1000..1120u64).chain(2690..2830) {
+        let moduli = [159u8, 171].map(|less| (Natural::ONE << bits) - Natural::from(less));
+        let power = |(modulus, exponent)| Power { base: 2u8.into(), exponent, modulus };
+        let batch: Vec<_> = moduli.iter().zip(&exponents).map(power).collect();
+        let wanted = batch.iter().map(|p| (&p.base).mod_pow(p.exponent, p.modulus)).collect();
+        on_lanes(&moduli, &Powers { batch: &batch, overseer: &Unwatched }, &wanted);
+        check_power(2u8.into(), &exponents[0], &moduli[0]);
     }
 }
 
@@ -287,8 +318,7 @@ fn regular_numbers_are_repeated_with_a_longer_transform() {
             let batch = &[Power { base, exponent, modulus }];
             let watched = Watched(Powers { batch, overseer: &Unwatched }, 0.into());
             by_fft(modulus, &watched, &wanted);
-            repetitions +=
-                watched.1.get() as usize - forced(|backend| backend == Backend::Fft).count();
+            repetitions += watched.1.get() as usize - forced(is_fft).count();
         }
     }
     assert!(repetitions > 0);
@@ -302,7 +332,7 @@ fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
         let factor = (Natural::ONE << (1u64 << exponent.trailing_zeros())) + Natural::ONE;
         let n = ((Natural::ONE << exponent) + Natural::ONE) / factor;
         if n > 1 {
-            assert!(Fft::new(simd, &n, shape).is_none());
+            assert!(Fft::<S, false>::new(simd, &[&n], shape).is_none());
             check_power(Seeded(bits).natural(exponent) % &n, &Natural::from(12345u16), &n);
         }
     }

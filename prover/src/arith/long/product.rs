@@ -1,7 +1,7 @@
 //! Long products by FFT, on digits of 16 bits.
 
 use crate::arith::setting::Setting;
-use crate::arith::transform::{Row, Transform, round};
+use crate::arith::transform::{Row, Transform, formula, round};
 use fearless_simd::{Level, dispatch, prelude::*};
 use malachite::Natural;
 use std::collections::HashMap;
@@ -82,24 +82,19 @@ impl<S: Simd> Convolve for Convolver<S> {
         let transform = transforms.entry(leaves).or_insert_with(|| Transform::new(*simd, leaves));
         if kept_spectrum.len() != transform.rows() || kept_factor != b {
             b.clone_into(kept_factor);
-            spectrum(*simd, transform, b, kept_spectrum);
+            split(*simd, transform, b, kept_spectrum);
+            transform.forward(kept_spectrum);
         }
-        spectrum(*simd, transform, a, rows);
-        let (rows, kept_spectrum) = (&mut rows[..], &kept_spectrum[..]);
+        split(*simd, transform, a, rows);
+        transform.convolve(rows, formula!(row, factor in kept_spectrum => row * factor));
         simd.vectorize(
             #[inline(always)]
-            || {
-                for (row, &factor) in rows.iter_mut().zip(kept_spectrum) {
-                    *row = *row * factor;
-                }
-                transform.inverse(rows);
-                join(*simd, rows)
-            },
+            || join(*simd, rows),
         )
     }
 }
 
-fn spectrum<S: Simd>(simd: S, transform: &Transform<S>, words: &[u64], rows: &mut Vec<Row<S>>) {
+fn split<S: Simd>(simd: S, transform: &Transform<S>, words: &[u64], rows: &mut Vec<Row<S>>) {
     let (lanes, count) = (S::f64s::LEN, transform.rows());
     rows.clear();
     rows.reserve_exact(count);
@@ -121,7 +116,6 @@ fn spectrum<S: Simd>(simd: S, transform: &Transform<S>, words: &[u64], rows: &mu
             }
         },
     );
-    transform.forward(rows);
 }
 
 /// The vector of digits that follows the first.

@@ -3,14 +3,19 @@
 //! Each pass splits x^m − w^r into its r factors x^(m/r) − wζ^j, so the input needs no twist and the
 //! spectrum is never reordered. One source serves every vector width.
 
-mod butterflies;
+mod fourier;
+mod passes;
+mod pointwise;
 mod row;
 mod twiddles;
 
+pub(crate) use pointwise::formula;
+pub use pointwise::{Formula, Pointwise};
 pub use row::{Row, round};
 
-use butterflies::{leaves, pass};
 use fearless_simd::prelude::*;
+use passes::{leaves, pass};
+use pointwise::Unchanged;
 use twiddles::Circle;
 
 /// Blocks of more rows than this leave the first-level cache, so they are finished one by one.
@@ -24,7 +29,8 @@ struct Pass {
     twiddles: Vec<[f64; 2]>,
 }
 
-pub struct Transform<S: Simd> {
+/// Transforms one number that is spread over the lanes, or with `MANY` one number in each lane.
+pub struct Transform<S: Simd, const MANY: bool = false> {
     simd: S,
     passes: Vec<Pass>,
     /// A leaf is a square of rows and lanes: one pass down its columns, and one along its rows.
@@ -43,19 +49,25 @@ fn radices(leaf_count: usize, lanes: usize) -> Vec<usize> {
     let mut radices = Vec::new();
     let mut rest = leaf_count;
     while rest > 1 {
-        let fits =
-            |&radix: &usize| rest.is_multiple_of(radix) && (radix != 8 || lanes == 8 && rest != 16);
-        let radix = [7, 5, 3, 8, 4, 2].into_iter().find(fits).expect("a length");
+        let fits = |&radix: &usize| match radix {
+            // It takes the factor 2 that would need a pass of its own.
+            6 => rest.trailing_zeros() % lanes.ilog2().max(2) == 1,
+            8 => lanes == 8 && rest != 16,
+            _ => true,
+        };
+        let mut divisors = [7, 5, 6, 3, 8, 4, 2].into_iter().filter(|&r| rest.is_multiple_of(r));
+        let radix = divisors.find(fits).expect("a length");
         radices.push(radix);
         rest /= radix;
     }
     radices
 }
 
-impl<S: Simd> Transform<S> {
+impl<S: Simd, const MANY: bool> Transform<S, MANY> {
     pub const LANES: usize = S::f64s::LEN;
-    /// The real digits in a leaf.
-    pub const LEAF: usize = 2 * Self::LANES * Self::LANES;
+    pub const NUMBERS: usize = if MANY { Self::LANES } else { 1 };
+    /// The real digits of each number in a leaf.
+    pub const LEAF: usize = 2 * Self::LANES * Self::LANES / Self::NUMBERS;
 
     pub fn new(simd: S, leaf_count: usize) -> Self {
         let lanes = Self::LANES;
@@ -79,7 +91,8 @@ impl<S: Simd> Transform<S> {
             });
             angles = children(&angles, radix);
         }
-        let mut lane_twiddles = vec![Row::zero(simd); leaf_count * (lanes - 1)];
+        let mut lane_twiddles =
+            vec![Row::zero(simd); if MANY { 0 } else { leaf_count * (lanes - 1) }];
         for (rows, &angle) in lane_twiddles.chunks_mut(lanes - 1).zip(&angles) {
             for lane in 0..lanes {
                 let step = (angle + lane * turn) / (lanes * lanes);
@@ -95,39 +108,44 @@ impl<S: Simd> Transform<S> {
         self.leaf_count * Self::LANES
     }
 
-    /// Row r holds the digits from r·lanes on in its real part, and those h further in the other.
+    /// The real parts hold the first h digits in order, and the imaginary parts the others.
     pub fn forward(&self, rows: &mut [Row<S>]) {
-        self.blocks::<false>(rows, 0, 0);
+        self.blocks::<true, false>(rows, 0, 0, Unchanged);
     }
 
-    /// Undoes [`Self::forward`], but for a factor h.
-    pub fn inverse(&self, rows: &mut [Row<S>]) {
-        self.blocks::<true>(rows, 0, 0);
+    /// Changes a spectrum, and then undoes [`Self::forward`] but for a factor h.
+    pub fn inverse(&self, rows: &mut [Row<S>], pointwise: impl Pointwise<S>) {
+        self.blocks::<false, true>(rows, 0, 0, pointwise);
+    }
+
+    /// [`Self::forward`] and then [`Self::inverse`], without storing the spectrum.
+    pub fn convolve(&self, rows: &mut [Row<S>], pointwise: impl Pointwise<S>) {
+        self.blocks::<true, true>(rows, 0, 0, pointwise);
     }
 
     /// Transforms the block of the pass at `depth` that has `start` rows before it.
-    fn blocks<const INVERSE: bool>(&self, rows: &mut [Row<S>], depth: usize, start: usize) {
-        if rows.len() > MOST_ROWS_BY_PASSES {
-            let pass = &self.passes[depth];
-            if !INVERSE {
-                self.pass::<INVERSE>(pass, rows, start);
-            }
-            let size = pass.size / pass.radix;
+    fn blocks<const FORWARD: bool, const INVERSE: bool>(
+        &self,
+        rows: &mut [Row<S>],
+        depth: usize,
+        start: usize,
+        pointwise: impl Pointwise<S>,
+    ) {
+        let is_large = rows.len() > MOST_ROWS_BY_PASSES;
+        let passes = if is_large { &self.passes[depth..=depth] } else { &self.passes[depth..] };
+        if FORWARD {
+            passes.iter().for_each(|pass| self.pass::<false>(pass, rows, start));
+        }
+        if is_large {
+            let size = passes[0].size / passes[0].radix;
             for (child, rows) in rows.chunks_exact_mut(size).enumerate() {
-                self.blocks::<INVERSE>(rows, depth + 1, start + child * size);
+                self.blocks::<FORWARD, INVERSE>(rows, depth + 1, start + child * size, pointwise);
             }
-            if INVERSE {
-                self.pass::<INVERSE>(pass, rows, start);
-            }
-        } else if INVERSE {
-            self.leaves::<INVERSE>(rows, start);
-            self.passes[depth..]
-                .iter()
-                .rev()
-                .for_each(|pass| self.pass::<INVERSE>(pass, rows, start));
         } else {
-            self.passes[depth..].iter().for_each(|pass| self.pass::<INVERSE>(pass, rows, start));
-            self.leaves::<INVERSE>(rows, start);
+            self.leaves::<FORWARD, INVERSE>(rows, start, pointwise.skip(start));
+        }
+        if INVERSE {
+            passes.iter().rev().for_each(|pass| self.pass::<true>(pass, rows, start));
         }
     }
 
@@ -143,21 +161,29 @@ impl<S: Simd> Transform<S> {
             3 => pass::<S, 3, INVERSE>,
             4 => pass::<S, 4, INVERSE>,
             5 => pass::<S, 5, INVERSE>,
+            6 => pass::<S, 6, INVERSE>,
             7 => pass::<S, 7, INVERSE>,
             _ => pass::<S, 8, INVERSE>,
         };
         kernel(self.simd, rows, *size, &twiddles[first * (radix - 1)..]);
     }
 
-    fn leaves<const INVERSE: bool>(&self, rows: &mut [Row<S>], start: usize) {
+    fn leaves<const FORWARD: bool, const INVERSE: bool>(
+        &self,
+        rows: &mut [Row<S>],
+        start: usize,
+        pointwise: impl Pointwise<S>,
+    ) {
         let kernel = if const { Self::LANES == 8 } {
-            leaves::<S, 8, INVERSE>
+            leaves::<S, 8, MANY, FORWARD, INVERSE>
         } else if const { Self::LANES == 4 } {
-            leaves::<S, 4, INVERSE>
+            leaves::<S, 4, MANY, FORWARD, INVERSE>
         } else {
-            leaves::<S, 2, INVERSE>
+            leaves::<S, 2, MANY, FORWARD, INVERSE>
         };
         let start = start / Self::LANES * (Self::LANES - 1);
-        kernel(self.simd, rows, &self.column_twiddles[start..], &self.lane_twiddles[start..]);
+        let (columns, lanes) =
+            (&self.column_twiddles[start..], &self.lane_twiddles[if MANY { 0 } else { start }..]);
+        kernel(self.simd, rows, columns, lanes, pointwise);
     }
 }

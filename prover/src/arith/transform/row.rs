@@ -47,6 +47,12 @@ impl<S: Simd> Row<S> {
         Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
     }
 
+    /// self · factor − other.
+    #[inline(always)]
+    pub fn scaled_sub(self, factor: f64, other: Self) -> Self {
+        Self { re: self.re.mul_sub(factor, other.re), im: self.im.mul_sub(factor, other.im) }
+    }
+
     /// Each part times the same part of `weights`.
     #[inline(always)]
     pub fn weighted(self, weights: Self) -> Self {
@@ -73,6 +79,15 @@ impl<S: Simd> Row<S> {
         (
             Self { re: self.re - other.im, im: self.im + other.re },
             Self { re: self.re + other.im, im: self.im - other.re },
+        )
+    }
+
+    /// The same for factor · other.
+    #[inline(always)]
+    pub fn plus_minus_scaled_i(self, factor: f64, Self { re, im }: Self) -> (Self, Self) {
+        (
+            Self { re: im.mul_add(-factor, self.re), im: re.mul_add(factor, self.im) },
+            Self { re: im.mul_add(factor, self.re), im: re.mul_add(-factor, self.im) },
         )
     }
 }

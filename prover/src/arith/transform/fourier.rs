@@ -1,0 +1,135 @@
+//! The butterflies: short transforms whose loops unroll, so that the rows stay in registers.
+//!
+//! An inverse butterfly is the forward one backwards, on rows whose parts are swapped.
+#![allow(clippy::needless_range_loop)]
+
+use super::Row;
+use fearless_simd::prelude::*;
+use std::f64::consts::FRAC_1_SQRT_2;
+
+/// `twiddles` are the factors of all rows but the first.
+#[inline(always)]
+pub fn butterfly<S: Simd, const RADIX: usize, const INVERSE: bool>(
+    x: &mut [Row<S>; RADIX],
+    twiddles: &[Row<S>],
+) {
+    if !INVERSE {
+        *x = fourier(Inputs { rows: x, twiddles: Some(twiddles) });
+        return;
+    }
+    for k in 0..RADIX {
+        x[k] = x[k].swapped();
+    }
+    *x = fourier(Inputs { rows: x, twiddles: None });
+    x[0] = x[0].swapped();
+    for k in 1..RADIX {
+        x[k] = (x[k] * twiddles[k - 1]).swapped();
+    }
+}
+
+/// Rows that are yet to be multiplied by their twiddles.
+#[derive(Clone, Copy)]
+struct Inputs<'a, S: Simd> {
+    rows: &'a [Row<S>],
+    twiddles: Option<&'a [Row<S>]>,
+}
+
+impl<S: Simd> Inputs<'_, S> {
+    #[inline(always)]
+    fn get(self, k: usize) -> Row<S> {
+        match self.twiddles {
+            Some(twiddles) if k > 0 => self.rows[k] * twiddles[k - 1],
+            _ => self.rows[k],
+        }
+    }
+
+    /// The sum and the difference of two inputs, of which the second is not input 0.
+    #[inline(always)]
+    fn pair(self, j: usize, k: usize) -> (Row<S>, Row<S>) {
+        let first = self.get(j);
+        match self.twiddles {
+            // Six operations for eight, but SSE2 has no fused ones.
+            Some(twiddles) if S::f64s::LEN > 2 => {
+                let sum = self.rows[k].mul_add(twiddles[k - 1], first);
+                (sum, first.scaled_sub(2.0, sum))
+            }
+            _ => {
+                let second = self.get(k);
+                (first + second, first - second)
+            }
+        }
+    }
+}
+
+/// Output j is Σ x\[k\]·ζ^jk, where ζ = exp(2πi/RADIX).
+#[inline(always)]
+fn fourier<S: Simd, const RADIX: usize>(x: Inputs<'_, S>) -> [Row<S>; RADIX] {
+    let mut outputs = [x.rows[0]; RADIX];
+    let y = &mut outputs[..];
+    match RADIX {
+        2 => (y[0], y[1]) = x.pair(0, 1),
+        4 => [y[0], y[1], y[2], y[3]] = fourier_4(x.pair(0, 2), x.pair(1, 3)),
+        8 => {
+            let even = fourier_4(x.pair(0, 4), x.pair(2, 6));
+            let odd = fourier_4(x.pair(1, 5), x.pair(3, 7));
+            (y[0], y[4]) = (even[0] + odd[0], even[0] - odd[0]);
+            (y[2], y[6]) = even[2].plus_minus_i(odd[2]);
+            let (first, third) = (odd[1].plus_minus_i(odd[1]).0, odd[3].plus_minus_i(odd[3]).1);
+            y[1] = first.scaled_add(FRAC_1_SQRT_2, even[1]);
+            y[5] = first.scaled_add(-FRAC_1_SQRT_2, even[1]);
+            y[3] = third.scaled_add(-FRAC_1_SQRT_2, even[3]);
+            y[7] = third.scaled_add(FRAC_1_SQRT_2, even[3]);
+        }
+        // Good's method: the factors 2 and 3 need no twiddles between them.
+        6 => {
+            let (a, b, c) = (x.pair(0, 3), x.pair(2, 5), x.pair(4, 1));
+            [y[0], y[4], y[2]] = fourier_odd(Inputs { rows: &[a.0, b.0, c.0], twiddles: None });
+            [y[3], y[1], y[5]] = fourier_odd(Inputs { rows: &[a.1, b.1, c.1], twiddles: None });
+        }
+        _ => return fourier_odd(x),
+    }
+    outputs
+}
+
+/// From the pairs of the even inputs and of the odd ones.
+#[inline(always)]
+fn fourier_4<S: Simd>(even: (Row<S>, Row<S>), odd: (Row<S>, Row<S>)) -> [Row<S>; 4] {
+    let (first, third) = even.1.plus_minus_i(odd.1);
+    [even.0 + odd.0, first, even.0 - odd.0, third]
+}
+
+/// Pairs x\[k\] with x\[−k\]: their sum meets the cosines, and their difference the sines.
+#[inline(always)]
+fn fourier_odd<S: Simd, const RADIX: usize>(x: Inputs<'_, S>) -> [Row<S>; RADIX] {
+    let start = x.get(0);
+    let (mut y, mut sums, mut differences) = ([start; RADIX], [start; RADIX], [start; RADIX]);
+    for k in 1..RADIX.div_ceil(2) {
+        (sums[k], differences[k]) = x.pair(k, RADIX - k);
+        y[0] = y[0] + sums[k];
+    }
+    for j in 1..RADIX.div_ceil(2) {
+        // The first sine is left out of its sum, and costs nothing in the last two.
+        let [cos, first_sin] = root_of_unity(RADIX, j);
+        let (mut real, mut imaginary) = (sums[1].scaled_add(cos, start), differences[1]);
+        for k in 2..RADIX.div_ceil(2) {
+            let [cos, sin] = root_of_unity(RADIX, j * k % RADIX);
+            real = sums[k].scaled_add(cos, real);
+            imaginary = differences[k].scaled_add(sin / first_sin, imaginary);
+        }
+        (y[j], y[RADIX - j]) = real.plus_minus_scaled_i(first_sin, imaginary);
+    }
+    y
+}
+
+#[inline(always)]
+fn root_of_unity(order: usize, power: usize) -> [f64; 2] {
+    let [cos, sin] = match (order, power.min(order - power)) {
+        (3, _) => [-0.5, 0.866_025_403_784_438_6],
+        (5, 1) => [0.309_016_994_374_947_45, 0.951_056_516_295_153_5],
+        (5, _) => [-0.809_016_994_374_947_5, 0.587_785_252_292_473_1],
+        (_, 1) => [0.623_489_801_858_733_5, 0.781_831_482_468_029_8],
+        (_, 2) => [-0.222_520_933_956_314_4, 0.974_927_912_181_823_6],
+        _ => [-0.900_968_867_902_419_1, 0.433_883_739_117_558_1],
+    };
+    [cos, if 2 * power < order { sin } else { -sin }]
+}

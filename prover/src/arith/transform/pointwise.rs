@@ -1,0 +1,68 @@
+//! What is done to a spectrum while its rows are in registers.
+#![allow(clippy::needless_range_loop)]
+
+use super::Row;
+use fearless_simd::prelude::*;
+
+pub trait Pointwise<S: Simd>: Copy {
+    /// The same for a block that has so many rows before it.
+    fn skip(self, rows: usize) -> Self;
+    fn apply(self, rows: &mut [Row<S>]);
+}
+
+#[derive(Clone, Copy)]
+pub struct Unchanged;
+
+impl<S: Simd> Pointwise<S> for Unchanged {
+    #[inline(always)]
+    fn skip(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn apply(self, _: &mut [Row<S>]) {}
+}
+
+/// Each row becomes a function of itself and of the rows with its index in some other spectra.
+#[derive(Clone, Copy)]
+pub struct Formula<'a, S: Simd, F, const OTHERS: usize>(pub [&'a [Row<S>]; OTHERS], pub F);
+
+impl<S: Simd, F, const OTHERS: usize> Pointwise<S> for Formula<'_, S, F, OTHERS>
+where
+    F: Fn(Row<S>, [Row<S>; OTHERS]) -> Row<S> + Copy,
+{
+    #[inline(always)]
+    fn skip(mut self, rows: usize) -> Self {
+        for other in &mut self.0 {
+            *other = &other[rows..];
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn apply(self, rows: &mut [Row<S>]) {
+        let Self(mut others, value) = self;
+        for other in &mut others {
+            *other = &other[..rows.len()];
+        }
+        for index in 0..rows.len() {
+            let mut operands = [rows[index]; OTHERS];
+            for k in 0..OTHERS {
+                operands[k] = others[k][index];
+            }
+            rows[index] = value(rows[index], operands);
+        }
+    }
+}
+
+/// The [`Formula`] `$value`, in which `$row` is the old row and each `$other` has the same index.
+macro_rules! formula {
+    ($row:pat_param $(, $other:ident in $others:expr)* => $value:expr) => {
+        $crate::arith::transform::Formula(
+            [$(&$others[..]),*],
+            #[inline(always)]
+            |$row: Row<S>, [$($other),*]: [Row<S>; _]| $value,
+        )
+    };
+}
+pub(crate) use formula;
