@@ -86,20 +86,21 @@ pub fn find_points(
     }
 }
 
-/// One trial for each open search, and more in turn while that costs nothing.
+/// One batch: a trial for each of the first open searches, and more in turn in its spare lanes.
+/// A batch costs what its longest number does, and these are nearest in size.
 fn next_trials(searches: &mut [Option<Search<'_>>]) -> Vec<Trial> {
-    let bits = searches.iter().flatten().map(|search| search.link.number.significant_bits()).max();
-    let mut trials = Vec::new();
-    let mut turn = |trials: &mut Vec<Trial>, most: usize| {
+    let mut open = searches.iter().flatten().filter(|search| search.is_open()).peekable();
+    let Some(bits) = open.peek().map(|search| search.link.number.significant_bits()) else {
+        return Vec::new();
+    };
+    let count = open.count();
+    // A search seldom needs more than four trials.
+    let (lanes, mut trials) = (lane_count(bits, count).min(4 * count), Vec::new());
+    for _ in 0..lanes {
         let open = searches.iter_mut().enumerate();
         let new = open.filter_map(|(index, search)| search.as_mut()?.next_trial(index));
-        trials.extend(new.take(most - trials.len()));
-    };
-    turn(&mut trials, usize::MAX);
-    let lanes = lane_count(bits.unwrap_or(0), trials.len());
-    // A search seldom needs more than four trials.
-    let full = trials.len().next_multiple_of(lanes).min(4 * trials.len());
-    (1..lanes).for_each(|_| turn(&mut trials, full));
+        trials.extend(new.take(lanes - trials.len()));
+    }
     trials
 }
 
@@ -132,6 +133,10 @@ impl<'a> Search<'a> {
             excluded: false,
         };
         Self { link, model, coefficients, twists: [twist(1), twist(-1)], found: None }
+    }
+
+    fn is_open(&self) -> bool {
+        self.found.is_none() && self.twists.iter().any(|twist| !twist.excluded)
     }
 
     fn next_trial(&mut self, search: usize) -> Option<Trial> {

@@ -19,7 +19,7 @@ use std::time::Duration;
 
 /// A shorter step ends within milliseconds.
 const FEWEST_BITS_FOR_NOTES: u64 = 512;
-/// So many fill the lanes even with those whose first trial of a point has failed.
+/// Only the last trials of the points of a group leave lanes empty.
 pub const MOST_CURVES_IN_A_GROUP: usize = 3 * MOST_LANES;
 
 /// "N is prime if N' is", and how far its proof has come. It has a link, or a step, or both.

@@ -12,6 +12,8 @@ use malachite::base::num::logic::traits::SignificantBits;
 
 /// Above this size a transform with a number in each lane outgrows the second-level cache.
 pub const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
+/// By FFT a further term of a sum costs next to nothing, but a transform has a least length.
+const FEWEST_BITS_FOR_SUMS_BY_FFT: u64 = 500;
 
 /// Mathematics that is written once, for any back end.
 pub trait Computation {
@@ -77,8 +79,8 @@ pub fn compute_with<C: Computation>(
 ) -> C::Output {
     let bits = moduli.iter().map(|n| n.significant_bits()).max().unwrap_or(0);
     let demand = computation.demand();
-    // By FFT a further term of a sum costs next to nothing.
-    let has_long_sums = demand.terms > 2 && setting.forced.is_none();
+    let has_long_sums =
+        demand.terms > 2 && bits >= FEWEST_BITS_FOR_SUMS_BY_FFT && setting.forced.is_none();
     let output = match fastest(setting, bits, moduli.len()) {
         _ if has_long_sums => None,
         Backend::Plain => Some(computation.run(&Plain::new(moduli))),
