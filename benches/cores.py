@@ -26,7 +26,7 @@ def prediction(digits: int, directory: Path) -> None:
         ["measure", "record", number, "--workers=2"], capture_output=True, check=True
     )
     trace.write_bytes(recorded.stdout)
-    predicted = float(run("measure", "replay", trace).output.splitlines()[-1].split(b"|")[3])
+    predicted = float(run("measure", "replay", trace).output.splitlines()[-1].split(b"|")[4])
     real = run("ecpp-prove", number, "--threads=2", "-q", "--force", "-o", f"{directory}/").seconds
     row(digits, predicted, real, predicted / real)
 

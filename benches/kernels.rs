@@ -5,6 +5,7 @@ use ecpp_cert_format::{Certificate, evaluate, parse};
 use ecpp_prover::internal::discriminant::Discriminant;
 use ecpp_prover::internal::oversight::Unwatched;
 use ecpp_prover::internal::primorial::Primorials;
+use ecpp_prover::internal::ranges::Ranges;
 use ecpp_prover::internal::setting::Setting;
 use ecpp_prover::internal::square_root::SquareRoots;
 use ecpp_prover::internal::transform::{Row, Transform};
@@ -70,7 +71,8 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("64 gaps", |bencher| {
         bencher.iter(|| gaps::gaps(Setting::current().level, n, &values))
     });
-    let task = smooth::SmoothParts::tasks(&values, 64, 3319, 1 << 24, 1).0.remove(0);
+    let ranges = Ranges { bound: 1 << 24, width: 1 << 24 };
+    let task = smooth::SmoothParts::tasks(&values, 3319, ranges, 1).remove(0);
     let primorials = Primorials::default();
     group.bench_function("64 smooth parts", |bencher| bencher.iter(|| task.parts(&primorials)));
     let discriminants = [Discriminant(3 * 5 * 7 * 11 * 13 * 17); 100];

@@ -10,6 +10,7 @@ mod simulate;
 mod soak;
 mod steps;
 mod trace;
+mod waste;
 
 use clap::Parser;
 

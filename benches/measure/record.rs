@@ -1,106 +1,149 @@
 use crate::Outcome;
 use crate::numbers::number;
-use crate::trace::{Line, Machine, Task, Turn};
+use crate::trace::{Line, Machine, Task};
+use crate::waste::Waste;
 use ecpp_prover::internal::context::{InPlace, Tables};
 use ecpp_prover::internal::dispatch::most_bits_on_rank_0;
-use ecpp_prover::internal::stage::Priority;
+use ecpp_prover::internal::stage::{Kind, Priority};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::workers::{Job, News, Order, Report, Workers};
 use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, Stop, complete};
 use ecpp_prover::{Error, Method, Options};
-use std::collections::VecDeque;
+use rustix::time::{ClockId, clock_gettime};
+use std::collections::{HashMap, VecDeque};
+use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-/// Prove a number on one thread with the tasks of many workers, and print them for `replay`
+/// Prove a number with the tasks of many workers, and print them for `replay`
 #[derive(clap::Args)]
 pub struct Arguments {
     number: String,
     #[command(flatten)]
     machine: Machine,
+    /// The threads that really run the tasks
+    #[arg(long, default_value = "2")]
+    threads: NonZeroUsize,
     /// Stop after so many seconds
     #[arg(long)]
     seconds: Option<u64>,
 }
 
-/// A turn, a task in it, and then one of its followers, and so on.
-type Place = Vec<usize>;
+/// The processor time of this thread, which does not grow while another has its core.
+fn thread_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+}
 
-/// Runs each task on this thread when the coordinator waits, so that no time is shared or wasted.
+fn print(line: &Line) {
+    println!("{}", serde_json::to_string(line).expect("plain data"));
+}
+
+/// Each task runs to its end on one thread, so that its time is its own.
+#[derive(Default)]
+struct Runners {
+    queue: Mutex<VecDeque<Order>>,
+    filled: Condvar,
+    tables: Tables,
+}
+
+impl Runners {
+    fn queue(&self) -> MutexGuard<'_, VecDeque<Order>> {
+        self.queue.lock().expect("nothing panics under this lock")
+    }
+
+    fn run(&self, reports: &Sender<(Report, Kind, f64)>) -> Option<()> {
+        loop {
+            let order =
+                self.filled.wait_while(self.queue(), |queue| queue.is_empty()).ok()?.pop_front()?;
+            let (kind, start) = (order.task.kind(), thread_seconds());
+            let report = order.carry_out(&InPlace, &self.tables);
+            reports.send((report, kind, thread_seconds() - start)).ok()?;
+        }
+    }
+}
+
 struct Recorder {
     machine: Machine,
-    /// For its rules and its tables. It is given no task.
+    /// For its rules. It is given no task.
     threads: Threads,
-    turns: Vec<Turn>,
-    queue: VecDeque<(Order, Place)>,
+    runners: Arc<Runners>,
+    reports: Receiver<(Report, Kind, f64)>,
+    waste: Waste,
     /// The task of phase 2 that the last report was on.
-    cause: Option<Place>,
+    cause: Option<u64>,
+    awaited: u64,
+    /// An urgent task whose report came before it was awaited, and the time that each such took.
+    early: Option<u64>,
+    early_seconds: HashMap<u64, f64>,
     own_seconds: f64,
-    returned: Instant,
+    returned: f64,
 }
 
 impl Recorder {
-    fn task(&mut self, place: &[usize]) -> &mut Task {
-        let first = &mut self.turns[place[0]].tasks[place[1]];
-        place[2..].iter().fold(first, |task, &index| &mut task.followers[index])
-    }
-
     fn outside_coordinator<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.own_seconds += self.returned.elapsed().as_secs_f64();
+        let early = self.early.take().map(|id| self.early_seconds.entry(id).or_default());
+        *early.unwrap_or(&mut self.own_seconds) += thread_seconds() - self.returned;
         let result = work(self);
-        self.returned = Instant::now();
+        self.returned = thread_seconds();
         result
     }
 
-    fn add(&mut self, orders: Vec<Order>) {
-        let is_check = orders[0].route().priority == Priority::Soon;
-        let parent = self.cause.take().filter(|_| is_check).unwrap_or_else(|| {
-            self.turns.push(Turn { seconds: std::mem::take(&mut self.own_seconds), tasks: vec![] });
-            vec![self.turns.len() - 1]
+    /// Prints what the coordinator does next, after its work since the last such line.
+    fn note(&mut self, line: impl FnOnce(&mut Self) -> Line) {
+        self.outside_coordinator(|recorder| {
+            print(&Line::Worked(std::mem::take(&mut recorder.own_seconds)));
+            print(&line(recorder));
         });
-        for order in orders {
+    }
+
+    fn add(&mut self, orders: Vec<Order>) -> Line {
+        let needed = self.waste.needed(&orders);
+        print(&Line::Used(self.waste.used_roots(&orders)));
+        let task = |order: &Order| {
             let parcels = order.task.needed_parcels().iter().map(|parcel| {
                 let words: u64 = parcel.numbers().iter().map(|n| n.limb_count()).sum();
                 (parcel.id, 9 * words as usize)
             });
-            let (route, bytes) =
-                (order.route(), self.machine.ranks.map_or(0, |_| order.task.to_bytes().len()));
-            let (stage, priority, home) =
-                (order.task.kind().name.into(), route.priority, route.home);
-            let (seconds, reply_bytes, followers) = Default::default();
-            let task = Task {
-                stage,
-                priority,
-                home,
-                seconds,
-                bytes,
-                reply_bytes,
+            let route = order.route();
+            Task {
+                id: order.id,
+                stage: order.task.kind().name.into(),
+                priority: route.priority,
+                home: route.home,
+                bytes: self.machine.ranks.map_or(0, |_| order.task.to_bytes().len()),
                 parcels: parcels.collect(),
-                followers,
-            };
-            let siblings = match parent[..] {
-                [turn] => &mut self.turns[turn].tasks,
-                _ => &mut self.task(&parent).followers,
-            };
-            let place = [&parent[..], &[siblings.len()]].concat();
-            siblings.push(task);
-            match priority {
-                Priority::Urgent => self.queue.push_back((order, place)),
-                _ => self.queue.push_front((order, place)),
+                needed,
             }
+        };
+        let tasks: Vec<_> = orders.iter().map(task).collect();
+        let mut queue = self.runners.queue();
+        for order in orders {
+            // Phase 2 goes first, so that a recording of the first steps has its times too.
+            match order.route().priority {
+                Priority::Urgent => queue.push_back(order),
+                _ => queue.push_front(order),
+            }
+        }
+        self.runners.filled.notify_all();
+        match self.cause.take().filter(|_| tasks[0].priority == Priority::Soon) {
+            Some(cause) => Line::Followed(cause, tasks),
+            None => Line::Ordered(tasks),
         }
     }
 
-    fn run_next(&mut self) -> Option<Report> {
-        let (order, place) = self.queue.pop_front()?;
-        let (kind, start) = (order.task.kind(), Instant::now());
-        let report = order.carry_out(&InPlace, self.threads.tables());
-        let task = self.task(&place);
-        task.seconds = Some(start.elapsed().as_secs_f64());
-        if let News::Ended(Some(output), _) = &report.news {
-            task.reply_bytes = (kind.encode_output)(output).len();
-        }
-        self.cause = (kind.priority == Priority::Last).then_some(place);
+    fn next_report(&mut self, timeout: Duration) -> Option<Report> {
+        let (report, kind, seconds) = self.reports.recv_timeout(timeout).ok()?;
+        let reply_bytes = match &report.news {
+            News::Ended(Some(output), _) => (kind.encode_output)(output).len(),
+            _ => 0,
+        };
+        print(&Line::Ran { id: report.id, seconds, reply_bytes });
+        self.cause = (kind.priority == Priority::Last).then_some(report.id);
+        self.early =
+            Some(report.id).filter(|&id| kind.priority == Priority::Urgent && id != self.awaited);
         Some(report)
     }
 }
@@ -110,6 +153,10 @@ impl Workers for Recorder {
         self.machine.workers
     }
 
+    fn processes(&self) -> usize {
+        self.machine.ranks.unwrap_or(1)
+    }
+
     fn most_bits_in_place(&self, tasks: usize) -> u64 {
         self.machine
             .ranks
@@ -117,20 +164,29 @@ impl Workers for Recorder {
     }
 
     fn tables(&self) -> &Tables {
-        self.threads.tables()
+        &self.runners.tables
     }
 
     fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        self.outside_coordinator(|recorder| recorder.add(orders));
+        self.note(|recorder| recorder.add(orders));
         Ok(())
     }
 
     fn abandon(&mut self, ids: Range<u64>) {
-        self.queue.retain(|(order, _)| !ids.contains(&order.id));
+        self.note(|recorder| {
+            recorder.runners.queue().retain(|order| !ids.contains(&order.id));
+            Line::Abandoned(ids)
+        });
     }
 
-    fn wait(&mut self, _: Duration) -> Option<Report> {
-        self.outside_coordinator(Self::run_next)
+    fn depend_on(&mut self, id: u64) {
+        self.note(|_| Line::Awaited(id));
+        self.awaited = id;
+        self.own_seconds += self.early_seconds.remove(&id).unwrap_or_default();
+    }
+
+    fn wait(&mut self, timeout: Duration) -> Option<Report> {
+        self.outside_coordinator(|recorder| recorder.next_report(timeout))
     }
 
     fn side_by_side(&mut self, _: usize, job: Job<'_>) {
@@ -138,32 +194,51 @@ impl Workers for Recorder {
     }
 }
 
-struct Until(Option<Instant>);
+/// Marks the steps, and ends the recording.
+struct Watcher {
+    end: Option<Instant>,
+    steps: usize,
+}
 
-impl Observer for Until {
-    fn look(&mut self, _: &Chain) -> Result<(), Error> {
-        let is_over = self.0.is_some_and(|end| Instant::now() > end);
+impl Observer for Watcher {
+    fn look(&mut self, chain: &Chain) -> Result<(), Error> {
+        if std::mem::replace(&mut self.steps, chain.rungs.len()) < self.steps {
+            print(&Line::Step(chain.bits_left()));
+        }
+        let is_over = self.end.is_some_and(|end| Instant::now() > end);
         if is_over { Err(Error::Stopped(Stop::TimeLimit)) } else { Ok(()) }
     }
 }
 
-pub fn run(Arguments { number: expression, machine, seconds }: Arguments) -> Outcome {
+pub fn run(Arguments { number: expression, machine, threads, seconds }: Arguments) -> Outcome {
     let chain = &mut Chain::new(number(&expression), Method::Fast, Checkpoint::default(), vec![]);
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
-    let (turns, queue, cause, own_seconds) = Default::default();
-    let (threads, returned) = (Threads::new(machine.workers.try_into()?), Instant::now());
-    let mut recorder = Recorder { machine, threads, turns, queue, cause, own_seconds, returned };
-    let until = &mut Until(seconds.map(|seconds| returned + Duration::from_secs(seconds)));
-    let end = match complete(chain, plan, &mut recorder, until) {
-        Ok(_) => Some(Line::Proved),
-        // The stage that was cut off would look abandoned.
-        Err(Error::Stopped(_)) => recorder.turns.pop().and(None),
-        Err(error) => return Err(error.into()),
+    let (runners, (sender, reports)) = (Arc::<Runners>::default(), channel());
+    for _ in 0..threads.get() {
+        let (runners, sender) = (runners.clone(), sender.clone());
+        std::thread::spawn(move || runners.run(&sender));
+    }
+    let end = seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds));
+    let (waste, cause, awaited, early, early_seconds, own_seconds) = Default::default();
+    let (threads, returned) = (Threads::new(machine.workers.try_into()?), thread_seconds());
+    let recorder = &mut Recorder {
+        machine,
+        threads,
+        runners,
+        reports,
+        waste,
+        cause,
+        awaited,
+        early,
+        early_seconds,
+        own_seconds,
+        returned,
     };
-    recorder.turns.push(Turn { seconds: recorder.own_seconds, tasks: vec![] });
-    let turns = recorder.turns.into_iter().map(Line::Turn);
-    for line in [Line::Machine(machine)].into_iter().chain(turns).chain(end) {
-        println!("{}", serde_json::to_string(&line)?);
+    print(&Line::Machine(machine));
+    match complete(chain, plan, recorder, &mut Watcher { end, steps: 0 }) {
+        Ok(_) => recorder.note(|_| Line::Proved),
+        Err(Error::Stopped(_)) => {}
+        Err(error) => return Err(error.into()),
     }
     Ok(())
 }

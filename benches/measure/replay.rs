@@ -1,8 +1,9 @@
 use crate::Outcome;
-use crate::trace::{Line, Machine, Task, Turn};
+use crate::trace::{Line, Machine, Task};
 use ecpp_prover::internal::dispatch::{Dispatcher, Queue, Route};
 use ecpp_prover::internal::stage::Priority;
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -16,13 +17,75 @@ const SECONDS_FOR_A_BYTE: f64 = 2e-9;
 #[derive(clap::Args)]
 pub struct Arguments {
     trace: PathBuf,
+    /// Also give the figures after each so many steps
+    #[arg(long)]
+    every: Option<NonZeroUsize>,
 }
 
-struct Started {
+/// A task of the recording, with all that later lines say about it.
+struct Played {
     task: Task,
     seconds_left: f64,
-    /// The share of its time that one worker would need too.
-    useful: f64,
+    reply_bytes: usize,
+    followers: Vec<u64>,
+    has_ended: bool,
+}
+
+/// What the coordinator does next.
+enum Event {
+    Work(f64),
+    Submit(Vec<u64>),
+    Await(u64),
+    Abandon(Range<u64>),
+    Step(u64),
+    End,
+}
+
+/// The events up to the last whole step, and the tasks.
+fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
+    let mut runs = HashMap::new();
+    for line in &lines {
+        if let &Line::Ran { id, seconds, reply_bytes } = line {
+            runs.insert(id, (seconds, reply_bytes));
+        }
+    }
+    // A task that never ran is given the mean time of its stage.
+    let add = |all: &mut HashMap<u64, Played>, tasks: Vec<Task>| {
+        let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
+        let times: Vec<_> = ids.iter().filter_map(|id| Some(runs.get(id)?.0)).collect();
+        let mean = times.iter().sum::<f64>() / times.len().max(1) as f64;
+        for task in tasks {
+            let (seconds_left, reply_bytes) = runs.get(&task.id).copied().unwrap_or((mean, 0));
+            let (followers, has_ended) = Default::default();
+            all.insert(task.id, Played { task, seconds_left, reply_bytes, followers, has_ended });
+        }
+        ids
+    };
+    let (mut events, mut all) = (Vec::new(), HashMap::new());
+    let set_needed = |all: &mut HashMap<u64, Played>, id, needed| {
+        all.entry(id).and_modify(|played| played.task.needed = needed);
+    };
+    let last = lines.iter().rposition(|line| matches!(line, Line::Step(_) | Line::Proved));
+    for line in lines.into_iter().take(last.map_or(0, |last| last + 1)) {
+        match line {
+            Line::Worked(seconds) => events.push(Event::Work(seconds)),
+            Line::Ordered(tasks) => events.push(Event::Submit(add(&mut all, tasks))),
+            Line::Followed(cause, tasks) => {
+                let ids = add(&mut all, tasks);
+                all.entry(cause).and_modify(|played| played.followers = ids);
+            }
+            Line::Awaited(id) => events.push(Event::Await(id)),
+            Line::Abandoned(ids) => {
+                ids.clone().for_each(|id| set_needed(&mut all, id, 0.0));
+                events.push(Event::Abandon(ids));
+            }
+            Line::Used(ids) => ids.into_iter().for_each(|id| set_needed(&mut all, id, 1.0)),
+            Line::Step(bits) => events.push(Event::Step(bits)),
+            Line::Proved => events.push(Event::End),
+            Line::Machine(_) | Line::Ran { .. } => {}
+        }
+    }
+    (events, all)
 }
 
 /// A rank's threads, by their tasks: the last one runs, and any before it has given way.
@@ -42,7 +105,7 @@ struct Replay {
     /// `None` on the threads of one machine.
     dispatcher: Option<Dispatcher<Route>>,
     members: Vec<Member>,
-    tasks: Vec<Started>,
+    tasks: HashMap<u64, Played>,
     open: usize,
     /// Messages on their way, with their times of arrival.
     commands: VecDeque<(f64, usize, Command)>,
@@ -51,7 +114,7 @@ struct Replay {
 }
 
 impl Replay {
-    fn new(Machine { workers, ranks }: Machine) -> Self {
+    fn new(Machine { workers, ranks }: Machine, tasks: HashMap<u64, Played>) -> Self {
         let threads = vec![workers / ranks.unwrap_or(1); ranks.unwrap_or(1)];
         let member = |&count| Member {
             queue: Queue::default(),
@@ -59,9 +122,13 @@ impl Replay {
             parcels: HashSet::new(),
         };
         let members = threads.iter().map(member).collect();
-        let (now, tasks, open, commands, replies, useful_seconds) = Default::default();
+        let (now, open, commands, replies, useful_seconds) = Default::default();
         let dispatcher = ranks.map(|_| Dispatcher::new(threads));
         Self { now, dispatcher, members, tasks, open, commands, replies, useful_seconds }
+    }
+
+    fn task(&mut self, id: u64) -> &mut Played {
+        self.tasks.get_mut(&id).expect("it was ordered")
     }
 
     fn latency(&self) -> f64 {
@@ -74,19 +141,16 @@ impl Replay {
             member.start_tasks();
         }
         let threads = self.members.iter().flat_map(|member| &member.threads);
-        let running: Vec<_> = threads
-            .clone()
-            .filter_map(|tasks| tasks.last())
-            .map(|route| route.id as usize)
-            .collect();
+        let running: Vec<_> =
+            threads.clone().filter_map(|tasks| tasks.last()).map(|route| route.id).collect();
         let speed = ((threads.count() - lost_cores) as f64 / running.len() as f64).min(1.0);
-        let ends = running.iter().map(|&id| self.now + self.tasks[id].seconds_left / speed);
+        let ends = running.iter().map(|id| self.now + self.tasks[id].seconds_left / speed);
         let next = ends.chain(self.commands.front().map(|command| command.0)).fold(limit, f64::min);
         assert!(next.is_finite(), "the coordinator waits for nothing");
         for id in running {
-            let (task, done) = (&mut self.tasks[id], speed * (next - self.now));
-            task.seconds_left -= done;
-            self.useful_seconds += done * task.useful;
+            let done = speed * (next - self.now);
+            self.task(id).seconds_left -= done;
+            self.useful_seconds += done * self.tasks[&id].task.needed;
         }
         self.now = next;
 
@@ -102,13 +166,13 @@ impl Replay {
                     for route in
                         member.threads.iter().flatten().filter(|route| ids.contains(&route.id))
                     {
-                        self.tasks[route.id as usize].seconds_left = 0.0;
+                        self.tasks.entry(route.id).and_modify(|played| played.seconds_left = 0.0);
                     }
                 }
             }
         }
         for tasks in self.members.iter_mut().flat_map(|member| &mut member.threads) {
-            let ended = tasks.pop_if(|route| self.tasks[route.id as usize].seconds_left < 1e-9);
+            let ended = tasks.pop_if(|route| self.tasks[&route.id].seconds_left < 1e-9);
             self.replies.extend(ended.map(|route| (arrival, route.id)));
         }
     }
@@ -129,8 +193,7 @@ impl Replay {
 
     fn supply(&mut self) {
         while let Some((rank, route)) = self.dispatcher.as_mut().and_then(Dispatcher::assign) {
-            let (task, kept) =
-                (&self.tasks[route.id as usize].task, &mut self.members[rank.0 - 1].parcels);
+            let (task, kept) = (&self.tasks[&route.id].task, &mut self.members[rank.0 - 1].parcels);
             let new =
                 task.parcels.iter().filter(|(id, _)| kept.insert(*id)).map(|(_, bytes)| bytes);
             let bytes = task.bytes + new.sum::<usize>();
@@ -139,65 +202,65 @@ impl Replay {
         }
     }
 
-    /// An abandoned task is given the mean time of the others.
-    fn submit(&mut self, tasks: Vec<Task>) -> Range<u64> {
-        let times: Vec<_> = tasks.iter().filter_map(|task| task.seconds).collect();
-        let mean = times.iter().sum::<f64>() / times.len().max(1) as f64;
-        let first = self.tasks.len() as u64;
-        for (id, task) in (first..).zip(tasks) {
-            let route = Route { id, priority: task.priority, home: task.home, suspect: None };
-            // Each range of primes repeats the trees of the first.
-            let useful =
-                task.seconds.map_or(0.0, |_| 1.0 / task.home.map_or(1, |home| home.count) as f64);
-            self.open += usize::from(task.priority != Priority::Urgent);
-            self.tasks.push(Started { seconds_left: task.seconds.unwrap_or(mean), useful, task });
+    fn submit(&mut self, ids: Vec<u64>) {
+        for id in ids {
+            let Task { priority, home, .. } = self.tasks[&id].task;
+            let route = Route { id, priority, home, suspect: None };
+            self.open += usize::from(priority != Priority::Urgent);
             match &mut self.dispatcher {
                 Some(dispatcher) => dispatcher.push(route, route),
                 None => self.members[0].queue.push(route, ()),
             }
         }
-        let ids = first..self.tasks.len() as u64;
         self.supply();
-        ids
     }
 
-    /// The id of the next task that ends.
-    fn wait(&mut self) -> u64 {
+    /// Until the next task ends.
+    fn wait(&mut self) {
         while self.replies.front().is_none_or(|reply| reply.0 > self.now) {
             self.step(self.replies.front().map_or(f64::INFINITY, |reply| reply.0), 0);
         }
         let (_, id) = self.replies.pop_front().expect("it has arrived");
-        self.carry(self.tasks[id as usize].task.reply_bytes);
+        self.carry(self.tasks[&id].reply_bytes);
         self.dispatcher.iter_mut().for_each(|dispatcher| dispatcher.end(id));
-        let task = &mut self.tasks[id as usize].task;
-        self.open -= usize::from(task.priority != Priority::Urgent);
-        let followers = std::mem::take(&mut task.followers);
+        self.open -= usize::from(self.tasks[&id].task.priority != Priority::Urgent);
+        self.task(id).has_ended = true;
+        let followers = std::mem::take(&mut self.task(id).followers);
         self.submit(followers);
-        id
     }
 
-    fn run_stage(&mut self, tasks: Vec<Task>) {
-        let is_awaited = |task: &&Task| task.priority == Priority::Urgent && task.seconds.is_some();
-        let mut awaited = tasks.iter().take_while(is_awaited).count() as u64;
-        let has_abandoned =
-            tasks.iter().any(|task| task.priority == Priority::Urgent && task.seconds.is_none());
-        let ids = self.submit(tasks);
-        let (needed, rest) = (ids.start..ids.start + awaited, ids.start + awaited..ids.end);
-        while awaited > 0 {
-            awaited -= u64::from(needed.contains(&self.wait()));
+    fn abandon(&mut self, ids: &Range<u64>) {
+        let ranks = self.dispatcher.as_mut().map(|dispatcher| dispatcher.abandon(ids));
+        let arrival = self.now + self.latency();
+        for index in ranks.map_or(vec![0], |ranks| ranks.iter().map(|rank| rank.0 - 1).collect()) {
+            self.commands.push_back((arrival, index, Command::Abandon(ids.clone())));
         }
-        if has_abandoned {
-            let ranks = self.dispatcher.as_mut().map(|dispatcher| dispatcher.abandon(&rest));
-            for index in
-                ranks.map_or(vec![0], |ranks| ranks.iter().map(|rank| rank.0 - 1).collect())
-            {
-                self.commands.push_back((
-                    self.now + self.latency(),
-                    index,
-                    Command::Abandon(rest.clone()),
-                ));
+    }
+
+    /// Returns what the time was spent on.
+    fn play(&mut self, event: Event) -> &str {
+        match event {
+            Event::Work(seconds) => {
+                self.work_alone(seconds);
+                self.useful_seconds += seconds;
+            }
+            Event::Submit(ids) => self.submit(ids),
+            Event::Await(id) => {
+                while !self.tasks[&id].has_ended {
+                    self.wait();
+                }
+                return &self.tasks[&id].task.stage;
+            }
+            Event::Abandon(ids) => self.abandon(&ids),
+            Event::Step(_) => {}
+            Event::End => {
+                while self.open > 0 {
+                    self.wait();
+                }
+                return "the last curves";
             }
         }
+        "the coordinator"
     }
 }
 
@@ -217,53 +280,38 @@ impl Member {
     }
 }
 
-pub fn run(Arguments { trace }: Arguments) -> Outcome {
+pub fn run(Arguments { trace, every }: Arguments) -> Outcome {
     let text = std::fs::read_to_string(trace)?;
-    let mut lines = text.lines().map(serde_json::from_str);
-    let Some(Line::Machine(machine)) = lines.next().transpose()? else {
+    let lines: Vec<Line> = text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
+    let Some(&Line::Machine(machine)) = lines.first() else {
         return Err("a trace starts with its machine".into());
     };
-    let (mut replay, mut waits) = (Replay::new(machine), BTreeMap::<String, f64>::new());
-    // The time and the useful work once the products of primes are built.
-    let mut set_up = None;
-    for line in lines {
-        let (awaited, start) = match line? {
-            Line::Turn(Turn { seconds, tasks }) => {
-                replay.work_alone(seconds);
-                replay.useful_seconds += seconds;
-                *waits.entry("the coordinator alone".into()).or_default() += seconds;
-                let stage =
-                    (tasks.first().map_or(String::new(), |task| task.stage.clone()), replay.now);
-                replay.run_stage(tasks);
-                stage
-            }
-            Line::Proved => {
-                let start = replay.now;
-                while replay.open > 0 {
-                    replay.wait();
-                }
-                ("the last curves".into(), start)
-            }
-            Line::Machine(_) => return Err("a trace has one machine".into()),
-        };
-        set_up =
-            set_up.or(awaited.contains("smooth").then_some((replay.now, replay.useful_seconds)));
-        *waits.entry(awaited).or_default() += replay.now - start;
-    }
-
-    let (Replay { now, useful_seconds, .. }, workers) = (replay, machine.workers);
-    let waits = waits.iter().filter(|(_, seconds)| **seconds >= now / 200.0);
-    let waits: Vec<_> =
-        waits.map(|(what, seconds)| format!("{what} {:.0}%", 100.0 * seconds / now)).collect();
-    let busy = |(since, before)| 100.0 * (useful_seconds - before) / (now - since) / workers as f64;
-    let [whole, later] = [(0.0, 0.0), set_up.unwrap_or_default()].map(busy);
+    let (events, tasks) = script(lines);
+    let last = events.len().checked_sub(1).ok_or("the trace has no whole step")?;
+    let (mut replay, mut waits) = (Replay::new(machine, tasks), BTreeMap::<String, f64>::new());
+    let (mut steps, mut bits) = (0, 0);
     println!(
-        "| Workers | Useful work (s) | Simulated time (s) | Busy with it | After the first smooth parts | The proof waits for |"
+        "| Steps | Bits left | Useful work (s) | Simulated time (s) | Busy with it | The proof waits for |"
     );
     println!("{}|", "| --- ".repeat(6));
-    println!(
-        "| {workers} | {useful_seconds:.1} | {now:.1} | {whole:.0}% | {later:.0}% | {} |",
-        waits.join(", ")
-    );
+    for (index, event) in events.into_iter().enumerate() {
+        let (start, mut is_shown) = (replay.now, index == last);
+        if let Event::Step(left) = event {
+            (steps, bits) = (steps + 1, left);
+            is_shown |= every.is_some_and(|every| steps % every == 0);
+        }
+        let awaited = replay.play(event).to_owned();
+        let Replay { now, useful_seconds, .. } = replay;
+        *waits.entry(awaited).or_default() += now - start;
+        if is_shown {
+            let share = |(what, seconds)| format!("{what} {:.0}%", 100.0 * seconds / now);
+            let waits = waits.iter().filter(|(_, seconds)| **seconds >= now / 200.0);
+            let waits = waits.map(share).collect::<Vec<_>>().join(", ");
+            let busy = 100.0 * useful_seconds / now / machine.workers as f64;
+            println!(
+                "| {steps} | {bits} | {useful_seconds:.1} | {now:.2} | {busy:.1}% | {waits} |"
+            );
+        }
+    }
     Ok(())
 }

@@ -2,28 +2,19 @@
 
 use ecpp_prover::internal::stage::{Home, Priority};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Task {
+    pub id: u64,
     pub stage: String,
     pub priority: Priority,
     pub home: Option<Home>,
-    /// `None` if it was abandoned.
-    pub seconds: Option<f64>,
     pub bytes: usize,
-    pub reply_bytes: usize,
     /// The id and the bytes of each.
     pub parcels: Vec<(u64, usize)>,
-    /// What the coordinator orders when this task of phase 2 ends.
-    pub followers: Vec<Task>,
-}
-
-/// The coordinator works for a while, and then orders tasks. It waits for those that are urgent
-/// and were not abandoned.
-#[derive(Default, Serialize, Deserialize)]
-pub struct Turn {
-    pub seconds: f64,
-    pub tasks: Vec<Task>,
+    /// The share of its time that is not repeated for the sake of many workers.
+    pub needed: f64,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, clap::Args)]
@@ -36,10 +27,25 @@ pub struct Machine {
     pub ranks: Option<usize>,
 }
 
+/// The first line is the machine. The others are in the order in which the coordinator met them.
 #[derive(Serialize, Deserialize)]
 pub enum Line {
     Machine(Machine),
-    Turn(Turn),
-    /// The proof is complete, and not only its first steps.
+    /// Seconds of the coordinator's own work.
+    Worked(f64),
+    Ordered(Vec<Task>),
+    /// Orders that are given whenever this task of phase 2 ends.
+    Followed(u64, Vec<Task>),
+    Awaited(u64),
+    Abandoned(Range<u64>),
+    /// A round uses the square roots of these tasks. Any others were started in vain.
+    Used(Vec<u64>),
+    Ran {
+        id: u64,
+        seconds: f64,
+        reply_bytes: usize,
+    },
+    /// The descent has come down to so many bits.
+    Step(u64),
     Proved,
 }

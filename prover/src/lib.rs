@@ -43,7 +43,9 @@ pub mod internal {
     };
     pub use crate::cli::{cert_main, prove_main};
     pub use crate::curve::FindCurves;
-    pub use crate::downrun::{Link, cornacchia, primorial, richness, smooth, squares, tuning};
+    pub use crate::downrun::{
+        Link, cornacchia, primorial, ranges, richness, roots::TakeRoots, smooth, squares, tuning,
+    };
     pub use crate::error::Stop;
     pub use crate::field::{class_number, discriminant, invariant::Invariant, tower::Tower};
     pub use crate::proof::chain::Chain;

@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::time::Duration;
 
-/// Flips one bit in an output of one stage.
+/// Flips one bit in an output of one stage, or loses an output that has none.
 struct Saboteur<'a> {
     workers: &'a mut dyn Workers,
     stage: &'static str,
@@ -24,6 +24,10 @@ struct Saboteur<'a> {
 impl Workers for Saboteur<'_> {
     fn count(&self) -> usize {
         self.workers.count()
+    }
+
+    fn processes(&self) -> usize {
+        self.workers.processes()
     }
 
     fn most_bits_in_place(&self, _tasks: usize) -> u64 {
@@ -53,6 +57,10 @@ impl Workers for Saboteur<'_> {
             self.patience = patience.checked_sub(1);
             if patience == 0 {
                 let mut bytes = (kind.encode_output)(output.as_ref()?);
+                if bytes.is_empty() {
+                    *output = None;
+                    return Some(report);
+                }
                 // The lowest bits of the first bytes turn a "no" into a "yes", and back.
                 let is_early = self.seeded.below(3) == 0;
                 let at = self.seeded.below(if is_early { bytes.len().min(2) } else { bytes.len() });
@@ -95,8 +103,8 @@ pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String
         for run in 0..runs {
             let n = seeded_prime(250, run as u64);
             let chain = &mut Chain::new(n.clone(), Method::Fast, Checkpoint::default(), vec![]);
-            // A proof has one strong test, and one search for each eight curves.
-            let is_rare = stage.contains("strong") || stage.contains("curve");
+            // A proof has one strong test, few products, and one search for each eight curves.
+            let is_rare = ["strong", "product", "curve"].iter().any(|word| stage.contains(word));
             let patience = Some(seeded.below(if is_rare { 1 } else { 5 }));
             let saboteur =
                 &mut Saboteur { workers, stage, patience, seeded, kinds: HashMap::new() };
@@ -123,7 +131,9 @@ pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String
 
 #[test]
 fn a_corrupted_result_of_any_stage_costs_no_step_and_no_proof() {
-    let warnings = corrupt_every_stage(&mut Threads::new(2.try_into().unwrap()), 60);
+    let mut warnings = corrupt_every_stage(&mut Threads::new(2.try_into().unwrap()), 60);
+    // So many start the square roots early.
+    warnings.extend(corrupt_every_stage(&mut Threads::new(40.try_into().unwrap()), 12));
     for wanted in [
         "went wrong on rank 0",
         "but not so when computed again",

@@ -1,4 +1,5 @@
-//! Euclid's algorithm on (N, t) for a vector of t at once, only to see the gap around √N.
+//! Euclid's algorithm on (N, t) for a vector of t at once, only to see the gap around √N, or
+//! whether it ends in 1.
 //!
 //! Lehmer's steps run on signed digits in doubles. Each step drops the low digits that can no
 //! longer matter, and there are no cofactors. `docs/arithmetic.md` derives the bounds.
@@ -22,6 +23,32 @@ const WINDOW_FLOOR: f64 = BASE * BASE * BASE;
 /// count as below it. After a quotient too large for a step, the answer is at least 2^24.
 pub fn gaps(level: Level, n: &Natural, residues: &[Natural]) -> Vec<f64> {
     dispatch!(level, simd => all_gaps(simd, n, residues))
+}
+
+/// For each pair, true only if its numbers are coprime. It is false after a quotient too large for a
+/// step, for about one random pair in 2^24 for each bit.
+pub fn are_coprime(level: Level, pairs: &[(&Natural, Natural)]) -> Vec<bool> {
+    dispatch!(level, simd => all_coprime(simd, pairs))
+}
+
+#[inline(always)]
+fn all_coprime<S: Simd>(simd: S, numbers: &[(&Natural, Natural)]) -> Vec<bool> {
+    let zero = S::f64s::splat(simd, 0.0);
+    let mut coprime = Vec::with_capacity(numbers.len());
+    for batch in numbers.chunks(S::f64s::LEN) {
+        let bits = batch.iter().map(|(a, b)| b.max(a).significant_bits()).max().unwrap_or(0);
+        let mut pairs = vec![[zero; 2]; WINDOW + (bits / u64::from(WIDTH)) as usize + 2];
+        for (lane, (a, b)) in batch.iter().enumerate() {
+            let digits = digits::balanced(a, WIDTH).zip(digits::balanced(b, WIDTH));
+            for (pair, digits) in pairs[WINDOW..].iter_mut().zip(digits) {
+                (pair[0][lane], pair[1][lane]) = digits;
+            }
+        }
+        // With 1/4 in place of √N no digit is dropped, and a last remainder of 1 gives a gap of 4.
+        let gaps = descend(simd, &mut pairs, f64::from(WIDTH) * WINDOW as f64 - 2.0);
+        coprime.extend(gaps.as_slice()[..batch.len()].iter().map(|&gap| gap == 4.0));
+    }
+    coprime
 }
 
 #[inline(always)]

@@ -3,11 +3,12 @@
 use super::oversight::Overseer;
 use super::power::{Power, lucas_traces, powers};
 use super::{inverse, residue};
-use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModMul, ModNeg, ModSquare, Parity};
+use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModMul, ModNeg, Parity, Square};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
+use std::sync::OnceLock;
 
 /// Takes square roots modulo one number N = 2^s · odd + 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -15,6 +16,21 @@ pub struct SquareRoots {
     n: Natural,
     /// An element of order 2^s, once it has been computed.
     generator: Option<Natural>,
+    #[serde(skip)]
+    generator_squares: OnceLock<Vec<Natural>>,
+}
+
+/// root² = value · error, for an error whose order divides 2^(s−1). A generator makes it exact.
+#[derive(Serialize, Deserialize)]
+pub struct NearRoot {
+    root: Natural,
+    error: Natural,
+}
+
+impl NearRoot {
+    pub fn exact(root: Natural) -> Self {
+        Self { root, error: Natural::ONE }
+    }
 }
 
 /// The least positive non-residue. A square has none, and then the search gives up.
@@ -25,10 +41,15 @@ pub fn non_residue(n: &Natural) -> Option<u64> {
 
 impl SquareRoots {
     pub fn new(n: &Natural) -> Self {
-        Self { n: n.clone(), generator: None }
+        Self { n: n.clone(), generator: None, generator_squares: OnceLock::new() }
     }
 
-    fn twos(&self) -> u64 {
+    pub fn number(&self) -> &Natural {
+        &self.n
+    }
+
+    /// s.
+    pub fn twos(&self) -> u64 {
         (&self.n - Natural::ONE).trailing_zeros().expect("N is above 1")
     }
 
@@ -48,32 +69,53 @@ impl SquareRoots {
         let roots: Vec<_> = if self.prefers_lucas() {
             self.by_lucas_sequences(values, overseer)?
         } else {
-            self.by_tonelli_shanks(values, overseer)?
+            let (near, generator) = self.by_powers(values, self.needs_generator(), overseer)?;
+            self.generator = self.generator.take().or(generator);
+            near.into_iter().map(|near| self.correct(near)).collect::<Option<_>>()?
         };
         roots.iter().zip(values).all(|(root, value)| self.is_root(root, value)).then_some(roots)
     }
 
+    /// All of the work that needs no generator. `None` as for [`Self::of`].
+    pub fn near(&self, values: &[Integer], overseer: &dyn Overseer) -> Option<Vec<NearRoot>> {
+        let (near, _) = self.by_powers(values, false, overseer)?;
+        near.iter().all(|near| self.squares(&near.error).any(|x| x == 1)).then_some(near)
+    }
+
+    pub fn is_near(&self, NearRoot { root, error }: &NearRoot, value: &Integer) -> bool {
+        *error < self.n && self.is_root(root, &(value * Integer::from(error)))
+    }
+
+    /// x, x², x⁴, … x^(2^(s−1)), each computed when it is asked for.
+    fn squares(&self, x: &Natural) -> impl Iterator<Item = Natural> {
+        (0..self.twos()).scan(x.clone(), |x, index| {
+            if index > 0 {
+                *x = (&*x).square() % &self.n;
+            }
+            Some(x.clone())
+        })
+    }
+
     pub fn is_root(&self, root: &Natural, value: &Integer) -> bool {
-        *root < self.n && root.mod_square(&self.n) == residue(value.clone(), &self.n)
+        *root < self.n && root.square() % &self.n == residue(value.clone(), &self.n)
     }
 
     /// Whether `later` is for the same N, and right about what else it knows.
     pub fn leads_to(&self, later: &Self) -> bool {
         let n = &self.n;
-        let is_generator = |generator: &Natural| {
-            let square = |x: Natural, _| x.mod_square(n);
-            (1..self.twos()).fold(generator % n, square) == n - Natural::ONE && generator < n
-        };
+        let is_generator = |x: &Natural| x < n && self.squares(x).last() == Some(n - Natural::ONE);
         later.n == *n
             && (later.generator == self.generator
                 || later.generator.as_ref().is_some_and(is_generator))
     }
 
-    fn by_tonelli_shanks(
-        &mut self,
+    /// The long part of the method of Tonelli and Shanks, and in a further lane the generator.
+    fn by_powers(
+        &self,
         values: &[Integer],
+        with_generator: bool,
         overseer: &dyn Overseer,
-    ) -> Option<Vec<Natural>> {
+    ) -> Option<(Vec<NearRoot>, Option<Natural>)> {
         let n = &self.n;
         let odd = n >> self.twos();
         let half = &odd >> 1u8;
@@ -84,35 +126,33 @@ impl SquareRoots {
             modulus: n,
         };
         let mut batch: Vec<_> = values.iter().map(power).collect();
-        if self.needs_generator() {
+        if with_generator {
             batch.push(Power { base: non_residue(n)?.into(), exponent: &odd, modulus: n });
         }
         let mut results: Vec<_> = powers(&batch, overseer).collect();
-        if results.len() > values.len() {
-            self.generator = results.pop();
-        }
+        let generator = results.pop_if(|_| with_generator);
         let finish = |(value, power): (&Integer, Natural)| {
             let power = if *value < 0 && (&half).odd() { power.mod_neg(n) } else { power };
             let root = residue(value * Integer::from(&power), n);
-            let error = power.mod_mul(&root, n);
-            self.correct(root, error)
+            NearRoot { error: power.mod_mul(&root, n), root }
         };
-        values.iter().zip(results).map(finish).collect()
+        Some((values.iter().zip(results).map(finish).collect(), generator))
     }
 
     /// Keeps root² = value · error while it lowers the order of `error` to 1.
-    fn correct(&self, mut root: Natural, mut error: Natural) -> Option<Natural> {
-        let n = &self.n;
-        let Some(mut generator) = self.generator.clone() else { return Some(root) };
-        let mut twos = self.twos();
+    pub fn correct(&self, NearRoot { mut root, mut error }: NearRoot) -> Option<Natural> {
+        let (n, minus_one) = (&self.n, &self.n - Natural::ONE);
+        let Some(generator) = &self.generator else { return Some(root) };
+        let mut twos = self.twos() as usize;
         while error > 1 {
-            let squares = std::iter::successors(Some(error.clone()), |x| Some(x.mod_square(n)));
-            let order = squares.take(twos as usize).position(|x| x == 1)? as u64;
-            let factor = (order + 1..twos).fold(generator, |x, _| x.mod_square(n));
-            generator = (&factor).mod_square(n);
-            root = root.mod_mul(factor, n);
-            error = error.mod_mul(&generator, n);
-            twos = order;
+            let powers = self.generator_squares.get_or_init(|| self.squares(generator).collect());
+            // The error has order 2^twos, as has the square of the factor.
+            twos = 1 + self.squares(&error).take(twos - 1).position(|x| x == minus_one)?;
+            root = root.mod_mul(&powers[powers.len() - 1 - twos], n);
+            if twos == 1 {
+                break;
+            }
+            error = error.mod_mul(&powers[powers.len() - twos], n);
         }
         Some(root)
     }

@@ -1,4 +1,4 @@
-use super::gaps::gaps;
+use super::gaps::{are_coprime, gaps};
 use super::half_gcd::first_remainder_at_most;
 use super::lanes::compute_with;
 use super::log2;
@@ -12,9 +12,10 @@ use super::roots::root;
 use super::setting::Setting;
 use super::square_root::{SquareRoots, non_residue};
 use crate::test_support::{Seeded, next_prime, seeded_prime, with_roots};
-use malachite::base::num::arithmetic::traits::{FloorSqrt, ModPow, ModSquare};
+use malachite::base::num::arithmetic::traits::{CoprimeWith, FloorSqrt, ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::conversion::traits::WrappingFrom;
+use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 use malachite::{Integer, Natural};
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
@@ -60,7 +61,19 @@ fn square_roots_are_found_for_any_power_of_2_in_n_minus_1() {
         let mut square_roots = SquareRoots::new(&n);
         let roots = square_roots.of(&values, &Unwatched).unwrap();
         assert_eq!(roots.iter().map(|root| root.mod_square(&n)).collect::<Vec<_>>(), squares);
-        assert_eq!(square_roots.of(&[non_residue(&n).unwrap().into()], &Unwatched), None);
+        let non_square = [non_residue(&n).unwrap().into()];
+        assert_eq!(square_roots.of(&non_square, &Unwatched), None);
+
+        let without_generator = SquareRoots::new(&n);
+        if without_generator.needs_generator() {
+            let near = without_generator.near(&values[..9], &Unwatched).unwrap();
+            assert!(
+                near.iter().zip(&values).all(|(root, value)| square_roots.is_near(root, value))
+            );
+            assert!(!square_roots.is_near(&near[0], &values[1]));
+            assert!(near.into_iter().zip(roots).all(|(a, b)| square_roots.correct(a) == Some(b)));
+            assert!(without_generator.near(&non_square, &Unwatched).is_none());
+        }
     }
 }
 
@@ -213,6 +226,46 @@ fn gaps_are_those_of_euclid() {
 }
 
 #[test]
+fn euclid_in_lanes_finds_coprime_pairs_and_no_others() {
+    let mut seeded = Seeded(10);
+    for bits in (8..700).step_by(9).chain([3000, 9000]) {
+        let mut random = |index: u64| {
+            let factor =
+                if index.is_multiple_of(5) { seeded.natural(index + 2) } else { Natural::ONE };
+            (
+                seeded.natural(bits + index % 3 * 40) * &factor,
+                seeded.natural(bits + index % 3 * 40 - 2) * factor,
+            )
+        };
+        let mut owned: Vec<_> = (0..40).map(&mut random).collect();
+        let n = owned[1].0.clone();
+        owned.extend([Natural::ZERO, Natural::ONE, n.clone(), &n >> 90u8].map(|b| (n.clone(), b)));
+        let pairs: Vec<_> = owned.iter().map(|(a, b)| (a, b.clone())).collect();
+        for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
+        {
+            let found = are_coprime(setting.level, &pairs);
+            for (index, ((a, b), found)) in owned.iter().zip(found).enumerate() {
+                let is_coprime = a.coprime_with(b);
+                assert!(found == is_coprime || is_coprime && index >= 40, "{name} {a} {b}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_middle_of_a_product_is_within_one_unit() {
+    let (mut seeded, multiplier) = (Seeded(11), &mut Multiplier::default());
+    for bits in (3000..9000).step_by(61).chain([65_536, 100_000]) {
+        let (a, b) = (seeded.natural(bits), seeded.natural(2 * bits + 64));
+        for (start, end) in [(bits, b.significant_bits()), (0, 70), (2 * bits, 3 * bits + 99)] {
+            let wanted = Integer::from((&a * &b).get_bits(start, end));
+            let error = Integer::from(multiplier.middle(&a, &b, start..end)) - wanted;
+            assert!((-1..=1).contains(&error), "{bits} {start}");
+        }
+    }
+}
+
+#[test]
 fn long_products_and_remainders_agree_with_malachite() {
     let mut seeded = Seeded(7);
     for (_, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none()) {
@@ -243,5 +296,9 @@ fn long_products_and_remainders_agree_with_malachite() {
 #[test]
 fn a_product_too_long_for_one_transform_is_split() {
     let (a, b) = (Seeded(8).natural(64 << 21), Seeded(9).natural(6400));
-    assert!(Multiplier::default().product(&a, &b) == a * b);
+    assert!(Multiplier::default().product(&a, &b) == &a * b);
+    // Both factors are too long. A product modulo a prime is cheaper to check.
+    let (b, prime) = (Seeded(10).natural(70 << 20), seeded_prime(62, 1));
+    let product = Multiplier::default().product(&a, &b);
+    assert_eq!(product % &prime, (a % &prime) * (b % &prime) % prime);
 }

@@ -4,6 +4,7 @@ pub mod cornacchia;
 pub mod pool;
 pub mod primorial;
 pub mod probable_prime;
+pub mod ranges;
 pub mod rating;
 pub mod richness;
 pub mod roots;

@@ -8,10 +8,11 @@ use crate::field::discriminant::Discriminant;
 use crate::schedule::coordinator::{Coordinator, Host};
 use crate::{Error, Method, Options};
 use malachite::Natural;
+use std::collections::VecDeque;
 use std::iter::Peekable;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-/// A round has many such stages, one after the other, so each should reach many workers.
+/// A round can have many such stages, one after the other, so each should reach many workers.
 const RATINGS_PER_TASK: (usize, usize) = (64, 512);
 
 /// Whether the user's bounds allow a discriminant.
@@ -49,9 +50,10 @@ impl Rated {
 pub struct Pool<'a> {
     options: &'a Options,
     supply: Peekable<Box<dyn Iterator<Item = i64> + 'a>>,
-    /// The signed primes in use, in the order of the supply.
-    pub primes: Vec<i64>,
-    /// All products of `primes` up to this have been enumerated.
+    /// The signed primes that have been drawn from the supply, and how many of them are in use.
+    primes: Vec<i64>,
+    used: usize,
+    /// All products of the primes in use up to this have been enumerated.
     bound: u64,
     enumerated: usize,
     waiting: Vec<Rated>,
@@ -64,6 +66,7 @@ impl<'a> Pool<'a> {
             options,
             supply: supply.peekable(),
             primes: Vec::new(),
+            used: 0,
             bound: 0,
             enumerated: 0,
             waiting: Vec::new(),
@@ -76,39 +79,61 @@ impl<'a> Pool<'a> {
             |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
         self.bound == tuning.discriminant_limit
             && self.waiting.is_empty()
+            && self.used == self.primes.len()
             && self.supply.peek().is_none_or(beyond)
     }
 
+    pub fn primes_in_use(&self) -> &[i64] {
+        &self.primes[..self.used]
+    }
+
+    /// The first `count` signed primes, or all that are within the bound on D.
+    pub fn draw(&mut self, count: usize, tuning: &Tuning) -> &[i64] {
+        let is_useful =
+            |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
+        let more = std::iter::from_fn(|| self.supply.next_if(is_useful));
+        self.primes.extend(more.take(count.saturating_sub(self.primes.len())));
+        &self.primes[..count.min(self.primes.len())]
+    }
+
     /// Adds signed primes until the sum of g/h suffices, and hands out the best discriminants.
-    /// `spare_lanes` is the number of lanes that the square roots lose to other work.
+    /// `lanes_lost` is the number of lanes that the square roots lose to other work.
     pub fn next_round(
         &mut self,
         tuning: &Tuning,
-        spare_lanes: usize,
+        lanes_lost: usize,
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<Vec<Rated>, Error> {
         let is_affordable = |rated: &Rated| rated.burden <= tuning.largest_burden;
         let orders = |all: &[Rated]| {
             all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>()
         };
-        let (mut first_new, mut above) = (0, self.bound);
+        let (old_primes, old_bound) = (self.used, self.bound);
         self.bound = tuning.discriminant_bound;
-        let most_primes = self.primes.len().saturating_add(tuning.primes_per_round);
+        let most_primes = self.used.saturating_add(tuning.primes_per_round);
         let mut expected = orders(&self.waiting);
+        // The discriminants of each prime from `first_new` on, as far as they have been rated.
+        let (mut first_new, mut rated) = (0, VecDeque::new());
         loop {
+            if first_new + rated.len() < self.used {
+                // Primes that were drawn early share the stage, which saves waiting for many.
+                let early = tuning.primes_after_round(old_primes, lanes_lost, self.primes.len());
+                let indices = first_new + rated.len()..early.max(self.used);
+                let above = |index| if index < old_primes { old_bound } else { 0 };
+                rated.extend(self.rate(indices, above, tuning, coordinator)?);
+            }
             let start = self.waiting.len();
-            self.enumerate(first_new, above, tuning, coordinator)?;
+            for new in rated.drain(..self.used - first_new).flatten() {
+                self.enumerated += 1;
+                self.waiting.push(Rated { sequence: self.enumerated, ..new });
+            }
             expected += orders(&self.waiting[start..]);
-            (first_new, above) = (self.primes.len(), 0);
+            first_new = self.used;
             if expected >= tuning.orders_per_round || first_new >= most_primes {
                 break;
             }
-            let count =
-                tuning.primes_after(first_new) - if first_new == 0 { spare_lanes } else { 0 };
-            let is_useful =
-                |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
-            self.primes.extend(std::iter::from_fn(|| self.supply.next_if(is_useful)).take(count));
-            if self.primes.len() == first_new {
+            self.used = self.draw(tuning.primes_after(first_new, lanes_lost), tuning).len();
+            if self.used == first_new {
                 break;
             }
         }
@@ -126,22 +151,24 @@ impl<'a> Pool<'a> {
         Ok(round)
     }
 
-    /// Rates the D in `above` < D ≤ `self.bound` whose last prime is at `first_new` or later.
-    fn enumerate(
-        &mut self,
-        first_new: usize,
-        above: u64,
+    /// For each index, the allowed D in `above` < D ≤ `self.bound` whose last prime is that one.
+    fn rate(
+        &self,
+        indices: Range<usize>,
+        above: impl Fn(usize) -> u64,
         tuning: &Tuning,
         coordinator: &mut Coordinator<'_, impl Host>,
-    ) -> Result<(), Error> {
-        let mut found = Vec::new();
-        for (index, &prime) in self.primes.iter().enumerate().skip(first_new) {
-            products(&self.primes[..index], prime, 1, self.bound, &mut |d, genera| {
+    ) -> Result<Vec<Vec<Rated>>, Error> {
+        let (mut found, mut places) = (Vec::new(), Vec::new());
+        for (place, index) in indices.clone().enumerate() {
+            let above = above(index);
+            products(&self.primes[..index], self.primes[index], 1, self.bound, &mut |d, genera| {
                 // Only an even D gives an order that is twice an odd number.
                 if d > above && (self.options.method == Method::Fast || d.is_multiple_of(4)) {
                     found.push((Discriminant(d), genera));
                 }
             });
+            places.resize(found.len(), place);
         }
         let task = |chunk: &[_]| RateDiscriminants {
             discriminants: chunk.to_vec(),
@@ -150,25 +177,19 @@ impl<'a> Pool<'a> {
         let (fewest, most) = RATINGS_PER_TASK;
         let size = found.len().div_ceil(coordinator.workers()).clamp(fewest, most);
         let tasks = found.chunks(size).map(task).collect();
-        let mut found = found.into_iter();
+        let (mut found, mut all) = (found.into_iter().zip(places), vec![Vec::new(); indices.len()]);
         coordinator.run_each(tasks, |ratings, _| {
-            for (rating, (discriminant, genera)) in ratings.into_iter().zip(&mut found) {
+            for (rating, ((discriminant, genera), place)) in ratings.into_iter().zip(&mut found) {
                 let Rating { class_number, penalty, burden } = rating;
+                let rated =
+                    Rated { discriminant, class_number, genera, penalty, burden, sequence: 0 };
                 if is_allowed(discriminant, class_number, self.options) {
-                    self.enumerated += 1;
-                    let sequence = self.enumerated;
-                    self.waiting.push(Rated {
-                        discriminant,
-                        class_number,
-                        genera,
-                        penalty,
-                        burden,
-                        sequence,
-                    });
+                    all[place].push(rated);
                 }
             }
             ControlFlow::Continue(())
-        })
+        })?;
+        Ok(all)
     }
 }
 

@@ -1,15 +1,14 @@
 //! Products of the primes in a range, kept from one step to the next.
 
+use super::ranges::Range;
 use crate::arith::long::Multiplier;
 use malachite::Natural;
 use malachite::base::num::factorization::traits::Primes;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 /// Odd numbers in a block of the sieve: it should fit the second-level cache.
 const BLOCK: u64 = 1 << 18;
-/// A product has 1.44 bits for each number in its range, so the widest takes 48 MB.
-const WIDEST_RANGE: u64 = 1 << 28;
 /// Products up to here take a few megabytes, and proofs of other sizes may be using them.
 const ALWAYS_KEPT: u64 = 1 << 26;
 
@@ -18,46 +17,47 @@ type Product = Arc<OnceLock<Arc<Natural>>>;
 
 #[derive(Default)]
 pub struct Primorials {
-    kept: Mutex<HashMap<(u64, u64), Product>>,
+    kept: Mutex<HashMap<Range, Product>>,
 }
 
 impl Primorials {
-    /// The ranges in whose products the primes p with `low` < p ≤ `high` are kept.
-    pub fn ranges(low: u64, high: u64) -> impl Iterator<Item = (u64, u64)> {
-        (low..high)
-            .step_by(WIDEST_RANGE as usize)
-            .map(move |low| (low, high.min(low + WIDEST_RANGE)))
+    fn lock(&self) -> MutexGuard<'_, HashMap<Range, Product>> {
+        self.kept.lock().expect("no thread panics")
     }
 
-    /// The product of the primes p with `low` < p ≤ `high`.
-    pub fn product(&self, low: u64, high: u64, multiplier: &mut Multiplier) -> Arc<Natural> {
-        let mut kept = self.kept.lock().expect("no thread panics");
-        if low > 0 && !kept.contains_key(&(low, high)) {
-            // When the ranges change, their old products would double the memory.
-            kept.retain(|&(start, end), _| {
-                start == 0 || end <= low.max(ALWAYS_KEPT) || high <= start
+    pub fn has(&self, range: Range) -> bool {
+        self.lock().contains_key(&range)
+    }
+
+    /// The product of the primes in a range. It uses up those of its halves, if they are there.
+    pub fn product(&self, range: Range, multiplier: &mut Multiplier) -> Arc<Natural> {
+        let product = self.lock().entry(range).or_default().clone();
+        product.get_or_init(|| self.build(range, multiplier).into()).clone()
+    }
+
+    fn build(&self, range @ Range { low, high }: Range, multiplier: &mut Multiplier) -> Natural {
+        let middle = low + (high - low).next_power_of_two() / 2;
+        let halves = [Range { low, high: middle }, Range { low: middle, high }];
+        // The bound halves as N shrinks, so both halves of a first range will be asked for.
+        let keeps_halves = low == 0 && high > 1 << 10;
+        let halves = (keeps_halves || halves.iter().all(|&half| self.has(half)))
+            .then(|| halves.map(|half| self.product(half, multiplier)));
+        if low > 0 {
+            // When the ranges change, their old products would double the memory too.
+            let is_apart = |other: &Range| other.high <= low || high <= other.low;
+            let is_small = |other: &Range| other.high <= ALWAYS_KEPT && halves.is_none();
+            self.lock().retain(|other, _| {
+                *other == range || other.low == 0 || is_apart(other) || is_small(other)
             });
         }
-        let product = kept.entry((low, high)).or_default().clone();
-        drop(kept);
-        // The bound halves as N shrinks, so both halves will be asked for.
-        let build = || match low == 0 && high > 1 << 10 {
-            true => {
-                let middle = high.next_power_of_two() / 2;
-                let halves =
-                    [self.product(0, middle, multiplier), self.product(middle, high, multiplier)];
-                multiplier.product(&halves[0], &halves[1]).into()
-            }
-            false => sieved_product(low, high, multiplier).into(),
-        };
-        product.get_or_init(build).clone()
+        match halves {
+            Some([lower, upper]) => multiplier.product(&lower, &upper),
+            None => sieved_product(low, high, multiplier),
+        }
     }
 
     pub fn forget_above(&self, bound: u64) {
-        self.kept
-            .lock()
-            .expect("no thread panics")
-            .retain(|&(_, high), _| high <= bound.max(ALWAYS_KEPT));
+        self.lock().retain(|range, _| range.high <= bound.max(ALWAYS_KEPT));
     }
 }
 

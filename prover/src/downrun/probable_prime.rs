@@ -51,12 +51,10 @@ impl Stage for FermatTests {
     }
 }
 
-/// Strong tests of N to [`BASES`] bases. Batch 0 has base 2, and the other bases are hashed from N,
-/// so that no number made to pass fixed bases passes for long.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StrongTests {
-    pub n: Natural,
-    pub batch: u32,
+    n: Natural,
+    bases: Vec<u32>,
 }
 
 impl Stage for StrongTests {
@@ -74,19 +72,28 @@ impl Stage for StrongTests {
 }
 
 impl StrongTests {
+    /// Tests to so many batches of [`BASES`] bases. The first base is 2, and the others are hashed
+    /// from N, so that no number made to pass fixed bases passes for long.
+    pub fn tasks(n: &Natural, batches: u32, workers: usize) -> Vec<Self> {
+        let batch = |batch| -> [u32; BASES] {
+            let digest = Sha256::digest(format!("{batch} {n:x}"));
+            std::array::from_fn(|lane| match (batch, lane) {
+                (0, 0) => 2,
+                _ => u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3,
+            })
+        };
+        let bases: Vec<_> = (0..batches).flat_map(batch).collect();
+        let size = bases.len().div_ceil(workers).clamp(1, BASES);
+        bases.chunks(size).map(|bases| Self { n: n.clone(), bases: bases.to_vec() }).collect()
+    }
+
     pub fn witness(&self, overseer: &dyn Overseer) -> Option<u32> {
-        let n = &self.n;
-        let digest = Sha256::digest(format!("{} {n:x}", self.batch));
-        let mut bases: [u32; BASES] = std::array::from_fn(|lane| {
-            u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3
-        });
-        if self.batch == 0 {
-            bases[0] = 2;
-        }
+        let Self { n, bases } = self;
         let minus_one = n - Natural::ONE;
         let twos = minus_one.trailing_zeros()?;
         let exponent = &(&minus_one >> twos);
-        let tests = bases.map(|base| Power { base: base.into(), exponent, modulus: n });
+        let test = |&base: &u32| Power { base: base.into(), exponent, modulus: n };
+        let tests: Vec<_> = bases.iter().map(test).collect();
         let run = &(Natural::ONE << RUN);
         let passes = |mut power: Natural| {
             let mut left = twos;

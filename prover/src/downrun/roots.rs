@@ -2,45 +2,56 @@
 
 use crate::Error;
 use crate::arith::lanes::lanes_for_a_task;
-use crate::arith::notes::Key;
-use crate::arith::square_root::SquareRoots;
+use crate::arith::notes::{Key, Notebook};
+use crate::arith::square_root::{NearRoot, SquareRoots};
 use crate::field::discriminant::radicand;
 use crate::schedule::context::Context;
-use crate::schedule::coordinator::{Coordinator, Host};
+use crate::schedule::coordinator::{Coordinator, Host, Started};
 use crate::schedule::parcel::Parcel;
 use crate::schedule::stage::{Judgement, Stage};
 use crate::schedule::statistics::Activity;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 
-#[derive(Serialize, Deserialize)]
+/// With more factors 2 in N − 1, correcting the roots is too much work for the coordinator.
+const MOST_TWOS_FOR_NEAR_ROOTS: u64 = 6;
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct TakeRoots {
-    square_roots: SquareRoots,
-    values: Vec<i64>,
+    pub square_roots: SquareRoots,
+    pub values: Vec<i64>,
+    /// Another task computes the generator meanwhile, so these roots are only near.
+    leaves_generator: bool,
 }
 
 impl Stage for TakeRoots {
     const NAME: &str = "a square root";
     /// `None` if N is composite. The `SquareRoots` returned may know more than the one given.
-    type Output = Option<(SquareRoots, Vec<Natural>)>;
+    type Output = Option<(SquareRoots, Vec<NearRoot>)>;
 
     fn run(&self, context: &Context<'_>) -> Self::Output {
         let mut square_roots = self.square_roots.clone();
         let values: Vec<_> = self.values.iter().map(|&value| radicand(value).into()).collect();
-        let roots = context.measure(Activity::SquareRoots, || square_roots.of(&values, context))?;
+        let roots = context.measure(Activity::SquareRoots, || match self.leaves_generator {
+            true => square_roots.near(&values, context),
+            false => {
+                Some(square_roots.of(&values, context)?.into_iter().map(NearRoot::exact).collect())
+            }
+        })?;
         Some((square_roots, roots))
     }
 
     fn judge(&self, output: &Self::Output) -> Judgement {
         let Some((later, roots)) = output else { return Judgement::Doubtful };
-        let is_root = |(root, &value)| self.square_roots.is_root(root, &radicand(value).into());
+        let is_near = |(root, &value)| self.square_roots.is_near(root, &radicand(value).into());
         Judgement::of(
             self.square_roots.leads_to(later)
+                && (self.leaves_generator || !later.needs_generator())
                 && roots.len() == self.values.len()
-                && roots.iter().zip(&self.values).all(is_root),
+                && roots.iter().zip(&self.values).all(is_near),
         )
     }
 }
@@ -77,17 +88,17 @@ impl RootTable {
 /// The roots that one search has taken.
 pub struct Roots {
     pub table: RootTable,
-    pub square_roots: SquareRoots,
-    bits: u64,
+    square_roots: SquareRoots,
+    /// Roots that nobody has asked for yet.
+    spare: HashMap<i64, Natural>,
+    under_way: Option<(Started<TakeRoots>, Vec<i64>)>,
+    is_composite: bool,
 }
 
 impl Roots {
     pub fn new(n: &Natural) -> Self {
-        Self {
-            table: RootTable::default(),
-            square_roots: SquareRoots::new(n),
-            bits: n.significant_bits(),
-        }
+        let (table, spare, under_way, is_composite) = Default::default();
+        Self { table, square_roots: SquareRoots::new(n), spare, under_way, is_composite }
     }
 
     /// The roots for these values. `None` if N is composite.
@@ -96,7 +107,7 @@ impl Roots {
         values: &[i64],
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<Option<Vec<Natural>>, Error> {
-        let is_prime = self.take(values.to_vec(), coordinator)?;
+        let is_prime = self.take(values, coordinator)?;
         let root = |&wanted| Some(self.table.iter().find(|&(value, _)| value == wanted)?.1.clone());
         Ok(values.iter().map(root).collect::<Option<_>>().filter(|_| is_prime))
     }
@@ -104,62 +115,94 @@ impl Roots {
     /// Adds the roots that are not yet in the table. False if N is composite.
     pub fn take(
         &mut self,
-        mut values: Vec<i64>,
+        values: &[i64],
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<bool, Error> {
-        let known: HashSet<_> = self.table.values.iter().copied().collect();
-        let (mut noted, notebook) = (Vec::new(), coordinator.host.notebook());
-        values.retain(|value| !known.contains(value));
-        values.retain(|&value| {
+        self.start(values, coordinator)?;
+        self.collect(coordinator)?;
+        let new = values.iter().filter_map(|value| self.spare.remove_entry(value));
+        self.table.add(new.collect());
+        Ok(!self.is_composite)
+    }
+
+    /// The values whose roots have to be computed. Notes from an earlier run may have some.
+    pub fn missing(&mut self, values: &[i64], notebook: &Notebook) -> Vec<i64> {
+        let known: HashSet<_> =
+            self.table.values.iter().chain(self.spare.keys()).copied().collect();
+        let is_missing = |&value: &i64| {
             let first = notebook.recall(&key(value)).and_then(|note| note.values.first());
             let root =
                 first.filter(|root| self.square_roots.is_root(root, &radicand(value).into()));
-            noted.extend(root.map(|root| (value, root.clone())));
+            self.spare.extend(root.map(|root| (value, root.clone())));
             root.is_none()
-        });
-
-        self.table.add(noted);
-
-        let workers = coordinator.workers();
-        let (bits, needs_generator) = (self.bits, self.square_roots.needs_generator());
-        let size = lanes_for_a_task(bits, values.len() + usize::from(needs_generator), workers);
-        let mut rest = &values[..];
-        // One task goes ahead with the generator, or every task would compute it. It takes roots
-        // along only in its spare lanes.
-        if needs_generator && !values.is_empty() {
-            let first;
-            (first, rest) = values.split_at(values.len().min(size - 1));
-            if !self.run(vec![first], coordinator)? {
-                return Ok(false);
-            }
-        }
-        self.run(rest.chunks(size).collect(), coordinator)
+        };
+        values.iter().copied().filter(|value| !known.contains(value)).filter(is_missing).collect()
     }
 
-    /// A task for each batch of values. False if N is composite.
-    fn run(
+    /// Orders the missing roots, for a later [`Self::take`].
+    pub fn start(
         &mut self,
-        batches: Vec<&[i64]>,
+        values: &[i64],
         coordinator: &mut Coordinator<'_, impl Host>,
-    ) -> Result<bool, Error> {
-        let task = |batch: &&[i64]| TakeRoots {
+    ) -> Result<(), Error> {
+        self.collect(coordinator)?;
+        let values = self.missing(values, coordinator.host.notebook());
+        if values.is_empty() {
+            return Ok(());
+        }
+        let (workers, lanes_lost) = (coordinator.workers(), self.lanes_lost());
+        let bits = self.square_roots.number().significant_bits();
+        let size = lanes_for_a_task(bits, values.len() + lanes_lost, workers);
+        // Only the first task computes the generator. It takes roots along in its spare lanes.
+        let (first, rest) = values.split_at(values.len().min(size - lanes_lost));
+        let mut batches = std::iter::once(first).chain(rest.chunks(size));
+        let goes_ahead = workers == 1 || self.square_roots.twos() > MOST_TWOS_FOR_NEAR_ROOTS;
+        if lanes_lost > 0 && goes_ahead {
+            self.order(batches.by_ref().take(1), coordinator)?;
+            self.collect(coordinator)?;
+        }
+        self.order(batches, coordinator)
+    }
+
+    /// The lanes of the next batch of roots that the generator takes.
+    pub fn lanes_lost(&self) -> usize {
+        self.square_roots.needs_generator().into()
+    }
+
+    fn order<'a>(
+        &mut self,
+        batches: impl Iterator<Item = &'a [i64]>,
+        coordinator: &mut Coordinator<'_, impl Host>,
+    ) -> Result<(), Error> {
+        let task = |(index, batch): (usize, &[i64])| TakeRoots {
             square_roots: self.square_roots.clone(),
             values: batch.to_vec(),
+            leaves_generator: index > 0 && self.square_roots.needs_generator(),
         };
-        let tasks = batches.iter().map(task).collect();
-        let (mut values, mut new, mut is_prime) = (batches.into_iter().flatten(), Vec::new(), true);
-        coordinator.run_each(tasks, |output, notebook| {
-            is_prime = output.is_some();
-            let Some((square_roots, roots)) = output else { return ControlFlow::Break(()) };
-            self.square_roots = square_roots;
-            for (root, &value) in roots.into_iter().zip(&mut values) {
-                notebook.write(key(value), |note| note.values = vec![root.clone()]);
-                new.push((value, root));
+        let tasks: Vec<_> = batches.enumerate().map(task).filter(|_| !self.is_composite).collect();
+        let values = tasks.iter().flat_map(|task| task.values.iter().copied()).collect();
+        self.under_way = Some((coordinator.start(tasks)?, values));
+        Ok(())
+    }
+
+    fn collect(&mut self, coordinator: &mut Coordinator<'_, impl Host>) -> Result<(), Error> {
+        let Some((started, values)) = self.under_way.take() else { return Ok(()) };
+        let mut values = values.into_iter();
+        let mut keep = |(later, roots): (SquareRoots, Vec<NearRoot>), notebook: &mut Notebook| {
+            if self.square_roots.needs_generator() {
+                self.square_roots = later;
             }
-            ControlFlow::Continue(())
-        })?;
-        self.table.add(new);
-        Ok(is_prime)
+            for (root, value) in roots.into_iter().zip(&mut values) {
+                let root = self.square_roots.correct(root)?;
+                notebook.write(key(value), |note| note.values = vec![root.clone()]);
+                self.spare.insert(value, root);
+            }
+            Some(())
+        };
+        coordinator.collect(started, |output, notebook| {
+            self.is_composite = output.and_then(|output| keep(output, notebook)).is_none();
+            if self.is_composite { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
     }
 }
 

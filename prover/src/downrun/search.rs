@@ -6,6 +6,7 @@
 use super::cornacchia::Cornacchia;
 use super::pool::{Pool, Rated};
 use super::probable_prime::FermatTests;
+use super::ranges::Ranges;
 use super::richness::richness;
 use super::roots::Roots;
 use super::smooth::SmoothParts;
@@ -49,30 +50,39 @@ struct Search<'a, 'b, H> {
     method: Method,
     tuning: Tuning,
     coordinator: &'a mut Coordinator<'b, H>,
+    ranges: Ranges,
     roots: Roots,
     candidates: Vec<Candidate>,
 }
 
-/// The best link from `n` to a probable prime that is not among those to avoid.
+/// The best link from `n` to a probable prime that is not among those to avoid. `built` is for
+/// the products of primes that the workers have from the last search.
 pub fn find_link(
     n: &Natural,
     avoided: &HashSet<Natural>,
     options: &Options,
+    built: &mut Option<Ranges>,
     coordinator: &mut Coordinator<'_, impl Host>,
 ) -> Result<Found, Error> {
     let (mut pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
     let (method, roots) = (options.method, Roots::new(n));
-    let mut search = Search { n, method, tuning, coordinator, roots, candidates: Vec::new() };
+    let ranges = SmoothParts::ranges(&tuning, n.significant_bits(), coordinator.workers());
+    if built.replace(ranges) != Some(ranges) {
+        ranges.build(coordinator)?;
+    }
+    let candidates = Vec::new();
+    let mut search = Search { n, method, tuning, coordinator, ranges, roots, candidates };
     let can_starve = options.min_gain.is_some() || options.max_class_prime.is_some();
     let mut rounds = 0;
     loop {
-        let spare_lanes = usize::from(search.roots.square_roots.needs_generator());
-        let round = pool.next_round(&search.tuning, spare_lanes, search.coordinator)?;
+        let lanes_lost = search.roots.lanes_lost();
+        search.start_roots_early(&mut pool, lanes_lost)?;
+        let round = pool.next_round(&search.tuning, lanes_lost, search.coordinator)?;
         let values = match method {
-            Method::Fast => pool.primes.clone(),
+            Method::Fast => pool.primes_in_use().to_vec(),
             Method::Basic => round.iter().map(|rated| -(rated.discriminant.0 as i64)).collect(),
         };
-        if !search.roots.take(values, search.coordinator)? {
+        if !search.roots.take(&values, search.coordinator)? {
             return Ok(Found::Composite);
         }
         let traces = search.traces(round)?;
@@ -94,6 +104,21 @@ pub fn find_link(
 impl<H: Host> Search<'_, '_, H> {
     fn recall(&mut self, key: &Key) -> Note {
         self.coordinator.host.notebook().recall(key).cloned().unwrap_or_default()
+    }
+
+    /// With a worker for each root that the round may need, they run beside its class numbers.
+    /// Workers that would still idle take those of the next round, if all of them fit.
+    fn start_roots_early(&mut self, pool: &mut Pool<'_>, lanes_lost: usize) -> Result<(), Error> {
+        let (tuning, used) = (&self.tuning, pool.primes_in_use().len());
+        let too_many = used + self.coordinator.workers() + 1 - lanes_lost;
+        let after_round = |count| {
+            Some(tuning.primes_after_round(count, lanes_lost, too_many)).filter(|&n| n < too_many)
+        };
+        let Some(own) = after_round(used) else { return Ok(()) };
+        if self.roots.missing(pool.draw(own, tuning), self.coordinator.host.notebook()).is_empty() {
+            return Ok(());
+        }
+        self.roots.start(pool.draw(after_round(own).unwrap_or(own), tuning), self.coordinator)
     }
 
     /// The even traces of a round's discriminants, in the order of their rank.
@@ -139,8 +164,8 @@ impl<H: Host> Search<'_, '_, H> {
         let key = Key::of("cofactors", orders.iter().map(u64::wrapping_from).chain([bound]));
         let mut cofactors = self.recall(&key).values;
         let open = orders.get(cofactors.len()..).unwrap_or_default();
-        let (usual, workers) = (self.tuning.orders_per_round as usize, self.coordinator.workers());
-        let (tasks, ranges) = SmoothParts::tasks(open, usual, bits, bound, workers);
+        let tasks = SmoothParts::tasks(open, bits, self.ranges, self.coordinator.workers());
+        let ranges = self.ranges.count();
         let mut batch: Vec<Vec<Natural>> = Vec::new();
         self.coordinator.run_each(tasks, |parts, notebook| {
             batch.push(parts);

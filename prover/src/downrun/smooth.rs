@@ -1,13 +1,17 @@
 //! The smooth parts of many curve orders at once, by a scaled remainder tree.
 
 use super::primorial::Primorials;
+use super::ranges::Ranges;
+use super::tuning::Tuning;
+use crate::arith::gaps::are_coprime;
 use crate::arith::long::{Divisor, Multiplier};
+use crate::arith::setting::{Setting, Vectors};
 use crate::schedule::context::Context;
 use crate::schedule::parcel::Parcel;
 use crate::schedule::stage::{Home, Judgement, Stage};
 use crate::schedule::statistics::Activity;
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{DivExact, DivisibleBy, Gcd, ModPowerOf2};
+use malachite::base::num::arithmetic::traits::{DivExact, DivisibleBy, Gcd};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
@@ -15,19 +19,16 @@ use serde::{Deserialize, Serialize};
 /// Bounds the memory of a tree, and keeps a fold within the longest transform.
 pub const MOST_BITS_IN_A_BATCH: u64 = 33_000_000;
 /// Reducing the primes of a range this wide costs as much as one bit of a tree.
-const RANGE_FOR_A_BIT: u64 = 24;
+const RANGE_FOR_A_BIT: u64 = 40;
 /// The error of a fraction at most doubles with each level.
 const GUARD_BITS: u64 = 64;
 
-/// The part of each order that is made of the primes p with `low` < p ≤ `high`.
+/// The part of each order that is made of the primes in one of the ranges.
 #[derive(Serialize, Deserialize)]
 pub struct SmoothParts {
     orders: Parcel,
-    low: u64,
-    high: u64,
-    /// The end of the last range.
-    bound: u64,
-    home: Home,
+    pub ranges: Ranges,
+    index: usize,
 }
 
 impl Stage for SmoothParts {
@@ -49,49 +50,52 @@ impl Stage for SmoothParts {
     }
 
     fn home(&self) -> Option<Home> {
-        Some(self.home).filter(|home| home.count > 1)
+        Some(Home { index: self.index, count: self.ranges.count() }).filter(|home| home.count > 1)
     }
 }
 
 impl SmoothParts {
-    /// The tasks for orders of `bits` bits, batch after batch, and how many each batch has.
+    /// The work of a stage on orders of so many bits in all, in units of a range of width 1.
     ///
-    /// Each further batch repeats the reduction of the primes, and each further range the descent
-    /// of the trees. So both grow only as the square root of the workers. The ranges follow the
-    /// `usual` number of orders, so that their products serve again.
-    pub fn tasks(
-        orders: &[Natural],
-        usual: usize,
-        bits: u64,
-        bound: u64,
-        workers: usize,
-    ) -> (Vec<Self>, usize) {
-        let tree = RANGE_FOR_A_BIT * bits * usual.max(1) as u64;
-        let ranges = (workers as u64 * bound / tree).isqrt().clamp(1, workers as u64);
-        let width = (bound.next_power_of_two() >> ranges.ilog2()).max(1);
-        let count = bound.div_ceil(width) as usize;
-        let most = (MOST_BITS_IN_A_BATCH / bits).max(1) as usize;
-        // Of two workers, one does better to go on with phase 2.
-        let batches = orders.len().div_ceil(most).max((workers - 1).div_ceil(count)).max(1);
+    /// Each further batch repeats the reduction of the primes, and each further range the trees.
+    pub fn work(bits: u64, bound: u64, batches: usize, ranges: usize) -> u64 {
+        batches as u64 * bound + ranges as u64 * bits * RANGE_FOR_A_BIT
+    }
+
+    /// The ranges with which the workers answer soonest. They follow the usual number of orders
+    /// of `bits` bits, so that their products serve again.
+    pub fn ranges(tuning: &Tuning, bits: u64, workers: usize) -> Ranges {
+        let workers = sharing(workers);
+        let (bound, bits) = (tuning.smooth_bound, bits * tuning.usual_round as u64);
+        let time = |ranges: &Ranges| {
+            let (batches, count) = (batches(bits, ranges.count(), workers), ranges.count());
+            let tasks = batches * count;
+            Self::work(bits, bound, batches, count) / tasks as u64 * tasks.div_ceil(workers) as u64
+        };
+        let widths = (0..=workers.ilog2()).map(|level| bound.next_power_of_two() >> level);
+        let all = widths.map(|width| Ranges { bound, width: width.max(1) });
+        all.min_by_key(time).expect("there is a worker")
+    }
+
+    /// The tasks for orders of `bits` bits: one for each range, batch after batch.
+    pub fn tasks(orders: &[Natural], bits: u64, ranges: Ranges, workers: usize) -> Vec<Self> {
+        let batches = batches(bits * orders.len() as u64, ranges.count(), sharing(workers));
         let tasks = orders.chunks(orders.len().div_ceil(batches).max(1)).flat_map(|batch| {
             let orders = Parcel::new(batch.to_vec());
-            (0..count).map(move |index| {
-                let (low, home) = (index as u64 * width, Home { index, count });
-                Self { orders: orders.clone(), low, high: bound.min(low + width), bound, home }
-            })
+            (0..ranges.count()).map(move |index| Self { orders: orders.clone(), ranges, index })
         });
-        (tasks.collect(), count)
+        tasks.collect()
     }
 
     pub fn parts(&self, primorials: &Primorials) -> Vec<Natural> {
-        primorials.forget_above(self.bound);
+        let range = self.ranges.get(self.index);
         let multiplier = &mut Multiplier::default();
         let mut levels = product_tree(self.orders.numbers(), multiplier);
         let root = &levels.pop().expect("a batch is not empty")[0];
         let divisor = Divisor::new(root, multiplier);
         let mut primes: Option<Natural> = None;
-        for (low, high) in Primorials::ranges(self.low, self.high) {
-            let more = divisor.remainder(&primorials.product(low, high, multiplier), multiplier);
+        for part in range.products() {
+            let more = divisor.remainder(&primorials.product(part, multiplier), multiplier);
             primes = Some(match primes {
                 Some(rest) => divisor.remainder(&multiplier.product(&rest, &more), multiplier),
                 None => more,
@@ -110,12 +114,35 @@ impl SmoothParts {
             };
             fractions = level.iter().enumerate().map(child).collect();
         }
-        let part = |(order, Fraction { scaled, precision })| {
+        let remainder = |(order, Fraction { scaled, precision })| {
             let twice = multiplier.product(&scaled, order) >> (precision - 1);
-            smooth_part(order, (twice + Natural::ONE) >> 1u8)
+            (order, (twice + Natural::ONE) >> 1u8)
         };
-        self.orders.numbers().iter().zip(fractions).map(part).collect()
+        let pairs: Vec<_> = self.orders.numbers().iter().zip(fractions).map(remainder).collect();
+        // Beyond the first range, few orders have a factor.
+        let coprime = match Setting::current() {
+            Setting { vectors, .. } if range.low == 0 || vectors == Vectors::Portable => {
+                vec![false; pairs.len()]
+            }
+            Setting { level, .. } => are_coprime(level, &pairs),
+        };
+        let part = |((order, primes), is_coprime)| match is_coprime {
+            true => Natural::ONE,
+            false => smooth_part(order, primes),
+        };
+        pairs.into_iter().zip(coprime).map(part).collect()
     }
+}
+
+/// Of two workers, one does better to go on with phase 2.
+fn sharing(workers: usize) -> usize {
+    if workers == 2 { 1 } else { workers }
+}
+
+/// The batches for orders of so many bits in all. Their tasks give every worker as many.
+pub fn batches(bits: u64, ranges: usize, workers: usize) -> usize {
+    let at_once = (workers / ranges).max(1);
+    (bits.div_ceil(MOST_BITS_IN_A_BATCH).max(1) as usize).next_multiple_of(at_once)
 }
 
 /// The fractional part of the product of the primes over a node, times 2^`precision`.
@@ -130,8 +157,8 @@ fn precision(node: &Natural) -> u64 {
 
 impl Fraction {
     fn times(&self, factor: &Natural, precision: u64, multiplier: &mut Multiplier) -> Self {
-        let scaled = multiplier.product(factor, &self.scaled).mod_power_of_2(self.precision);
-        Self { scaled: scaled >> (self.precision - precision), precision }
+        let bits = self.precision - precision..self.precision;
+        Self { scaled: multiplier.middle(factor, &self.scaled, bits), precision }
     }
 }
 

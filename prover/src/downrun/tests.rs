@@ -1,6 +1,7 @@
 use super::cornacchia::Cornacchia;
 use super::primorial::Primorials;
 use super::probable_prime::StrongTests;
+use super::ranges::{Range, Ranges};
 use super::roots::RootTable;
 use super::smooth::SmoothParts;
 use super::squares::square_signed_primes;
@@ -10,6 +11,8 @@ use crate::arith::{log2, prime_factors};
 use crate::field::class_group::reduced_forms;
 use crate::field::class_number::class_numbers;
 use crate::field::discriminant::{Discriminant, radicand};
+use crate::schedule::context::{Context, InPlace, Tables};
+use crate::schedule::stage::Stage;
 use crate::test_support::tools::{gp, is_installed};
 use crate::test_support::{Seeded, descent, descent_with, next_prime, seeded_prime};
 use crate::{Method, Options};
@@ -80,15 +83,17 @@ fn cornacchia_finds_every_even_trace() {
 fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
     let mut seeded = Seeded(1);
     let (primorials, bound) = (Primorials::default(), 300_000);
-    assert_eq!(*primorials.product(0, bound, &mut Default::default()), Natural::primorial(bound));
+    let all = primorials.product(Range { low: 0, high: bound }, &mut Default::default());
+    assert_eq!(*all, Natural::primorial(bound));
     let small: Vec<_> =
         (0..70).map(|_| seeded.word() >> 26).chain([1 << 37, 3u64.pow(23)]).collect();
     let orders: Vec<_> = small.iter().map(|&order| Natural::from(order)).collect();
     let wanted: Vec<u64> =
         small.iter().map(|&order| prime_factors(order).filter(|&p| p <= bound).product()).collect();
-    for workers in [1, 3, 8] {
-        let (tasks, ranges) = SmoothParts::tasks(&orders, orders.len(), 38, bound, workers);
-        assert!((ranges > 1) == (workers > 1) && tasks.len() + 1 >= workers);
+    for (workers, width, task_count) in [(1, 1 << 19, 1), (3, 1 << 17, 3), (11, 1 << 16, 10)] {
+        let tasks = SmoothParts::tasks(&orders, 38, Ranges { bound, width }, workers);
+        let ranges = bound.div_ceil(width) as usize;
+        assert_eq!(tasks.len(), task_count);
         let parts: Vec<_> = tasks.iter().map(|task| task.parts(&primorials)).collect();
         let products = parts.chunks(ranges).flat_map(|batch| {
             (0..batch[0].len()).map(|index| batch.iter().map(|range| &range[index]).product())
@@ -109,10 +114,33 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
         part * (&rough).pow(1 + index % 5) * next_prime(&(bound + 99 * index).into())
     };
     let orders: Vec<_> = (0..).zip(&parts).map(order).collect();
-    assert_eq!(
-        SmoothParts::tasks(&orders, 1 << 20, 5000, bound, 1).0[0].parts(&Primorials::default()),
-        parts
-    );
+    for width in [bound, bound / 4] {
+        let tasks = SmoothParts::tasks(&orders, 5000, Ranges { bound, width }, 1);
+        let found: Vec<_> = tasks.iter().map(|task| task.parts(&Primorials::default())).collect();
+        let product = |index| found.iter().map(|range| &range[index]).product::<Natural>();
+        assert_eq!((0..orders.len()).map(product).collect::<Vec<_>>(), parts);
+    }
+}
+
+#[test]
+fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
+    let ranges = Ranges { bound: 7_000_000, width: 1 << 21 };
+    for (workers, processes) in [(1, 1), (16, 1), (16, 2), (24, 3), (32, 8)] {
+        let tables: Vec<_> = (0..processes).map(|_| Tables::default()).collect();
+        let context = |home: usize| Context::new(&InPlace, &tables[home % processes], None);
+        let stages = ranges.stages(workers, processes);
+        assert!(stages[0].len() > workers / 2 && stages[0].len() <= workers.max(4));
+        for task in stages.iter().flatten() {
+            task.run(&context(task.home().unwrap().index));
+        }
+        for home in 0..processes.max(4) {
+            let (primorials, range) = (context(home).table::<Primorials>(), ranges.get(home % 4));
+            let piece = Range { high: range.low + (1 << 19), ..range };
+            assert!(primorials.has(range) && primorials.has(piece) == (range.low == 0));
+            let product = primorials.product(range, &mut Default::default());
+            assert!(*product == *Primorials::default().product(range, &mut Default::default()));
+        }
+    }
 }
 
 #[test]
@@ -140,7 +168,7 @@ fn the_filter_of_cornacchia_loses_no_solution() {
 
 #[test]
 fn a_strong_test_finds_minus_1_after_thousands_of_squarings() {
-    let witness = |n: Natural| StrongTests { n, batch: 0 }.witness(&Unwatched);
+    let witness = |n: Natural| StrongTests::tasks(&n, 1, 1)[0].witness(&Unwatched);
     let proth = |twos: u64| (Natural::from(3u8) << twos) + Natural::from(1u8);
     assert_eq!([2208, 2816, 3168, 3189].map(|twos| witness(proth(twos))), [None; 4]);
     assert_eq!(witness(proth(3170)), Some(2));

@@ -29,6 +29,8 @@ pub struct Tuning {
     pub smooth_bound: u64,
     /// The curve orders that a round should find.
     pub orders_per_round: f64,
+    /// About what it does find: for a long N it runs out of signed primes first.
+    pub usual_round: usize,
     /// The most signed primes that a round may add.
     pub primes_per_round: usize,
     /// The bound on D in this round, and the one that it never passes.
@@ -88,6 +90,7 @@ impl Tuning {
             expected_tests: if is_short { batch } else { orders_per_prime as usize },
             smooth_bound,
             orders_per_round,
+            usual_round: orders_per_round.min(500.0) as usize,
             primes_per_round: if is_basic {
                 usize::MAX
             } else {
@@ -117,9 +120,19 @@ impl Tuning {
         penalty + self.rarity_weight * libm::log2(self.usual_orders / orders)
     }
 
-    /// How many signed primes to add to a pool of this size before its orders are counted again.
-    pub fn primes_after(&self, count: usize) -> usize {
-        (count / 12).max(2).next_multiple_of(self.batch)
+    /// The size to which a pool of signed primes grows before its orders are counted again.
+    pub fn primes_after(&self, count: usize, lanes_lost: usize) -> usize {
+        let more = (count / 12).max(2).next_multiple_of(self.batch);
+        count + more - if count == 0 { lanes_lost } else { 0 }
+    }
+
+    /// The size to which it can grow in one round, or `limit` if that is less.
+    pub fn primes_after_round(&self, count: usize, lanes_lost: usize, limit: usize) -> usize {
+        let (mut size, enough) = (count, count.saturating_add(self.primes_per_round));
+        while size < enough.min(limit) {
+            size = self.primes_after(size, lanes_lost);
+        }
+        size.min(limit)
     }
 
     /// Each round that fails lets the next one reach further and accept less. The bound on D

@@ -10,6 +10,7 @@ use crate::arith::log2;
 use crate::downrun::Link;
 use crate::downrun::pool::is_allowed;
 use crate::downrun::probable_prime::{StrongTests, obvious_factor};
+use crate::downrun::ranges::Ranges;
 use crate::downrun::search::{Found, find_link};
 use crate::downrun::tuning::Tuning;
 use crate::error::Stop;
@@ -33,6 +34,8 @@ pub struct Descent<'a> {
     pub coordinator: Coordinator<'a, Finishing<'a>>,
     pub backtracks: usize,
     pub plan: &'a Plan<'a>,
+    /// The products of primes that the workers have built.
+    pub ranges: Option<Ranges>,
 }
 
 impl Descent<'_> {
@@ -83,8 +86,9 @@ impl Descent<'_> {
 
     fn witness(&mut self, n: &Natural, batches: u32) -> Result<Option<Witness>, Error> {
         let mut witness = obvious_factor(n);
-        let tests = (0..batches).map(|batch| StrongTests { n: n.clone(), batch });
-        self.coordinator.run_each(tests.filter(|_| witness.is_none()).collect(), |base, _| {
+        let batches = if witness.is_none() { batches } else { 0 };
+        let tasks = StrongTests::tasks(n, batches, self.coordinator.workers());
+        self.coordinator.run_each(tasks, |base, _| {
             witness = base.map(Witness::Base);
             base.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         })?;
@@ -121,7 +125,8 @@ impl Descent<'_> {
             return Ok(());
         }
         for _ in 0..MOST_FAILURES {
-            match find_link(n, avoided, self.plan.options, &mut self.coordinator)? {
+            match find_link(n, avoided, self.plan.options, &mut self.ranges, &mut self.coordinator)?
+            {
                 Found::Link(link) if link.is_consistent() => {
                     self.coordinator.host.chain.add_link(link);
                     return Ok(());

@@ -13,6 +13,7 @@ mod tests;
 use crate::curve::FindCurves;
 use crate::downrun::cornacchia::Cornacchia;
 use crate::downrun::probable_prime::{FermatTests, StrongTests};
+use crate::downrun::ranges::BuildProduct;
 use crate::downrun::rating::RateDiscriminants;
 use crate::downrun::roots::TakeRoots;
 use crate::downrun::smooth::SmoothParts;
@@ -32,10 +33,11 @@ use malachite::Natural;
 use std::time::Duration;
 
 /// Every stage that a rank may be asked to run.
-pub const STAGES: [Kind; 8] = [
+pub const STAGES: [Kind; 9] = [
     Kind::of::<RateDiscriminants>(),
     Kind::of::<TakeRoots>(),
     Kind::of::<Cornacchia>(),
+    Kind::of::<BuildProduct>(),
     Kind::of::<SmoothParts>(),
     Kind::of::<FermatTests>(),
     Kind::of::<StrongTests>(),
@@ -115,7 +117,7 @@ pub fn complete(
     observer: &mut dyn Observer,
 ) -> Result<(Certificate, Statistics), Error> {
     let coordinator = Coordinator::new(Finishing::new(chain, plan, observer), workers);
-    let mut descent = Descent { coordinator, backtracks: 0, plan };
+    let mut descent = Descent { coordinator, backtracks: 0, plan, ranges: None };
     let ended = descent.run();
     let (times, backtracks) = (descent.coordinator.times(), descent.backtracks);
     drop(descent);

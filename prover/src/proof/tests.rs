@@ -4,6 +4,7 @@ use crate::Witness;
 use crate::arith::notes::{Key, Note};
 use crate::schedule::stage::{Output, Stage, Task};
 use crate::test_support::{Serial, descent, empty_chain, next_prime, seeded_prime};
+use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
 
@@ -84,12 +85,33 @@ fn a_composite_that_passes_the_first_tests_still_gets_a_witness() {
 
 #[test]
 fn tasks_cut_for_many_workers_give_the_same_proof() {
-    let proofs = [1, 3, 100].map(|count| {
-        let workers = &mut Serial::new(|_| None);
-        workers.count = count;
-        finish(&mut empty_chain(&seeded_prime(700, 2)), workers).unwrap().0
+    // With more factors 2 in N − 1, the generator for the square roots is found in other ways.
+    for twos in [2u64, 8, 40] {
+        let start = seeded_prime(700 - twos, 2) << twos;
+        let mut all = (0u64..).map(|k| &start + Natural::from((k << (twos + 1)) + 1));
+        let n = all.find(|n| Natural::from(3u8).mod_pow(n, n) == 3).unwrap();
+        let proofs = [1, 3, 100].map(|count| {
+            let workers = &mut Serial::new(|_| None);
+            workers.count = count;
+            finish(&mut empty_chain(&n), workers).unwrap().0
+        });
+        assert!(proofs[0] == proofs[1] && proofs[0] == proofs[2]);
+    }
+}
+
+#[test]
+fn with_workers_to_spare_the_roots_do_not_wait_for_the_class_numbers() {
+    let mut stages = Vec::new();
+    let mut workers = Serial::new(|task| {
+        stages.push(task.kind().name);
+        None
     });
-    assert!(proofs[0] == proofs[1] && proofs[0] == proofs[2]);
+    workers.count = 1000;
+    finish(&mut empty_chain(&seeded_prime(700, 3)), &mut workers).unwrap();
+    stages.dedup();
+    let after = |name| stages.windows(2).filter(move |pair| pair[0] == name).map(|pair| pair[1]);
+    assert!(after(TakeRoots::NAME).count() > 5);
+    assert!(after(RateDiscriminants::NAME).all(|next| next != TakeRoots::NAME));
 }
 
 #[test]

@@ -112,6 +112,10 @@ impl Workers for Cluster {
         self.dispatcher.threads()
     }
 
+    fn processes(&self) -> usize {
+        self.members
+    }
+
     fn most_bits_in_place(&self, tasks: usize) -> u64 {
         most_bits_on_rank_0(tasks)
     }

@@ -7,6 +7,7 @@ use super::workers::{News, Order, Rank, Report, Saving, Workers, new_ids};
 use crate::Error;
 use crate::arith::notes::{Notebook, Notes};
 use std::collections::{HashMap, VecDeque};
+use std::marker::PhantomData;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -45,12 +46,21 @@ struct Open {
     doubt: Option<(Vec<u8>, Rank)>,
 }
 
+/// The tasks of a stage whose outputs have not been asked for yet.
+#[must_use]
+pub struct Started<S> {
+    ids: Range<u64>,
+    /// The orders that the coordinator will run itself.
+    kept: VecDeque<Order>,
+    stage: PhantomData<S>,
+}
+
 pub struct Coordinator<'a, H> {
     pub host: H,
     workers: &'a mut dyn Workers,
     open: HashMap<u64, Open>,
     open_for_host: usize,
-    /// Outputs of the current stage that are ahead of their turn.
+    /// Outputs of the search that are ahead of their turn.
     arrived: HashMap<u64, Output>,
     times: Times,
     started: Instant,
@@ -76,6 +86,11 @@ impl<'a, H: Host> Coordinator<'a, H> {
         if self.works_in_place(count) { 1 } else { count }
     }
 
+    /// How many processes they run in.
+    pub fn processes(&self) -> usize {
+        self.workers.processes().min(self.workers())
+    }
+
     fn works_in_place(&self, tasks: usize) -> bool {
         self.host.bits() <= self.workers.most_bits_in_place(tasks)
     }
@@ -84,18 +99,33 @@ impl<'a, H: Host> Coordinator<'a, H> {
     pub fn run_each<S: Stage>(
         &mut self,
         tasks: Vec<S>,
-        mut take: impl FnMut(S::Output, &mut Notebook) -> ControlFlow<()>,
+        take: impl FnMut(S::Output, &mut Notebook) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut ids = new_ids(tasks.len());
+        let started = self.start(tasks)?;
+        self.collect(started, take)
+    }
+
+    /// The first half of [`Self::run_each`]. Other stages may run before the second.
+    pub fn start<S: Stage>(&mut self, tasks: Vec<S>) -> Result<Started<S>, Error> {
+        let ids = new_ids(tasks.len());
         let orders = ids.clone().zip(tasks).map(|(id, task)| Order::new(id, task));
         let mut orders: VecDeque<_> = orders.collect();
         orders.iter().for_each(|order| self.register(order, false));
         if !orders.is_empty() && !self.works_in_place(orders.len()) {
             self.workers.submit(std::mem::take(&mut orders).into())?;
         }
+        Ok(Started { ids, kept: orders, stage: PhantomData })
+    }
+
+    pub fn collect<S: Stage>(
+        &mut self,
+        Started { mut ids, mut kept, .. }: Started<S>,
+        mut take: impl FnMut(S::Output, &mut Notebook) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         while let Some(id) = ids.next() {
-            if let Some(order) = orders.pop_front() {
-                self.run_in_place(order)?;
+            match kept.pop_front() {
+                Some(order) => self.run_in_place(order)?,
+                None => self.workers.depend_on(id),
             }
             let output = loop {
                 match self.arrived.remove(&id) {
@@ -104,7 +134,7 @@ impl<'a, H: Host> Coordinator<'a, H> {
                 }
             };
             if take(output_of::<S>(output), self.host.notebook()).is_break() {
-                self.abandon(ids, orders.is_empty());
+                self.abandon(ids, kept.is_empty());
                 break;
             }
         }
@@ -112,7 +142,7 @@ impl<'a, H: Host> Coordinator<'a, H> {
     }
 
     fn abandon(&mut self, ids: Range<u64>, were_submitted: bool) {
-        self.arrived.clear();
+        self.arrived.retain(|id, _| !ids.contains(id));
         ids.clone().for_each(|id| drop(self.open.remove(&id)));
         if were_submitted && !ids.is_empty() {
             self.workers.abandon(ids);

@@ -19,18 +19,19 @@ enum Request {
 
 struct Client {
     count: usize,
+    processes: usize,
     tables: Tables,
     requests: Sender<Request>,
     reports: (Sender<Report>, Receiver<Report>),
 }
 
 pub fn share(cluster: &mut dyn Workers, copies: usize, job: Job<'_>) {
-    let count = cluster.count();
+    let (count, processes) = (cluster.count(), cluster.processes());
     thread::scope(|scope| {
         let (requests, inbox) = channel();
         let start = |requests| {
-            let mut client =
-                Client { count, tables: Tables::default(), requests, reports: channel() };
+            let (tables, reports) = (Tables::default(), channel());
+            let mut client = Client { count, processes, tables, requests, reports };
             thread::Builder::new().spawn_scoped(scope, move || job(&mut client)).ok()
         };
         let started = std::iter::repeat_n(requests, copies).filter_map(start).count();
@@ -67,6 +68,10 @@ fn relay(cluster: &mut dyn Workers, inbox: &Receiver<Request>) {
 impl Workers for Client {
     fn count(&self) -> usize {
         self.count
+    }
+
+    fn processes(&self) -> usize {
+        self.processes
     }
 
     fn most_bits_in_place(&self, tasks: usize) -> u64 {

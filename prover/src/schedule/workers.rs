@@ -97,6 +97,11 @@ pub trait Workers {
     /// How many tasks can run at once.
     fn count(&self) -> usize;
 
+    /// How many processes they run in, each with its own tables.
+    fn processes(&self) -> usize {
+        1
+    }
+
     /// The size of N up to which handing over a stage of so many tasks costs more than it gains.
     fn most_bits_in_place(&self, tasks: usize) -> u64;
 
@@ -107,6 +112,9 @@ pub trait Workers {
 
     /// Nobody waits any more for these orders. They may still be reported.
     fn abandon(&mut self, ids: Range<u64>);
+
+    /// The coordinator cannot go on without the output of this order. A recording needs to know.
+    fn depend_on(&mut self, _id: u64) {}
 
     fn wait(&mut self, timeout: Duration) -> Option<Report>;
 

@@ -4,7 +4,9 @@ use crate::arith::setting::Setting;
 use crate::arith::transform::{Row, Transform, formula, round};
 use fearless_simd::{Level, dispatch, prelude::*};
 use malachite::Natural;
+use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// Below this many words in either factor, malachite is faster.
 const FEWEST_WORDS: usize = 56;
@@ -12,15 +14,17 @@ const FEWEST_WORDS: usize = 56;
 const MOST_WORDS: usize = 1 << 21;
 /// Random numbers stay below 0.001. A product that does not is left to malachite.
 const LARGEST_ERROR: f64 = 0.125;
-/// Above this a coefficient has too few bits after the point to show its error.
-const LARGEST_COEFFICIENT: f64 = (1u64 << 48) as f64;
+/// Above this a coefficient has too few bits after the point to show its error, and two no longer
+/// share a word.
+const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
 
 /// Keeps its tables and buffers, and the spectrum of the last second factor, between products.
 pub struct Multiplier(Box<dyn Convolve>);
 
 trait Convolve {
-    /// `None` after too much round-off.
-    fn product(&mut self, a: &[u64], b: &[u64]) -> Option<Vec<u64>>;
+    /// At least `words` words of the product, and at least as many as either factor has. What is
+    /// beyond them is subtracted at the bottom. `None` after too much round-off.
+    fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>>;
 }
 
 impl Default for Multiplier {
@@ -39,16 +43,35 @@ impl Multiplier {
         if a_words.len().min(b_words.len()) < FEWEST_WORDS {
             return a * b;
         }
-        if a_words.len() + b_words.len() < MOST_WORDS {
-            return self
-                .0
-                .product(a_words, b_words)
-                .map_or_else(|| a * b, Natural::from_owned_limbs_asc);
+        let words = a_words.len() + b_words.len();
+        if words < MOST_WORDS {
+            let product = self.0.product(a_words, b_words, words);
+            return product.map_or_else(|| a * b, Natural::from_owned_limbs_asc);
         }
         let (long, short) = if a > b { (a_words, b) } else { (b_words, a) };
-        let (low, high) = long.split_at(long.len() / 2);
-        let high = self.product(&Natural::from_limbs_asc(high), short) << (64 * low.len());
-        high + self.product(&Natural::from_limbs_asc(low), short)
+        let room = MOST_WORDS - 1 - short.as_limbs_asc().len().min(MOST_WORDS / 2);
+        let size = long.len().div_ceil(long.len().div_ceil(room));
+        long.chunks(size).rev().fold(Natural::default(), |sum, chunk| {
+            (sum << (64 * size)) + self.product(short, &Natural::from_limbs_asc(chunk))
+        })
+    }
+
+    /// Those bits of the product, within one unit modulo 2^(end − start).
+    /// The bits above them may wrap round into those
+    /// below, so the transform is shorter.
+    pub fn middle(
+        &mut self,
+        a: &Natural,
+        b: &Natural,
+        Range { start, end }: Range<u64>,
+    ) -> Natural {
+        let (a_words, b_words) = (a.as_limbs_asc(), b.as_limbs_asc());
+        let bits = end.max((a.significant_bits() + b.significant_bits() + 2).saturating_sub(start));
+        let fits = a_words.len().min(b_words.len()) >= FEWEST_WORDS
+            && a_words.len() + b_words.len() < MOST_WORDS;
+        let wrapped = fits.then(|| self.0.product(a_words, b_words, bits.div_ceil(64) as usize));
+        let product = wrapped.flatten().map(Natural::from_owned_limbs_asc);
+        product.unwrap_or_else(|| self.product(a, b)).get_bits(start, end)
     }
 }
 
@@ -68,10 +91,10 @@ impl<S: Simd> Convolver<S> {
 }
 
 impl<S: Simd> Convolve for Convolver<S> {
-    fn product(&mut self, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
+    fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>> {
         let Self { simd, transforms, rows, kept_factor, kept_spectrum } = self;
         // Balanced digits take one more for each factor. Few lengths mean few tables.
-        let least = (4 * (a.len() + b.len()) + 1).div_ceil(Transform::<S>::LEAF);
+        let least = (4 * words.max(a.len()).max(b.len()) + 1).div_ceil(Transform::<S>::LEAF);
         let leaves = least.next_multiple_of(1 << least.ilog2().saturating_sub(2));
         if !transforms.contains_key(&leaves) {
             let kept = (transforms.keys().sum::<usize>() + leaves) * Transform::<S>::LEAF;
@@ -135,20 +158,26 @@ fn join<S: Simd>(simd: S, rows: &[Row<S>]) -> Option<Vec<u64>> {
     const SHIFT: f64 = (3u64 << 51) as f64;
     let count = rows.len() * S::f64s::LEN;
     let (mut error, mut size) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
-    let (mut digits, mut carry) = (vec![0u16; 2 * count], 0i64);
-    for (is_high, digits) in [false, true].into_iter().zip(digits.chunks_exact_mut(count)) {
-        for (row, digits) in rows.iter().zip(digits.chunks_exact_mut(S::f64s::LEN)) {
-            let values = if is_high { row.im } else { row.re } * (1.0 / count as f64);
-            let rounded = round::<S>(values);
-            (error, size) = (error.max((values - rounded).abs()), size.max(values.abs()));
-            for (digit, shifted) in digits.iter_mut().zip((rounded + SHIFT).as_slice()) {
-                carry = carry.wrapping_add(shifted.to_bits().wrapping_sub(SHIFT.to_bits()) as i64);
-                (*digit, carry) = (carry as u16, carry >> 16);
+    let (mut words, mut carry) = (Vec::with_capacity(count / 2), 0i128);
+    for is_high in [false, true] {
+        // A leaf holds whole words.
+        for leaf in rows.chunks_exact(S::f64s::LEN) {
+            let coefficients = &mut [0.0; 64][..S::f64s::LEN * S::f64s::LEN];
+            for (row, place) in leaf.iter().zip(coefficients.chunks_exact_mut(S::f64s::LEN)) {
+                let values = if is_high { row.im } else { row.re } * (1.0 / count as f64);
+                let rounded = round::<S>(values);
+                (error, size) = (error.max((values - rounded).abs()), size.max(values.abs()));
+                (rounded + SHIFT).store_slice(place);
             }
+            words.extend(coefficients.as_chunks().0.iter().map(|[a, b, c, d]| {
+                let integer = |x: &f64| x.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
+                let pair = |low, high| i128::from(integer(low).wrapping_add(integer(high) << 16));
+                let sum = carry + pair(a, b) + (pair(c, d) << 32);
+                carry = sum >> 64;
+                sum as u64
+            }));
         }
     }
-    let word =
-        |digits: &[u16; 4]| digits.iter().rev().fold(0, |word, &d| word << 16 | u64::from(d));
     (error.reduce_max() <= LARGEST_ERROR && size.reduce_max() <= LARGEST_COEFFICIENT)
-        .then(|| digits.as_chunks().0.iter().map(word).collect())
+        .then_some(words)
 }
