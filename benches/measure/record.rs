@@ -101,7 +101,6 @@ impl Recorder {
 
     fn add(&mut self, orders: Vec<Order>) -> Line {
         let needed = self.waste.needed(&orders);
-        print(&Line::Used(self.waste.used_roots(&orders)));
         let task = |order: &Order| {
             let parcels = order.task.needed_parcels().iter().map(|parcel| {
                 let words: u64 = parcel.numbers().iter().map(|n| n.limb_count()).sum();

@@ -43,28 +43,34 @@ enum Event {
 
 /// The events up to the last whole step, and the tasks.
 fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
-    let mut runs = HashMap::new();
+    let (mut runs, mut awaited) = (HashMap::new(), HashSet::new());
     for line in &lines {
-        if let &Line::Ran { id, seconds, reply_bytes } = line {
-            runs.insert(id, (seconds, reply_bytes));
+        match *line {
+            Line::Ran { id, seconds, reply_bytes } => drop(runs.insert(id, (seconds, reply_bytes))),
+            Line::Awaited(id) => drop(awaited.insert(id)),
+            _ => {}
         }
     }
-    // A task that never ran is given the mean time of its stage.
-    let add = |all: &mut HashMap<u64, Played>, tasks: Vec<Task>| {
+    // A task that never ran is given the last mean time of its stage.
+    let mut means = HashMap::new();
+    let mut add = |all: &mut HashMap<u64, Played>, tasks: Vec<Task>| {
         let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
         let times: Vec<_> = ids.iter().filter_map(|id| Some(runs.get(id)?.0)).collect();
-        let mean = times.iter().sum::<f64>() / times.len().max(1) as f64;
-        for task in tasks {
-            let (seconds_left, reply_bytes) = runs.get(&task.id).copied().unwrap_or((mean, 0));
+        let mean: &mut f64 = means.entry(tasks[0].stage.clone()).or_default();
+        if !times.is_empty() && tasks[0].priority == Priority::Urgent {
+            *mean = times.iter().sum::<f64>() / times.len() as f64;
+        }
+        for mut task in tasks {
+            if task.priority == Priority::Urgent && !awaited.contains(&task.id) {
+                task.needed = 0.0;
+            }
+            let (seconds_left, reply_bytes) = runs.get(&task.id).copied().unwrap_or((*mean, 0));
             let (followers, has_ended) = Default::default();
             all.insert(task.id, Played { task, seconds_left, reply_bytes, followers, has_ended });
         }
         ids
     };
     let (mut events, mut all) = (Vec::new(), HashMap::new());
-    let set_needed = |all: &mut HashMap<u64, Played>, id, needed| {
-        all.entry(id).and_modify(|played| played.task.needed = needed);
-    };
     let last = lines.iter().rposition(|line| matches!(line, Line::Step(_) | Line::Proved));
     for line in lines.into_iter().take(last.map_or(0, |last| last + 1)) {
         match line {
@@ -75,11 +81,7 @@ fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
                 all.entry(cause).and_modify(|played| played.followers = ids);
             }
             Line::Awaited(id) => events.push(Event::Await(id)),
-            Line::Abandoned(ids) => {
-                ids.clone().for_each(|id| set_needed(&mut all, id, 0.0));
-                events.push(Event::Abandon(ids));
-            }
-            Line::Used(ids) => ids.into_iter().for_each(|id| set_needed(&mut all, id, 1.0)),
+            Line::Abandoned(ids) => events.push(Event::Abandon(ids)),
             Line::Step(bits) => events.push(Event::Step(bits)),
             Line::Proved => events.push(Event::End),
             Line::Machine(_) | Line::Ran { .. } => {}

@@ -36,10 +36,9 @@ pub enum Line {
     Ordered(Vec<Task>),
     /// Orders that are given whenever this task of phase 2 ends.
     Followed(u64, Vec<Task>),
+    /// An urgent task that is never awaited was started in vain.
     Awaited(u64),
     Abandoned(Range<u64>),
-    /// A round uses the square roots of these tasks. Any others were started in vain.
-    Used(Vec<u64>),
     Ran {
         id: u64,
         seconds: f64,

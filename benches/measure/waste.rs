@@ -1,7 +1,5 @@
 //! Which of the work that is cut for many workers a single one would not do.
 
-use ecpp_prover::internal::TakeRoots;
-use ecpp_prover::internal::cornacchia::Cornacchia;
 use ecpp_prover::internal::ranges::BuildProduct;
 use ecpp_prover::internal::smooth::{SmoothParts, batches};
 use ecpp_prover::internal::stage::Stage;
@@ -14,8 +12,6 @@ use std::collections::HashSet;
 pub struct Waste {
     /// The products of primes are built. One worker would not cut them again as N shrinks.
     has_products: bool,
-    /// The tasks for square roots that no round has used yet.
-    roots: Vec<(u64, TakeRoots)>,
 }
 
 fn as_stage<S: Stage>(order: &Order) -> Option<&S> {
@@ -23,23 +19,8 @@ fn as_stage<S: Stage>(order: &Order) -> Option<&S> {
 }
 
 impl Waste {
-    /// The tasks for square roots that this stage is the first to use.
-    pub fn used_roots(&mut self, orders: &[Order]) -> Vec<u64> {
-        let Some(Cornacchia { n, roots, .. }) = as_stage(&orders[0]) else { return Vec::new() };
-        self.roots.retain(|(_, task)| task.square_roots.number() == n);
-        // A task without values is the generator's.
-        let is_used = |(_, task): &mut (u64, TakeRoots)| {
-            task.values.first().is_none_or(|value| roots.values.contains(value))
-        };
-        self.roots.extract_if(.., is_used).map(|(id, _)| id).collect()
-    }
-
-    /// The share of a stage that one worker would need too. Square roots count once they are used.
+    /// The share of a stage that one worker would need too.
     pub fn needed(&mut self, orders: &[Order]) -> f64 {
-        if as_stage::<TakeRoots>(&orders[0]).is_some() {
-            self.roots.extend(orders.iter().filter_map(|o| Some((o.id, as_stage(o).cloned()?))));
-            return 0.0;
-        }
         if let Some(&SmoothParts { ranges, .. }) = as_stage(&orders[0]) {
             self.has_products = true;
             let each_batch = orders.iter().step_by(ranges.count());

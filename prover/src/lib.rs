@@ -44,7 +44,7 @@ pub mod internal {
     pub use crate::cli::{cert_main, prove_main};
     pub use crate::curve::FindCurves;
     pub use crate::downrun::{
-        Link, cornacchia, primorial, ranges, richness, roots::TakeRoots, smooth, squares, tuning,
+        Link, cornacchia, primorial, ranges, richness, smooth, squares, tuning,
     };
     pub use crate::error::Stop;
     pub use crate::field::{class_number, discriminant, invariant::Invariant, tower::Tower};

@@ -6,23 +6,22 @@ use crate::arith::notes::{Key, Notebook};
 use crate::arith::square_root::{NearRoot, SquareRoots};
 use crate::field::discriminant::radicand;
 use crate::schedule::context::Context;
-use crate::schedule::coordinator::{Coordinator, Host, Started};
+use crate::schedule::coordinator::{Coordinator, Host, Ticket};
 use crate::schedule::parcel::Parcel;
 use crate::schedule::stage::{Judgement, Stage};
 use crate::schedule::statistics::Activity;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
-use std::collections::{HashMap, HashSet};
-use std::ops::ControlFlow;
+use std::collections::{HashSet, VecDeque};
 
 /// With more factors 2 in N − 1, correcting the roots is too much work for the coordinator.
 const MOST_TWOS_FOR_NEAR_ROOTS: u64 = 6;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct TakeRoots {
-    pub square_roots: SquareRoots,
-    pub values: Vec<i64>,
+    square_roots: SquareRoots,
+    values: Vec<i64>,
     /// Another task computes the generator meanwhile, so these roots are only near.
     leaves_generator: bool,
 }
@@ -89,16 +88,18 @@ impl RootTable {
 pub struct Roots {
     pub table: RootTable,
     square_roots: SquareRoots,
-    /// Roots that nobody has asked for yet.
-    spare: HashMap<i64, Natural>,
-    under_way: Option<(Started<TakeRoots>, Vec<i64>)>,
-    is_composite: bool,
+    /// Roots that are not yet in the table.
+    new: Vec<(i64, Natural)>,
+    /// In the order in which they will be needed, each with its values.
+    under_way: VecDeque<(Ticket<TakeRoots>, Vec<i64>)>,
+    /// The values of all three.
+    known: HashSet<i64>,
 }
 
 impl Roots {
     pub fn new(n: &Natural) -> Self {
-        let (table, spare, under_way, is_composite) = Default::default();
-        Self { table, square_roots: SquareRoots::new(n), spare, under_way, is_composite }
+        let (table, new, under_way, known) = Default::default();
+        Self { table, square_roots: SquareRoots::new(n), new, under_way, known }
     }
 
     /// The roots for these values. `None` if N is composite.
@@ -118,91 +119,111 @@ impl Roots {
         values: &[i64],
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<bool, Error> {
-        self.start(values, coordinator)?;
-        self.collect(coordinator)?;
-        let new = values.iter().filter_map(|value| self.spare.remove_entry(value));
-        self.table.add(new.collect());
-        Ok(!self.is_composite)
+        let mut missing = self.missing(values, coordinator.host.notebook());
+        if !missing.is_empty() && self.lanes_lost() > 0 && !self.can_overlap(coordinator.workers())
+        {
+            // One task goes ahead with the generator.
+            let size = self.task_size(missing.len(), coordinator.workers());
+            let rest = missing.split_off(missing.len().min(size - 1));
+            self.order(&missing, size, coordinator)?;
+            if !self.collect(|_| true, coordinator)? {
+                return Ok(false);
+            }
+            missing = rest;
+        }
+        self.start(&missing, coordinator)?;
+        let wanted: HashSet<_> = values.iter().collect();
+        let is_prime = self.collect(|value| wanted.contains(value), coordinator)?;
+        self.table.add(std::mem::take(&mut self.new));
+        Ok(is_prime)
     }
 
-    /// The values whose roots have to be computed. Notes from an earlier run may have some.
+    /// The values whose roots have to be ordered. Notes from an earlier run may have some.
     pub fn missing(&mut self, values: &[i64], notebook: &Notebook) -> Vec<i64> {
-        let known: HashSet<_> =
-            self.table.values.iter().chain(self.spare.keys()).copied().collect();
         let is_missing = |&value: &i64| {
+            if self.known.contains(&value) {
+                return false;
+            }
             let first = notebook.recall(&key(value)).and_then(|note| note.values.first());
             let root =
                 first.filter(|root| self.square_roots.is_root(root, &radicand(value).into()));
-            self.spare.extend(root.map(|root| (value, root.clone())));
+            self.new.extend(root.map(|root| (value, root.clone())));
+            self.known.extend(root.map(|_| value));
             root.is_none()
         };
-        values.iter().copied().filter(|value| !known.contains(value)).filter(is_missing).collect()
-    }
-
-    /// Orders the missing roots, for a later [`Self::take`].
-    pub fn start(
-        &mut self,
-        values: &[i64],
-        coordinator: &mut Coordinator<'_, impl Host>,
-    ) -> Result<(), Error> {
-        self.collect(coordinator)?;
-        let values = self.missing(values, coordinator.host.notebook());
-        if values.is_empty() {
-            return Ok(());
-        }
-        let (workers, lanes_lost) = (coordinator.workers(), self.lanes_lost());
-        let bits = self.square_roots.number().significant_bits();
-        let size = lanes_for_a_task(bits, values.len() + lanes_lost, workers);
-        // Only the first task computes the generator. It takes roots along in its spare lanes.
-        let (first, rest) = values.split_at(values.len().min(size - lanes_lost));
-        let mut batches = std::iter::once(first).chain(rest.chunks(size));
-        let goes_ahead = workers == 1 || self.square_roots.twos() > MOST_TWOS_FOR_NEAR_ROOTS;
-        if lanes_lost > 0 && goes_ahead {
-            self.order(batches.by_ref().take(1), coordinator)?;
-            self.collect(coordinator)?;
-        }
-        self.order(batches, coordinator)
+        values.iter().copied().filter(is_missing).collect()
     }
 
     /// The lanes of the next batch of roots that the generator takes.
     pub fn lanes_lost(&self) -> usize {
-        self.square_roots.needs_generator().into()
+        (self.square_roots.needs_generator() && self.under_way.is_empty()).into()
     }
 
-    fn order<'a>(
+    /// Whether all roots can start at once.
+    pub fn can_overlap(&self, workers: usize) -> bool {
+        self.lanes_lost() == 0
+            || workers > 1 && self.square_roots.twos() <= MOST_TWOS_FOR_NEAR_ROOTS
+    }
+
+    /// Orders missing roots, for a later [`Self::take`].
+    pub fn start(
         &mut self,
-        batches: impl Iterator<Item = &'a [i64]>,
+        missing: &[i64],
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<(), Error> {
-        let task = |(index, batch): (usize, &[i64])| TakeRoots {
+        let size = self.task_size(missing.len(), coordinator.workers());
+        if missing.is_empty() { Ok(()) } else { self.order(missing, size, coordinator) }
+    }
+
+    fn task_size(&self, count: usize, workers: usize) -> usize {
+        let bits = self.square_roots.number().significant_bits();
+        lanes_for_a_task(bits, count + self.lanes_lost(), workers)
+    }
+
+    /// Only the first task computes the generator. It takes roots along in its spare lanes.
+    fn order(
+        &mut self,
+        values: &[i64],
+        size: usize,
+        coordinator: &mut Coordinator<'_, impl Host>,
+    ) -> Result<(), Error> {
+        let (first, rest) = values.split_at(values.len().min(size - self.lanes_lost()));
+        let batches = std::iter::once(first).chain(rest.chunks(size)).map(<[_]>::to_vec);
+        let task = |(earlier_tasks, values)| TakeRoots {
             square_roots: self.square_roots.clone(),
-            values: batch.to_vec(),
-            leaves_generator: index > 0 && self.square_roots.needs_generator(),
+            values,
+            leaves_generator: earlier_tasks > 0 && self.square_roots.needs_generator(),
         };
-        let tasks: Vec<_> = batches.enumerate().map(task).filter(|_| !self.is_composite).collect();
-        let values = tasks.iter().flat_map(|task| task.values.iter().copied()).collect();
-        self.under_way = Some((coordinator.start(tasks)?, values));
+        let tasks = (self.under_way.len()..).zip(batches.clone()).map(task).collect();
+        self.under_way.extend(coordinator.start(tasks)?.into_iter().zip(batches));
+        self.known.extend(values);
         Ok(())
     }
 
-    fn collect(&mut self, coordinator: &mut Coordinator<'_, impl Host>) -> Result<(), Error> {
-        let Some((started, values)) = self.under_way.take() else { return Ok(()) };
-        let mut values = values.into_iter();
-        let mut keep = |(later, roots): (SquareRoots, Vec<NearRoot>), notebook: &mut Notebook| {
+    /// Waits for the tasks up to the last with a wanted value. False if N is composite.
+    fn collect(
+        &mut self,
+        is_wanted: impl Fn(&i64) -> bool,
+        coordinator: &mut Coordinator<'_, impl Host>,
+    ) -> Result<bool, Error> {
+        let is_needed =
+            |(_, values): &(_, Vec<_>)| values.is_empty() || values.iter().any(&is_wanted);
+        let count = self.under_way.iter().rposition(is_needed).map_or(0, |last| last + 1);
+        for (ticket, values) in self.under_way.drain(..count) {
+            let Some((later, roots)) = coordinator.output(ticket)? else { return Ok(false) };
             if self.square_roots.needs_generator() {
                 self.square_roots = later;
             }
-            for (root, value) in roots.into_iter().zip(&mut values) {
-                let root = self.square_roots.correct(root)?;
-                notebook.write(key(value), |note| note.values = vec![root.clone()]);
-                self.spare.insert(value, root);
+            for (value, root) in values.into_iter().zip(roots) {
+                let Some(root) = self.square_roots.correct(root) else { return Ok(false) };
+                coordinator
+                    .host
+                    .notebook()
+                    .write(key(value), |note| note.values = vec![root.clone()]);
+                self.new.push((value, root));
             }
-            Some(())
-        };
-        coordinator.collect(started, |output, notebook| {
-            self.is_composite = output.and_then(|output| keep(output, notebook)).is_none();
-            if self.is_composite { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })
+        }
+        Ok(true)
     }
 }
 

@@ -15,14 +15,14 @@ use super::{Link, curve_order, least_next};
 use crate::arith::lanes::{MOST_LANES, lanes_for_a_task};
 use crate::arith::log2;
 use crate::arith::notes::{Key, Note};
-use crate::schedule::coordinator::{Coordinator, Host};
+use crate::schedule::coordinator::{Coordinator, Host, Ticket};
 use crate::{Error, Method, Options};
 use malachite::base::num::arithmetic::traits::{DivMod, Parity};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use std::collections::HashSet;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 /// Enough to pay for loading their roots, and few enough to keep them in memory.
 const DISCRIMINANTS_PER_TASK: (usize, usize) = (96, 2048);
@@ -43,6 +43,8 @@ struct Candidate {
     next: Natural,
     /// The gain in bits, less the penalty of the discriminant, plus what a rich N' will save.
     score: f64,
+    /// The test that starts with this candidate, once it has been ordered.
+    test: Option<Ticket<FermatTests>>,
 }
 
 struct Search<'a, 'b, H> {
@@ -50,6 +52,7 @@ struct Search<'a, 'b, H> {
     method: Method,
     tuning: Tuning,
     coordinator: &'a mut Coordinator<'b, H>,
+    pool: Pool<'a>,
     ranges: Ranges,
     roots: Roots,
     candidates: Vec<Candidate>,
@@ -64,61 +67,73 @@ pub fn find_link(
     built: &mut Option<Ranges>,
     coordinator: &mut Coordinator<'_, impl Host>,
 ) -> Result<Found, Error> {
-    let (mut pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
+    let (pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
     let (method, roots) = (options.method, Roots::new(n));
     let ranges = SmoothParts::ranges(&tuning, n.significant_bits(), coordinator.workers());
     if built.replace(ranges) != Some(ranges) {
         ranges.build(coordinator)?;
     }
     let candidates = Vec::new();
-    let mut search = Search { n, method, tuning, coordinator, ranges, roots, candidates };
-    let can_starve = options.min_gain.is_some() || options.max_class_prime.is_some();
-    let mut rounds = 0;
-    loop {
-        let lanes_lost = search.roots.lanes_lost();
-        search.start_roots_early(&mut pool, lanes_lost)?;
-        let round = pool.next_round(&search.tuning, lanes_lost, search.coordinator)?;
-        let values = match method {
-            Method::Fast => pool.primes_in_use().to_vec(),
-            Method::Basic => round.iter().map(|rated| -(rated.discriminant.0 as i64)).collect(),
-        };
-        if !search.roots.take(&values, search.coordinator)? {
-            return Ok(Found::Composite);
-        }
-        let traces = search.traces(round)?;
-        search.add_candidates(traces, avoided)?;
-
-        rounds += 1;
-        let is_last =
-            pool.is_exhausted(&search.tuning) || can_starve && rounds == MOST_ROUNDS_WITHIN_LIMITS;
-        if let Some(winner) = search.first_probable_prime(is_last)? {
-            return search.link(winner);
-        }
-        if is_last {
-            return Ok(Found::Nothing);
-        }
-        search.tuning.widen();
-    }
+    let search = Search { n, method, tuning, coordinator, pool, ranges, roots, candidates };
+    let found =
+        search.run(avoided, options.min_gain.is_some() || options.max_class_prime.is_some());
+    coordinator.abandon_search();
+    found
 }
 
 impl<H: Host> Search<'_, '_, H> {
+    fn run(mut self, avoided: &HashSet<Natural>, can_starve: bool) -> Result<Found, Error> {
+        let mut rounds = 0;
+        loop {
+            let lanes_lost = self.roots.lanes_lost();
+            self.start_roots_early(self.coordinator.workers())?;
+            let round = self.pool.next_round(&self.tuning, lanes_lost, self.coordinator)?;
+            let values = match self.method {
+                Method::Fast => self.pool.primes_in_use().to_vec(),
+                Method::Basic => round.iter().map(|rated| -(rated.discriminant.0 as i64)).collect(),
+            };
+            if !self.roots.take(&values, self.coordinator)? {
+                return Ok(Found::Composite);
+            }
+            let traces = self.traces(round)?;
+            self.add_candidates(traces, avoided)?;
+
+            rounds += 1;
+            let is_last = self.pool.is_exhausted(&self.tuning)
+                || can_starve && rounds == MOST_ROUNDS_WITHIN_LIMITS;
+            if let Some(winner) = self.first_probable_prime(is_last)? {
+                return self.link(winner);
+            }
+            if is_last {
+                return Ok(Found::Nothing);
+            }
+            self.tuning.widen();
+        }
+    }
+
     fn recall(&mut self, key: &Key) -> Note {
         self.coordinator.host.notebook().recall(key).cloned().unwrap_or_default()
     }
 
-    /// With a worker for each root that the round may need, they run beside its class numbers.
-    /// Workers that would still idle take those of the next round, if all of them fit.
-    fn start_roots_early(&mut self, pool: &mut Pool<'_>, lanes_lost: usize) -> Result<(), Error> {
-        let (tuning, used) = (&self.tuning, pool.primes_in_use().len());
-        let too_many = used + self.coordinator.workers() + 1 - lanes_lost;
-        let after_round = |count| {
-            Some(tuning.primes_after_round(count, lanes_lost, too_many)).filter(|&n| n < too_many)
-        };
-        let Some(own) = after_round(used) else { return Ok(()) };
-        if self.roots.missing(pool.draw(own, tuning), self.coordinator.host.notebook()).is_empty() {
-            return Ok(());
+    /// Starts the roots that the next round may need, if there is an idle worker for each, and then
+    /// those of the round after it too. Returns the workers that are still idle.
+    fn start_roots_early(&mut self, idle: usize) -> Result<usize, Error> {
+        let Self { tuning, pool, roots, coordinator, .. } = self;
+        if tuning.primes_per_round > idle || !roots.can_overlap(coordinator.workers()) {
+            return Ok(idle);
         }
-        self.roots.start(pool.draw(after_round(own).unwrap_or(own), tuning), self.coordinator)
+        let (lanes_lost, mut count) = (roots.lanes_lost(), pool.primes_in_use().len());
+        let mut values = Vec::new();
+        for _ in 0..2 {
+            count = tuning.primes_after_round(count, lanes_lost, usize::MAX);
+            let missing = roots.missing(pool.draw(count, tuning), coordinator.host.notebook());
+            if missing.is_empty() || missing.len() + lanes_lost > idle {
+                break;
+            }
+            values = missing;
+        }
+        roots.start(&values, coordinator)?;
+        Ok(idle - values.len())
     }
 
     /// The even traces of a round's discriminants, in the order of their rank.
@@ -205,6 +220,7 @@ impl<H: Host> Search<'_, '_, H> {
                     trace,
                     cofactor,
                     next,
+                    test: None,
                 });
             }
         }
@@ -223,19 +239,46 @@ impl<H: Host> Search<'_, '_, H> {
             Key::of("tests", self.candidates[..count].iter().map(|c| u64::wrapping_from(&c.next)));
         let mut failed = self.recall(&key).done.min(count as u64) as usize;
 
-        let (bits, workers) = (self.n.significant_bits(), self.coordinator.workers());
-        let expected = (count - failed).min(self.tuning.expected_tests);
-        let size = lanes_for_a_task(bits, expected, workers);
-        let task = |batch: &[Candidate]| FermatTests {
-            candidates: batch.iter().map(|c| c.next.clone()).collect(),
-        };
-        let tasks = self.candidates[failed..count].chunks(size).map(task).collect();
-        self.coordinator.run_each(tasks, |winner, notebook| {
+        let size = self.start_tests(failed..count)?;
+        while failed < count {
+            let ticket = self.candidates[failed].test.take().expect("it has been ordered");
+            let winner = self.coordinator.output(ticket)?;
             failed = count.min(failed + winner.unwrap_or(size));
-            notebook.write(key, |note| note.done = failed as u64);
-            winner.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
-        })?;
+            self.coordinator.host.notebook().write(key, |note| note.done = failed as u64);
+            if winner.is_some() {
+                break;
+            }
+        }
         Ok(self.candidates.drain(..count).nth(failed))
+    }
+
+    /// Returns how many candidates share a task. If each has its own, the workers that the last
+    /// ones leave idle prepare the next round: its roots, and the tests that come next.
+    fn start_tests(&mut self, due: Range<usize>) -> Result<usize, Error> {
+        let (bits, workers) = (self.n.significant_bits(), self.coordinator.workers());
+        let size = lanes_for_a_task(bits, due.len().min(self.tuning.expected_tests), workers);
+        let is_open = |&place: &usize| size > 1 || self.candidates[place].test.is_none();
+        let places: Vec<_> = due.clone().filter(is_open).collect();
+        self.order_tests(&places, size)?;
+        if size == 1 {
+            let idle =
+                self.start_roots_early(places.len().next_multiple_of(workers) - places.len())?;
+            let later =
+                (due.end..self.candidates.len()).filter(|&at| self.candidates[at].test.is_none());
+            self.order_tests(&later.take(idle).collect::<Vec<_>>(), 1)?;
+        }
+        Ok(size)
+    }
+
+    fn order_tests(&mut self, places: &[usize], size: usize) -> Result<(), Error> {
+        let task = |batch: &[usize]| FermatTests {
+            candidates: batch.iter().map(|&place| self.candidates[place].next.clone()).collect(),
+        };
+        let tickets = self.coordinator.start(places.chunks(size).map(task).collect())?;
+        for (&place, ticket) in places.iter().step_by(size).zip(tickets) {
+            self.candidates[place].test = Some(ticket);
+        }
+        Ok(())
     }
 
     fn link(&mut self, winner: Candidate) -> Result<Found, Error> {

@@ -6,9 +6,9 @@ use super::statistics::{Activity, Times};
 use super::workers::{News, Order, Rank, Report, Saving, Workers, new_ids};
 use crate::Error;
 use crate::arith::notes::{Notebook, Notes};
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::marker::PhantomData;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -46,12 +46,11 @@ struct Open {
     doubt: Option<(Vec<u8>, Rank)>,
 }
 
-/// The tasks of a stage whose outputs have not been asked for yet.
-#[must_use]
-pub struct Started<S> {
-    ids: Range<u64>,
-    /// The orders that the coordinator will run itself.
-    kept: VecDeque<Order>,
+/// For the output of a task that has been ordered.
+pub struct Ticket<S> {
+    id: u64,
+    /// The order, if the coordinator will run it itself.
+    kept: Option<Order>,
     stage: PhantomData<S>,
 }
 
@@ -95,61 +94,59 @@ impl<'a, H: Host> Coordinator<'a, H> {
         self.host.bits() <= self.workers.most_bits_in_place(tasks)
     }
 
-    /// Passes the outputs to `take` in order, until it breaks.
+    /// Passes the outputs to `take` in order, until it breaks, which abandons the search.
     pub fn run_each<S: Stage>(
         &mut self,
         tasks: Vec<S>,
-        take: impl FnMut(S::Output, &mut Notebook) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
-        let started = self.start(tasks)?;
-        self.collect(started, take)
-    }
-
-    /// The first half of [`Self::run_each`]. Other stages may run before the second.
-    pub fn start<S: Stage>(&mut self, tasks: Vec<S>) -> Result<Started<S>, Error> {
-        let ids = new_ids(tasks.len());
-        let orders = ids.clone().zip(tasks).map(|(id, task)| Order::new(id, task));
-        let mut orders: VecDeque<_> = orders.collect();
-        orders.iter().for_each(|order| self.register(order, false));
-        if !orders.is_empty() && !self.works_in_place(orders.len()) {
-            self.workers.submit(std::mem::take(&mut orders).into())?;
-        }
-        Ok(Started { ids, kept: orders, stage: PhantomData })
-    }
-
-    pub fn collect<S: Stage>(
-        &mut self,
-        Started { mut ids, mut kept, .. }: Started<S>,
         mut take: impl FnMut(S::Output, &mut Notebook) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        while let Some(id) = ids.next() {
-            match kept.pop_front() {
-                Some(order) => self.run_in_place(order)?,
-                None => self.workers.depend_on(id),
-            }
-            let output = loop {
-                match self.arrived.remove(&id) {
-                    Some(output) => break output,
-                    None => self.wait()?,
-                }
-            };
-            if take(output_of::<S>(output), self.host.notebook()).is_break() {
-                self.abandon(ids, kept.is_empty());
+        for ticket in self.start(tasks)? {
+            if take(self.output(ticket)?, self.host.notebook()).is_break() {
+                self.abandon_search();
                 break;
             }
         }
         Ok(())
     }
 
-    fn abandon(&mut self, ids: Range<u64>, were_submitted: bool) {
-        self.arrived.retain(|id, _| !ids.contains(id));
-        ids.clone().for_each(|id| drop(self.open.remove(&id)));
-        if were_submitted && !ids.is_empty() {
-            self.workers.abandon(ids);
+    /// Orders the tasks. Other stages may run before their outputs are asked for.
+    pub fn start<S: Stage>(&mut self, tasks: Vec<S>) -> Result<Vec<Ticket<S>>, Error> {
+        let ids = new_ids(tasks.len());
+        let mut orders: Vec<_> =
+            ids.clone().zip(tasks).map(|(id, task)| Order::new(id, task)).collect();
+        if !orders.is_empty() && !self.works_in_place(orders.len()) {
+            orders.iter().for_each(|order| self.register(order, false));
+            self.workers.submit(std::mem::take(&mut orders))?;
+        }
+        let mut kept = orders.into_iter();
+        Ok(ids.map(|id| Ticket { id, kept: kept.next(), stage: PhantomData }).collect())
+    }
+
+    pub fn output<S: Stage>(
+        &mut self,
+        Ticket { id, kept, .. }: Ticket<S>,
+    ) -> Result<S::Output, Error> {
+        match kept {
+            Some(order) => self.run_in_place(order)?,
+            None => self.workers.depend_on(id),
+        }
+        loop {
+            match self.arrived.remove(&id) {
+                Some(output) => return Ok(output_of::<S>(output)),
+                None => self.wait()?,
+            }
         }
     }
 
+    /// Ends all tasks but the host's. Their tickets must not be used again.
+    pub fn abandon_search(&mut self) {
+        self.arrived.clear();
+        let ids = self.open.extract_if(|_, open| !open.is_of_host).map(|(id, _)| id);
+        abandon(self.workers, ids.collect());
+    }
+
     fn run_in_place(&mut self, order: Order) -> Result<(), Error> {
+        self.register(&order, false);
         self.host.look()?;
         while self.open_for_host > 0 && self.receive(Duration::ZERO)? {}
         let start = Instant::now();
@@ -234,11 +231,14 @@ impl<'a, H: Host> Coordinator<'a, H> {
 
 impl<H> Drop for Coordinator<'_, H> {
     fn drop(&mut self) {
-        let mut ids: Vec<_> = self.open.keys().copied().collect();
-        ids.sort_unstable();
-        for run in ids.chunk_by(|a, b| a + 1 == *b) {
-            self.workers.abandon(run[0]..run[0] + run.len() as u64);
-        }
+        abandon(self.workers, self.open.keys().copied().collect());
+    }
+}
+
+fn abandon(workers: &mut dyn Workers, mut ids: Vec<u64>) {
+    ids.sort_unstable();
+    for run in ids.chunk_by(|a, b| a + 1 == *b) {
+        workers.abandon(run[0]..run[0] + run.len() as u64);
     }
 }
 
