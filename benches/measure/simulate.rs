@@ -132,7 +132,7 @@ fn pool_size(
         orders[sample.primes] += sample.orders;
     }
     while primes < most && orders.iter().take(primes + 1).sum::<f64>() < tuning.orders_per_round {
-        primes = tuning.primes_after(primes, 0);
+        primes = tuning.primes_after(primes);
     }
     primes
 }

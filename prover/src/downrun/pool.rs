@@ -97,11 +97,9 @@ impl<'a> Pool<'a> {
     }
 
     /// Adds signed primes until the sum of g/h suffices, and hands out the best discriminants.
-    /// `lanes_lost` is the number of lanes that the square roots lose to other work.
     pub fn next_round(
         &mut self,
         tuning: &Tuning,
-        lanes_lost: usize,
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<Vec<Rated>, Error> {
         let is_affordable = |rated: &Rated| rated.burden <= tuning.largest_burden;
@@ -117,7 +115,7 @@ impl<'a> Pool<'a> {
         loop {
             if first_new + rated.len() < self.used {
                 // Primes that were drawn early share the stage, which saves waiting for many.
-                let early = tuning.primes_after_round(old_primes, lanes_lost, self.primes.len());
+                let early = tuning.primes_after_round(old_primes, self.primes.len());
                 let indices = first_new + rated.len()..early.max(self.used);
                 let above = |index| if index < old_primes { old_bound } else { 0 };
                 rated.extend(self.rate(indices, above, tuning, coordinator)?);
@@ -132,7 +130,7 @@ impl<'a> Pool<'a> {
             if expected >= tuning.orders_per_round || first_new >= most_primes {
                 break;
             }
-            self.used = self.draw(tuning.primes_after(first_new, lanes_lost), tuning).len();
+            self.used = self.draw(tuning.primes_after(first_new), tuning).len();
             if self.used == first_new {
                 break;
             }

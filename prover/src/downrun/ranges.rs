@@ -1,14 +1,11 @@
 //! How the primes up to B are cut into ranges, and how all workers build the products of those.
 
 use super::primorial::Primorials;
-use crate::Error;
 use crate::arith::long::Multiplier;
 use crate::schedule::context::Context;
-use crate::schedule::coordinator::{Coordinator, Host};
 use crate::schedule::stage::{Home, Judgement, Stage};
 use crate::schedule::statistics::Activity;
 use serde::{Deserialize, Serialize};
-use std::ops::ControlFlow;
 
 /// A product has 1.44 bits for each number in its range, so the widest takes 48 MB.
 const WIDEST_PRODUCT: u64 = 1 << 28;
@@ -73,12 +70,6 @@ impl Ranges {
             tasks
         };
         (narrowest.ilog2()..=widest.ilog2()).map(|level| stage(1 << level)).collect()
-    }
-
-    pub fn build(self, coordinator: &mut Coordinator<'_, impl Host>) -> Result<(), Error> {
-        let stages = self.stages(coordinator.workers(), coordinator.processes());
-        let run = |tasks| coordinator.run_each(tasks, |(), _| ControlFlow::Continue(()));
-        stages.into_iter().try_for_each(run)
     }
 }
 

@@ -70,13 +70,13 @@ pub fn find_link(
     let (pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
     let (method, roots) = (options.method, Roots::new(n));
     let ranges = SmoothParts::ranges(&tuning, n.significant_bits(), coordinator.workers());
-    if built.replace(ranges) != Some(ranges) {
-        ranges.build(coordinator)?;
-    }
     let candidates = Vec::new();
-    let search = Search { n, method, tuning, coordinator, pool, ranges, roots, candidates };
-    let found =
-        search.run(avoided, options.min_gain.is_some() || options.max_class_prime.is_some());
+    let mut search = Search { n, method, tuning, coordinator, pool, ranges, roots, candidates };
+    if built.replace(ranges) != Some(ranges) {
+        search.build_products()?;
+    }
+    let can_starve = options.min_gain.is_some() || options.max_class_prime.is_some();
+    let found = search.run(avoided, can_starve);
     coordinator.abandon_search();
     found
 }
@@ -85,9 +85,8 @@ impl<H: Host> Search<'_, '_, H> {
     fn run(mut self, avoided: &HashSet<Natural>, can_starve: bool) -> Result<Found, Error> {
         let mut rounds = 0;
         loop {
-            let lanes_lost = self.roots.lanes_lost();
             self.start_roots_early(self.coordinator.workers())?;
-            let round = self.pool.next_round(&self.tuning, lanes_lost, self.coordinator)?;
+            let round = self.pool.next_round(&self.tuning, self.coordinator)?;
             let values = match self.method {
                 Method::Fast => self.pool.primes_in_use().to_vec(),
                 Method::Basic => round.iter().map(|rated| -(rated.discriminant.0 as i64)).collect(),
@@ -111,6 +110,16 @@ impl<H: Host> Search<'_, '_, H> {
         }
     }
 
+    fn build_products(&mut self) -> Result<(), Error> {
+        let workers = self.coordinator.workers();
+        for tasks in self.ranges.stages(workers, self.coordinator.processes()) {
+            let tickets = self.coordinator.start(tasks)?;
+            self.start_roots_early(workers.saturating_sub(tickets.len()))?;
+            tickets.into_iter().try_for_each(|ticket| self.coordinator.output(ticket))?;
+        }
+        Ok(())
+    }
+
     fn recall(&mut self, key: &Key) -> Note {
         self.coordinator.host.notebook().recall(key).cloned().unwrap_or_default()
     }
@@ -125,7 +134,7 @@ impl<H: Host> Search<'_, '_, H> {
         let (lanes_lost, mut count) = (roots.lanes_lost(), pool.primes_in_use().len());
         let mut values = Vec::new();
         for _ in 0..2 {
-            count = tuning.primes_after_round(count, lanes_lost, usize::MAX);
+            count = tuning.primes_after_round(count, usize::MAX);
             let missing = roots.missing(pool.draw(count, tuning), coordinator.host.notebook());
             if missing.is_empty() || missing.len() + lanes_lost > idle {
                 break;

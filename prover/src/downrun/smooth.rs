@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 /// Bounds the memory of a tree, and keeps a fold within the longest transform.
 pub const MOST_BITS_IN_A_BATCH: u64 = 33_000_000;
 /// Reducing the primes of a range this wide costs as much as one bit of a tree.
-const RANGE_FOR_A_BIT: u64 = 40;
+const RANGE_FOR_A_BIT: u64 = 50;
 /// The error of a fraction at most doubles with each level.
 const GUARD_BITS: u64 = 64;
 

@@ -2,6 +2,7 @@
 //! `benches/run simulate` finds from 30 to 100,000 digits, which is flat in each of them.
 
 use crate::arith::lanes::MOST_LANES;
+use crate::arith::square_root::SquareRoots;
 use crate::field::cost::CostModel;
 use crate::field::discriminant::LARGEST_DISCRIMINANT;
 use crate::{Method, Options};
@@ -23,6 +24,8 @@ pub struct Tuning {
     pub costs: CostModel,
     /// Square roots and Fermat tests come in batches of this size, on every processor.
     pub batch: usize,
+    /// The lanes of the first batch of roots that their generator takes.
+    lanes_lost: usize,
     /// The Fermat tests that are worth starting at once: about those that a step needs.
     pub expected_tests: usize,
     /// B.
@@ -87,10 +90,11 @@ impl Tuning {
         };
         Self {
             batch,
+            lanes_lost: SquareRoots::new(n).needs_generator().into(),
             expected_tests: if is_short { batch } else { orders_per_prime as usize },
             smooth_bound,
             orders_per_round,
-            usual_round: orders_per_round.min(500.0) as usize,
+            usual_round: orders_per_round.min((1.4 * orders_per_prime).max(450.0)) as usize,
             primes_per_round: if is_basic {
                 usize::MAX
             } else {
@@ -121,16 +125,16 @@ impl Tuning {
     }
 
     /// The size to which a pool of signed primes grows before its orders are counted again.
-    pub fn primes_after(&self, count: usize, lanes_lost: usize) -> usize {
+    pub fn primes_after(&self, count: usize) -> usize {
         let more = (count / 12).max(2).next_multiple_of(self.batch);
-        count + more - if count == 0 { lanes_lost } else { 0 }
+        count + more - if count == 0 { self.lanes_lost } else { 0 }
     }
 
     /// The size to which it can grow in one round, or `limit` if that is less.
-    pub fn primes_after_round(&self, count: usize, lanes_lost: usize, limit: usize) -> usize {
+    pub fn primes_after_round(&self, count: usize, limit: usize) -> usize {
         let (mut size, enough) = (count, count.saturating_add(self.primes_per_round));
         while size < enough.min(limit) {
-            size = self.primes_after(size, lanes_lost);
+            size = self.primes_after(size);
         }
         size.min(limit)
     }
