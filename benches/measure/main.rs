@@ -6,6 +6,7 @@ mod arithmetic;
 mod numbers;
 mod record;
 mod replay;
+mod script;
 mod simulate;
 mod soak;
 mod steps;

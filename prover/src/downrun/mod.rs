@@ -1,5 +1,6 @@
 //! Phase 1: the descent from N to a probable prime N' that divides the order of a CM curve.
 
+mod candidates;
 pub mod cornacchia;
 pub mod pool;
 pub mod primorial;

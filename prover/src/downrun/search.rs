@@ -3,26 +3,26 @@
 //! Its result depends on N and the options alone, however the stages were shared out.
 //! Each stage notes how far it has come, so that a search that starts again soon catches up.
 
+use super::candidates::{Candidate, Candidates};
 use super::cornacchia::Cornacchia;
 use super::pool::{Pool, Rated};
-use super::probable_prime::FermatTests;
 use super::ranges::Ranges;
 use super::richness::richness;
 use super::roots::Roots;
 use super::smooth::SmoothParts;
 use super::tuning::Tuning;
 use super::{Link, curve_order, least_next};
-use crate::arith::lanes::{MOST_LANES, lanes_for_a_task};
+use crate::arith::lanes::MOST_LANES;
 use crate::arith::log2;
 use crate::arith::notes::{Key, Note};
-use crate::schedule::coordinator::{Coordinator, Host, Ticket};
+use crate::schedule::coordinator::{Coordinator, Host};
 use crate::{Error, Method, Options};
 use malachite::base::num::arithmetic::traits::{DivMod, Parity};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use std::collections::HashSet;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 /// Enough to pay for loading their roots, and few enough to keep them in memory.
 const DISCRIMINANTS_PER_TASK: (usize, usize) = (96, 2048);
@@ -36,17 +36,6 @@ pub enum Found {
     Nothing,
 }
 
-struct Candidate {
-    rated: Rated,
-    trace: Integer,
-    cofactor: Natural,
-    next: Natural,
-    /// The gain in bits, less the penalty of the discriminant, plus what a rich N' will save.
-    score: f64,
-    /// The test that starts with this candidate, once it has been ordered.
-    test: Option<Ticket<FermatTests>>,
-}
-
 struct Search<'a, 'b, H> {
     n: &'a Natural,
     method: Method,
@@ -55,7 +44,7 @@ struct Search<'a, 'b, H> {
     pool: Pool<'a>,
     ranges: Ranges,
     roots: Roots,
-    candidates: Vec<Candidate>,
+    candidates: Candidates,
 }
 
 /// The best link from `n` to a probable prime that is not among those to avoid. `built` is for
@@ -70,7 +59,7 @@ pub fn find_link(
     let (pool, tuning) = (Pool::new(n, options), Tuning::new(n, options));
     let (method, roots) = (options.method, Roots::new(n));
     let ranges = SmoothParts::ranges(&tuning, n.significant_bits(), coordinator.workers());
-    let candidates = Vec::new();
+    let candidates = Candidates::default();
     let mut search = Search { n, method, tuning, coordinator, pool, ranges, roots, candidates };
     if built.replace(ranges) != Some(ranges) {
         search.build_products()?;
@@ -223,71 +212,25 @@ impl<H: Host> Search<'_, '_, H> {
             };
             let is_step = remainder == 0 && next.odd() && next >= least_next;
             if is_step && gains_enough && !avoided.contains(&next) {
-                self.candidates.push(Candidate {
+                self.candidates.add(Candidate {
                     score: gain - rated.penalty + self.tuning.richness_value * richness(&next),
                     rated,
                     trace,
                     cofactor,
                     next,
-                    test: None,
                 });
             }
         }
         Ok(())
     }
 
-    /// Tests the candidates that score well enough, or all of them, the best first. The note says
-    /// how many have failed.
+    /// The workers that the last tests leave idle prepare the next round.
     fn first_probable_prime(&mut self, all: bool) -> Result<Option<Candidate>, Error> {
-        self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let good = self
-            .candidates
-            .partition_point(|candidate| all || candidate.score >= self.tuning.least_score);
-        let count = good.next_multiple_of(self.tuning.batch).min(self.candidates.len());
-        let key =
-            Key::of("tests", self.candidates[..count].iter().map(|c| u64::wrapping_from(&c.next)));
-        let mut failed = self.recall(&key).done.min(count as u64) as usize;
-
-        let size = self.start_tests(failed..count)?;
-        while failed < count {
-            let ticket = self.candidates[failed].test.take().expect("it has been ordered");
-            let winner = self.coordinator.output(ticket)?;
-            failed = count.min(failed + winner.unwrap_or(size));
-            self.coordinator.host.notebook().write(key, |note| note.done = failed as u64);
-            if winner.is_some() {
-                break;
-            }
-        }
-        Ok(self.candidates.drain(..count).nth(failed))
-    }
-
-    /// Returns how many candidates share a task. If each has its own, the workers that the last
-    /// ones leave idle prepare the next round: its roots, and the tests that come next.
-    fn start_tests(&mut self, due: Range<usize>) -> Result<usize, Error> {
-        let (bits, workers) = (self.n.significant_bits(), self.coordinator.workers());
-        let size = lanes_for_a_task(bits, due.len().min(self.tuning.expected_tests), workers);
-        let is_open = |&place: &usize| size > 1 || self.candidates[place].test.is_none();
-        let places: Vec<_> = due.clone().filter(is_open).collect();
-        self.order_tests(&places, size)?;
-        if size == 1 {
-            let idle =
-                self.start_roots_early(places.len().next_multiple_of(workers) - places.len())?;
-            let later =
-                (due.end..self.candidates.len()).filter(|&at| self.candidates[at].test.is_none());
-            self.order_tests(&later.take(idle).collect::<Vec<_>>(), 1)?;
-        }
-        Ok(size)
-    }
-
-    fn order_tests(&mut self, places: &[usize], size: usize) -> Result<(), Error> {
-        let task = |batch: &[usize]| FermatTests {
-            candidates: batch.iter().map(|&place| self.candidates[place].next.clone()).collect(),
-        };
-        let tickets = self.coordinator.start(places.chunks(size).map(task).collect())?;
-        for (&place, ticket) in places.iter().step_by(size).zip(tickets) {
-            self.candidates[place].test = Some(ticket);
-        }
-        Ok(())
+        let bits = self.n.significant_bits();
+        let tests = self.candidates.start_tests(all, bits, &self.tuning, self.coordinator)?;
+        let idle = self.start_roots_early(tests.idle)?;
+        self.candidates.start_early(&tests, idle, self.coordinator)?;
+        self.candidates.first_probable_prime(tests, self.coordinator)
     }
 
     fn link(&mut self, winner: Candidate) -> Result<Found, Error> {
