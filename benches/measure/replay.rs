@@ -1,9 +1,10 @@
 use crate::Outcome;
 use crate::script::{Event, Played, script};
 use crate::trace::{Line, Machine, Task};
+use ecpp_prover::internal::STAGES;
 use ecpp_prover::internal::dispatch::{Dispatcher, Queue, Route};
 use ecpp_prover::internal::stage::Priority;
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -139,8 +140,9 @@ impl Replay {
 
     fn submit(&mut self, ids: Vec<u64>) {
         for id in ids {
-            let Task { priority, home, .. } = self.tasks[&id].task;
-            let route = Route { id, priority, home, suspect: None };
+            let Task { ref stage, priority, home, .. } = self.tasks[&id].task;
+            let is_one_wave = STAGES.iter().any(|kind| kind.name == stage && kind.is_one_wave);
+            let route = Route { id, priority, is_one_wave, home, suspect: None };
             self.open += usize::from(priority != Priority::Urgent);
             match &mut self.dispatcher {
                 Some(dispatcher) => dispatcher.push(route, route),
@@ -205,10 +207,13 @@ impl Member {
         for tasks in self.threads.iter_mut().filter(|tasks| tasks.is_empty()) {
             tasks.extend(self.queue.pop().map(|(route, _)| route));
         }
+        let is_patient = |route: &&Route| route.priority != Priority::Urgent;
+        let running = self.threads.iter().flatten().filter(is_patient).map(|route| route.id);
+        let (running, count) = (running.collect::<BTreeSet<_>>(), self.threads.len());
         for tasks in &mut self.threads {
-            if self.queue.urgent() > 0
-                && tasks.last().is_some_and(|route| route.priority != Priority::Urgent)
-            {
+            let Some(route) = tasks.last().filter(is_patient) else { continue };
+            let first = self.queue.first_to_give_way(count, 0, running.iter().copied());
+            if first.is_some_and(|first| route.id >= first) {
                 tasks.extend(self.queue.pop().map(|(route, _)| route));
             }
         }

@@ -84,6 +84,7 @@ pub struct BuildProduct {
 
 impl Stage for BuildProduct {
     const NAME: &str = "a product of primes";
+    const IS_ONE_WAVE: bool = true;
     type Output = ();
 
     fn run(&self, context: &Context<'_>) {

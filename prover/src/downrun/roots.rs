@@ -28,6 +28,7 @@ pub struct TakeRoots {
 
 impl Stage for TakeRoots {
     const NAME: &str = "a square root";
+    const IS_ONE_WAVE: bool = true;
     /// `None` if N is composite. The `SquareRoots` returned may know more than the one given.
     type Output = Option<(SquareRoots, Vec<NearRoot>)>;
 

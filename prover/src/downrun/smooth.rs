@@ -33,6 +33,7 @@ pub struct SmoothParts {
 
 impl Stage for SmoothParts {
     const NAME: &str = "a batch of smooth parts";
+    const IS_ONE_WAVE: bool = true;
     type Output = Vec<Natural>;
 
     fn run(&self, context: &Context<'_>) -> Vec<Natural> {

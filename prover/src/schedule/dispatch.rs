@@ -5,11 +5,16 @@ use super::workers::Rank;
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
+/// For so many threads, one task of phase 2 need not give way. Phase 2 with its checks is a fifth
+/// of the work, so they are never short of it.
+const THREADS_FOR_EACH_KEPT: usize = 8;
+
 /// What the rules know about an order.
 #[derive(Clone, Copy, Debug)]
 pub struct Route {
     pub id: u64,
     pub priority: Priority,
+    pub is_one_wave: bool,
     pub home: Option<Home>,
     pub suspect: Option<Rank>,
 }
@@ -32,8 +37,19 @@ impl<T> Queue<T> {
         self.0.iter_mut().find_map(VecDeque::pop_front)
     }
 
-    pub fn urgent(&self) -> usize {
-        self.0[Priority::Urgent as usize].len()
+    /// The least id among the `running` tasks of phase 2, which ascend, that must give way now.
+    ///
+    /// The oldest keep their threads if they can. A long root that ran only while phase 1 has
+    /// nothing to do would end long after the descent.
+    pub fn first_to_give_way(
+        &self,
+        threads: usize,
+        idle: usize,
+        running: impl IntoIterator<Item = u64>,
+    ) -> Option<u64> {
+        let (waiting, _) = self.0[Priority::Urgent as usize].get(idle)?;
+        let kept = if waiting.is_one_wave { 0 } else { threads / THREADS_FOR_EACH_KEPT };
+        running.into_iter().nth(kept)
     }
 
     pub fn is_empty(&self) -> bool {

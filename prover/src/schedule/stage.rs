@@ -12,7 +12,7 @@ const LARGEST_MESSAGE: usize = 1 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Priority {
-    /// The descent waits for it, so it takes the core from any other task.
+    /// The descent waits for it, so it takes the core from other tasks.
     Urgent,
     Soon,
     Last,
@@ -48,6 +48,8 @@ pub trait Stage: Serialize + DeserializeOwned + Send + Sync + 'static {
     /// For warnings, and to tell the stages apart in a message.
     const NAME: &str;
     const PRIORITY: Priority = Priority::Urgent;
+    /// With many workers all its tasks run at once, so one that waits doubles the stage's time.
+    const IS_ONE_WAVE: bool = false;
     type Output: Serialize + DeserializeOwned + Send + 'static;
 
     fn run(&self, context: &Context<'_>) -> Self::Output;
@@ -86,6 +88,7 @@ pub trait Task: Any + Send + Sync {
 pub struct Kind {
     pub name: &'static str,
     pub priority: Priority,
+    pub is_one_wave: bool,
     pub decode_task: fn(&[u8]) -> Option<Arc<dyn Task>>,
     pub encode_output: fn(&Output) -> Vec<u8>,
     pub decode_output: fn(&[u8]) -> Option<Output>,
@@ -96,6 +99,7 @@ impl Kind {
         Self {
             name: S::NAME,
             priority: S::PRIORITY,
+            is_one_wave: S::IS_ONE_WAVE,
             decode_task: |bytes| Some(Arc::new(decode::<S>(bytes)?)),
             encode_output: |output| encode(borrowed::<S>(output)),
             decode_output: |bytes| Some(Box::new(decode::<S::Output>(bytes)?)),

@@ -1,6 +1,6 @@
 use super::context::Context;
 use super::coordinator::{Coordinator, Host};
-use super::dispatch::{Dispatcher, Route};
+use super::dispatch::{Dispatcher, Queue, Route};
 use super::stage::{Home, Judgement, Output, Priority, Stage};
 use super::threads::Threads;
 use super::workers::{Order, Rank, new_ids};
@@ -119,7 +119,18 @@ fn an_urgent_task_runs_although_phase_2_holds_every_thread() {
 }
 
 fn route(id: u64, priority: Priority) -> Route {
-    Route { id, priority, home: None, suspect: None }
+    Route { id, priority, is_one_wave: false, home: None, suspect: None }
+}
+
+#[test]
+fn the_oldest_tasks_of_phase_2_give_way_only_to_a_stage_of_one_wave() {
+    let mut queue = Queue::default();
+    queue.push(route(20, Priority::Urgent), ());
+    queue.push(Route { is_one_wave: true, ..route(21, Priority::Urgent) }, ());
+    queue.push(route(22, Priority::Soon), ());
+    let first = |threads, idle| queue.first_to_give_way(threads, idle, [3, 5, 8]);
+    assert_eq!([7, 8, 16, 24].map(|threads| first(threads, 0)), [Some(3), Some(5), Some(8), None]);
+    assert_eq!([first(24, 1), first(24, 2)], [Some(3), None]);
 }
 
 fn assigned(dispatcher: &mut Dispatcher<u64>, routes: &[Route]) -> Vec<(usize, u64)> {

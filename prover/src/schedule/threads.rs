@@ -6,10 +6,10 @@ use super::stage::Priority;
 use super::workers::{Job, News, Order, Rank, Report, Workers};
 use crate::Error;
 use crate::arith::notes::Notes;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::thread;
@@ -27,6 +27,8 @@ struct State {
     queue: Queue<Queued>,
     /// Whether each running order has been abandoned.
     running: HashMap<u64, Arc<AtomicBool>>,
+    /// Those of them that are not urgent.
+    patient: BTreeSet<u64>,
     started: usize,
     busy: usize,
     is_closed: bool,
@@ -37,8 +39,8 @@ struct Crew {
     count: usize,
     state: Mutex<State>,
     changed: Condvar,
-    /// There are more urgent orders than idle threads.
-    is_pressed: AtomicBool,
+    /// The tasks from this id on must give way, if they are not urgent themselves.
+    first_to_give_way: AtomicU64,
     /// The jobs that run side by side, if any. Each cuts its tasks for its share of the threads.
     jobs: AtomicUsize,
     tables: Tables,
@@ -67,7 +69,9 @@ impl Crew {
     }
 
     fn update_pressure(&self, state: &State) {
-        self.is_pressed.store(state.queue.urgent() > state.started - state.busy, Relaxed);
+        let (idle, running) = (state.started - state.busy, state.patient.iter().copied());
+        let first = state.queue.first_to_give_way(state.started, idle, running);
+        self.first_to_give_way.store(first.unwrap_or(u64::MAX), Relaxed);
     }
 
     fn work(&self) {
@@ -90,12 +94,14 @@ impl Crew {
     ) -> MutexGuard<'a, State> {
         let (route, (order, reports)) = state.queue.pop().expect("the caller has looked");
         let abandoned = state.running.entry(route.id).or_default().clone();
+        state.patient.extend((route.priority != Priority::Urgent).then_some(route.id));
         self.update_pressure(&state);
         drop(state);
         let seat = &Running { crew: self, route, abandoned: &abandoned, reports: &reports };
         let report = order.carry_out(seat, &self.tables);
         let mut state = self.lock();
         state.running.remove(&route.id);
+        state.patient.remove(&route.id);
         state.busy -= freed;
         self.update_pressure(&state);
         let _ = reports.send(report);
@@ -116,11 +122,12 @@ impl Seat for Running<'_> {
     }
 
     fn give_way(&self) -> Duration {
-        if self.route.priority == Priority::Urgent || !self.crew.is_pressed.load(Relaxed) {
+        let is_pressed = || self.route.id >= self.crew.first_to_give_way.load(Relaxed);
+        if self.route.priority == Priority::Urgent || !is_pressed() {
             return Duration::ZERO;
         }
         let (start, mut state) = (Instant::now(), self.crew.lock());
-        while self.crew.is_pressed.load(Relaxed) {
+        while is_pressed() {
             state = self.crew.run_next(state, 0);
         }
         start.elapsed()

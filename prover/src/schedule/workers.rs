@@ -2,7 +2,7 @@
 
 use super::context::{Context, Seat, Tables};
 use super::dispatch::Route;
-use super::stage::{Output, Task};
+use super::stage::{Kind, Output, Task};
 use super::statistics::Times;
 use crate::Error;
 use crate::arith::notes::{Notebook, Notes};
@@ -73,8 +73,9 @@ impl Order {
     }
 
     pub fn route(&self) -> Route {
-        let (priority, home) = (self.task.kind().priority, self.task.preferred_home());
-        Route { id: self.id, priority, home, suspect: self.suspect }
+        let (Kind { priority, is_one_wave, .. }, home) =
+            (self.task.kind(), self.task.preferred_home());
+        Route { id: self.id, priority, is_one_wave, home, suspect: self.suspect }
     }
 
     pub fn carry_out(self, seat: &dyn Seat, tables: &Tables) -> Report {
