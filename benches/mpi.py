@@ -1,14 +1,12 @@
-"""Two MPI workers against two threads, on the first primes of 1000 digits."""
+"""Two MPI workers against two threads, on the first primes of a size."""
 
+import argparse
 import os
 import tempfile
 from pathlib import Path
 from statistics import median
 
 from common import build, first_primes, heading, row, run
-
-# A machine's speed drifts by more than the two differ, so they take turns, and pairs are compared.
-PAIRS = 6
 
 
 def spread(values: list[float], decimals: int) -> str:
@@ -23,13 +21,18 @@ def ticks() -> tuple[int, int]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--digits", type=int, default=1000)
+    parser.add_argument("--primes", type=int, default=3)
+    parser.add_argument("--pairs", type=int, default=6, help="for each prime")
+    arguments = parser.parse_args()
     build("--features=ecpp-prover/mpi")
     mpirun = ["mpirun", "-np", "3", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1"]
     mpirun += ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
     mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
     heading(["Number", "Two threads (s)", "Two MPI workers (s)", "MPI / threads", "Steal (%)"])
     all_ratios = []
-    for number in first_primes(1000, 3):
+    for number in first_primes(arguments.digits, arguments.primes):
         prove = ["ecpp-prove", number, "--no-verify", "--quiet"]
         threads: list[float] = []
         ranks: list[float] = []
@@ -39,7 +42,8 @@ def main() -> None:
         ]
         certificates = set()
         before = ticks()
-        for _ in range(PAIRS):
+        # A machine's speed drifts by more than the two differ, so they take turns.
+        for _ in range(arguments.pairs):
             for seconds, command in turns:
                 with tempfile.TemporaryDirectory() as directory:
                     output = Path(directory, "certificate")
