@@ -122,6 +122,10 @@ impl Host for Finishing<'_> {
         troubled.map_or(self.chain.bits_left(), |at| self.chain.rungs[at].number.significant_bits())
     }
 
+    fn own_bits(&self) -> u64 {
+        self.chain.number.significant_bits()
+    }
+
     fn notebook(&mut self) -> &mut Notebook {
         &mut self.chain.notebook
     }

@@ -14,6 +14,8 @@ use std::time::{Duration, Instant};
 
 /// The longest that the host goes without a look.
 const TICK: Duration = Duration::from_millis(50);
+/// Up to this size, waking the only worker for a task of the host costs a share of the proof.
+const MOST_BITS_FOR_HOST_IN_PLACE: u64 = 500;
 const MOST_ATTEMPTS: u32 = 5;
 
 /// What the coordinator works for. It may have tasks of its own running beside the stages.
@@ -25,6 +27,11 @@ pub trait Host {
     fn bits(&self) -> u64;
     /// Where those stages note how far they have come.
     fn notebook(&mut self) -> &mut Notebook;
+
+    /// The size of the longest number in its own tasks.
+    fn own_bits(&self) -> u64 {
+        u64::MAX
+    }
 
     /// The tasks that should start now.
     fn orders(&mut self, _workers: usize) -> Vec<Order> {
@@ -149,6 +156,10 @@ impl<'a, H: Host> Coordinator<'a, H> {
         self.register(&order, false);
         self.host.look()?;
         while self.open_for_host > 0 && self.receive(Duration::ZERO)? {}
+        self.carry_out(order)
+    }
+
+    fn carry_out(&mut self, order: Order) -> Result<(), Error> {
         let start = Instant::now();
         let report = order.carry_out(&InPlace, self.workers.tables());
         self.waited += start.elapsed();
@@ -174,7 +185,11 @@ impl<'a, H: Host> Coordinator<'a, H> {
     fn submit_for_host(&mut self) -> Result<(), Error> {
         let orders = self.host.orders(self.workers.count());
         orders.iter().for_each(|order| self.register(order, true));
-        if orders.is_empty() { Ok(()) } else { self.workers.submit(orders) }
+        let most_bits = self.workers.most_bits_in_place(1).min(MOST_BITS_FOR_HOST_IN_PLACE);
+        if orders.is_empty() || self.workers.count() == 1 && self.host.own_bits() <= most_bits {
+            return orders.into_iter().try_for_each(|order| self.carry_out(order));
+        }
+        self.workers.submit(orders)
     }
 
     /// Waits a moment for a report.
