@@ -136,7 +136,7 @@ impl SmoothParts {
 }
 
 /// Of two workers, one does better to go on with phase 2.
-fn sharing(workers: usize) -> usize {
+pub fn sharing(workers: usize) -> usize {
     if workers == 2 { 1 } else { workers }
 }
 
