@@ -8,7 +8,7 @@ use mpi::traits::{Communicator, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::VecDeque;
-use std::thread::sleep;
+use std::thread::{sleep, yield_now};
 use std::time::{Duration, Instant};
 
 /// The orders of one stage can come to many gigabytes once they are encoded.
@@ -21,12 +21,17 @@ const LONGEST_PAUSE_WHEN_BUSY: Duration = Duration::from_millis(10);
 /// Covers the gap between two stages of a short N. A core that sleeps through it wakes late, most
 /// of all in a virtual machine, whose host gives it away.
 const LONGEST_SPIN: Duration = Duration::from_millis(100);
+/// A longer yield shows that another thread wants this core. Linux gives a thread that only yields
+/// its fair share all the same, so it must sleep.
+const LONGEST_YIELD_ALONE: Duration = Duration::from_micros(100);
+const REST_ON_A_SHARED_CORE: Duration = Duration::from_millis(20);
 
 pub struct Mailbox {
     world: SimpleCommunicator,
     inbox: VecDeque<(Rank, Vec<u8>)>,
     outbox: Outbox,
     last_traffic: Instant,
+    next_spin: Instant,
 }
 
 impl Mailbox {
@@ -36,6 +41,7 @@ impl Mailbox {
             inbox: VecDeque::new(),
             outbox: Outbox::default(),
             last_traffic: Instant::now(),
+            next_spin: Instant::now(),
         }
     }
 
@@ -53,8 +59,16 @@ impl Mailbox {
     }
 
     /// The same for a rank whose cores have nothing else to do.
-    pub fn pause_when_idle(&self) -> Duration {
-        if self.last_traffic.elapsed() < LONGEST_SPIN { Duration::ZERO } else { self.pause() }
+    pub fn pause_when_idle(&mut self) -> Duration {
+        let now = Instant::now();
+        if now - self.last_traffic >= LONGEST_SPIN || now < self.next_spin {
+            return self.pause();
+        }
+        yield_now();
+        if now.elapsed() > LONGEST_YIELD_ALONE {
+            self.next_spin = Instant::now() + REST_ON_A_SHARED_CORE;
+        }
+        Duration::ZERO
     }
 
     fn pause_between(&self, shortest: Duration, longest: Duration) -> Duration {

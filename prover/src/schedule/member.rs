@@ -46,8 +46,6 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
         }
         let urgent = open.values().filter(|kind| kind.priority == Priority::Urgent).count();
         let pause = if open.is_empty() {
-            // Another rank may share this core.
-            std::thread::yield_now();
             mailbox.pause_when_idle()
         } else if urgent < threads.get() {
             mailbox.pause()
