@@ -1,6 +1,6 @@
 //! The numbers of a list: short ones side by side, with their results in the list's order.
 
-use super::number::Prover;
+use super::number::{Certified, Prover};
 use super::results::{self, Failed, Proved};
 use crate::Error;
 use crate::cli::{note, status};
@@ -9,7 +9,9 @@ use crate::input::Entry;
 use crate::schedule::workers::Workers;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::mpsc::{SendError, sync_channel};
 use std::sync::{Mutex, MutexGuard};
+use std::thread;
 
 /// A longer number has work for many cores by itself, and needs much memory.
 const MOST_BITS_SIDE_BY_SIDE: u64 = 5000;
@@ -34,7 +36,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Workers) -> u8 {
     let printer = Mutex::new(Printer::default());
     // A number that comes twice has one file, so its second proof waits for its first.
-    let files: HashMap<_, _> = entries.iter().map(|entry| (&entry.value, Mutex::new(()))).collect();
+    let mut files = HashMap::<_, Option<Mutex<()>>>::new();
+    for entry in entries {
+        files.entry(&entry.value).and_modify(|file| *file = Some(Mutex::new(()))).or_default();
+    }
+    let finish = |(index, result): (usize, Result<Certified, Failed>)| {
+        let result = result.and_then(Certified::write);
+        lock(&printer).add(index, result, prover, entries);
+    };
     let numbered: Vec<_> = entries.iter().enumerate().collect();
     let is_short = |entry: &Entry| entry.value.significant_bits() <= MOST_BITS_SIDE_BY_SIDE;
     for group in numbered.chunk_by(|(_, a), (_, b)| is_short(a) && is_short(b)) {
@@ -43,13 +52,23 @@ pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Worke
         let take = || {
             let mut queue = lock(&queue);
             let &(index, entry) = queue.next().filter(|_| !lock(&printer).is_stopped)?;
-            Some((index, entry, lock(&files[&entry.value])))
+            Some((index, entry, files[&entry.value].as_ref().map(lock)))
         };
         let job = |workers: &mut dyn Workers| {
-            while let Some((index, entry, _file)) = take() {
-                let result = prover.prove(entry, copies == 1, workers);
-                lock(&printer).add(index, result, prover, entries);
-            }
+            thread::scope(|scope| {
+                // Waiting for the disk can take as long as a short proof, so a thread of its own does.
+                let (writer, unwritten) = sync_channel(0);
+                let write = || unwritten.into_iter().for_each(finish);
+                let _ = thread::Builder::new().spawn_scoped(scope, write);
+                while let Some((index, entry, shared_file)) = take() {
+                    let result = prover.prove(entry, copies == 1, workers);
+                    if result.is_err() || shared_file.is_some() {
+                        finish((index, result));
+                    } else if let Err(SendError(refused)) = writer.send((index, result)) {
+                        finish(refused);
+                    }
+                }
+            });
         };
         if copies == 1 { job(workers) } else { workers.side_by_side(copies, &job) }
     }

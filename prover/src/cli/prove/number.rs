@@ -30,13 +30,38 @@ pub struct Prover<'a> {
     pub is_list: bool,
 }
 
+pub enum Certified {
+    /// The certificate is on disk already.
+    Earlier(Proved),
+    Unwritten {
+        proved: Proved,
+        bytes: Vec<u8>,
+        output: Output,
+        chain: Box<Chain>,
+    },
+}
+
+impl Certified {
+    /// The checkpoint goes once the certificate is on disk.
+    pub fn write(self) -> Result<Proved, Failed> {
+        match self {
+            Self::Earlier(proved) => Ok(proved),
+            Self::Unwritten { proved, bytes, output, mut chain } => {
+                output.write(&bytes).map_err(|error| save(&mut chain, Error::File(error)))?;
+                remove_checkpoint(&mut chain);
+                Ok(proved)
+            }
+        }
+    }
+}
+
 impl Prover<'_> {
     pub fn prove(
         &self,
         entry: &Entry,
         shows_progress: bool,
         workers: &mut dyn Workers,
-    ) -> Result<Proved, Failed> {
+    ) -> Result<Certified, Failed> {
         let arguments = self.arguments;
         let number = Natural::try_from(&entry.value)
             .ok()
@@ -49,20 +74,19 @@ impl Prover<'_> {
             && !arguments.force
             && let Some(earlier) = earlier_proof(&path, &number, workers, &mut progress)?
         {
-            return Ok(earlier);
+            return Ok(Certified::Earlier(earlier));
         }
         let output = Output::prepare(&path, arguments.force, arguments.format == Target::Native);
         let output = output.map_err(Error::File)?;
-        let chain = &mut self.resume(number, &output)?;
-        let result = self.prove_and_write(entry, chain, &output, workers, progress);
-        if matches!(result, Ok(_) | Err(Error::Composite(_))) {
-            chain
-                .checkpoint
-                .remove()
-                .unwrap_or_else(|error| note(format_args!("ecpp-prove: {error}")));
-            return Ok(result?);
+        let mut chain = Box::new(self.resume(number, &output)?);
+        match self.prove_and_encode(entry, &mut chain, &output, workers, progress) {
+            Ok((proved, bytes)) => Ok(Certified::Unwritten { proved, bytes, output, chain }),
+            Err(composite @ Error::Composite(_)) => {
+                remove_checkpoint(&mut chain);
+                Err(composite.into())
+            }
+            Err(error) => Err(save(&mut chain, error)),
         }
-        result.map_err(|error| save(chain, error))
     }
 
     fn resume(&self, number: Natural, output: &Output) -> Result<Chain, Error> {
@@ -91,14 +115,14 @@ impl Prover<'_> {
         Ok(chain)
     }
 
-    fn prove_and_write(
+    fn prove_and_encode(
         &self,
         entry: &Entry,
         chain: &mut Chain,
         output: &Output,
         workers: &mut dyn Workers,
         mut progress: Progress<'_>,
-    ) -> Result<Proved, Error> {
+    ) -> Result<(Proved, Vec<u8>), Error> {
         let (arguments, verified) = (self.arguments, !self.arguments.no_verify);
         let plan =
             Plan { options: &arguments.options(), phases: arguments.phases(), verifies: verified };
@@ -112,10 +136,9 @@ impl Prover<'_> {
                 (arguments.format == Target::Coq).then(|| certificate.to_bytes()).transpose()?;
             *check += tie(native.as_ref().unwrap_or(&bytes), chain, workers, &mut progress)?;
         }
-        drop(progress);
-        output.write(&bytes).map_err(Error::File)?;
         let (file, steps) = (output.path.clone(), certificate.steps.len());
-        Ok(Proved { file, steps, bytes: bytes.len(), verified, statistics: Some(statistics) })
+        let statistics = Some(statistics);
+        Ok((Proved { file, steps, bytes: bytes.len(), verified, statistics }, bytes))
     }
 }
 
@@ -148,6 +171,10 @@ fn print_warnings(checkpoint: &mut Checkpoint) {
     for warning in checkpoint.take_warnings() {
         note(format_args!("ecpp-prove: {warning}"));
     }
+}
+
+fn remove_checkpoint(chain: &mut Chain) {
+    chain.checkpoint.remove().unwrap_or_else(|error| note(format_args!("ecpp-prove: {error}")));
 }
 
 /// Saves the work of a run that ends early, if there is any.
