@@ -79,6 +79,20 @@ fn a_list_goes_on_after_a_composite_and_resumes() {
 }
 
 #[test]
+fn a_list_reports_a_certificate_that_cannot_be_written_in_its_turn() {
+    for threads in [1, 2] {
+        let sandbox = Sandbox::new();
+        sandbox.write("list", format!("101\n{MERSENNE_521}\n103\n{MERSENNE_521}+2\n107\n"));
+        let flags = format!("--input list -o out/ --json --no-checkpoint --threads {threads}");
+        let ran = sandbox.run(&format!("ulimit -f 1; ecpp-prove {flags}")).says(2, "cannot write");
+        let verdicts: Vec<_> = ran.json().iter().map(|line| line["verdict"].clone()).collect();
+        assert_eq!(verdicts, ["prime", "error", "prime", "composite", "prime"]);
+        assert_eq!(sandbox.run("ls -A out").out.lines().count(), 3);
+        sandbox.run("ecpp-verify out/*").succeeds();
+    }
+}
+
+#[test]
 fn wrapped_digits_are_joined_only_when_that_is_certain() {
     let digits = crate::numbers::number(MERSENNE_521).to_string();
     let rows: Vec<_> =
