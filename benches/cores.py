@@ -2,22 +2,37 @@
 
 import argparse
 import json
+import os
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import mean
 
 from common import build, first_primes, heading, row, run, sizes
 
 
 def speed_up(digits: int, count: int, turns: int, directory: Path) -> None:
+    """Two separate runs at once show how much the second core of this machine is worth."""
     listed = directory / "primes"
     listed.write_text("\n".join(first_primes(digits, count)))
-    prove = ["ecpp-prove", "--list", "--input", str(listed), "-o", f"{directory}/", "--force", "-q"]
-    seconds = {1: 0.0, 2: 0.0}
-    for turn in range(turns):
-        for threads in sorted(seconds, reverse=turn % 2 == 1):
-            seconds[threads] += run(*prove, f"--threads={threads}").seconds / turns
-    row(digits, count, seconds[1], seconds[2], seconds[1] / seconds[2])
+    first, second = sorted(os.sched_getaffinity(0))[:2]
+
+    # Without taskset, a run on one thread would write its files on the other core.
+    def prove(cores: list[int]) -> float:
+        names = ",".join(map(str, cores))
+        command = ["taskset", "--cpu-list", names, "ecpp-prove", f"--threads={len(cores)}", "-q"]
+        files = ["--list", "--input", str(listed), "--force", "-o", f"{directory}/{names}/"]
+        return run(*command, *files).seconds
+
+    settings = [[[first]], [[first, second]], [[first], [second]]]
+    seconds = [0.0] * len(settings)
+    with ThreadPoolExecutor() as pool:
+        for turn in range(turns):
+            for index in sorted(range(len(settings)), reverse=turn % 2 == 1):
+                seconds[index] += mean(pool.map(prove, settings[index])) / turns
+    one, two, both = seconds
+    row(digits, count, one, two, one / two, 2 * one / both)
 
 
 def prediction(digits: int, directory: Path) -> None:
@@ -50,7 +65,8 @@ def main() -> None:
     arguments = parser.parse_args()
     build("--bins", "--example=measure")
     with tempfile.TemporaryDirectory() as scratch:
-        heading(["Digits", "Primes", "One thread (s)", "Two threads (s)", "Times as fast"])
+        times = ["One thread (s)", "Two threads (s)"]
+        heading(["Digits", "Primes", *times, "Times as fast", "Two runs at once"])
         for digits, count in sizes(arguments.lists).items():
             speed_up(digits, count, arguments.turns, Path(scratch))
         heading(["Digits", "Replay (s)", "Two threads (s)", "Ratio"])
