@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from common import build, first_primes, heading, row, run
+from common import build, first_primes, heading, row, run, sizes
 
 
 def spread(values: list[float], decimals: int) -> str:
@@ -22,17 +22,17 @@ def ticks() -> tuple[int, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--digits", type=int, default=1000)
-    parser.add_argument("--primes", type=int, default=3)
+    parser.add_argument("size", nargs="?", metavar="DIGITS:COUNT", default="1000:3")
     parser.add_argument("--pairs", type=int, default=6, help="for each prime")
     arguments = parser.parse_args()
+    ((digits, count),) = sizes([arguments.size]).items()
     build("--features=ecpp-prover/mpi")
     mpirun = ["mpirun", "-np", "3", "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1"]
     mpirun += ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
     mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
     heading(["Number", "Two threads (s)", "Two MPI workers (s)", "MPI / threads", "Steal (%)"])
     all_ratios = []
-    for number in first_primes(arguments.digits, arguments.primes):
+    for number in first_primes(digits, count):
         prove = ["ecpp-prove", number, "--no-verify", "--quiet"]
         threads: list[float] = []
         ranks: list[float] = []
