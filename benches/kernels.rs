@@ -73,8 +73,10 @@ fn kernels(criterion: &mut Criterion) {
     });
     let ranges = Ranges { bound: 1 << 24, width: 1 << 24 };
     let task = smooth::SmoothParts::tasks(&values, 3319, ranges, 1).remove(0);
-    let primorials = Primorials::default();
-    group.bench_function("64 smooth parts", |bencher| bencher.iter(|| task.parts(&primorials)));
+    let (primorials, multiplier) = (Primorials::default(), &mut Default::default());
+    group.bench_function("64 smooth parts", |bencher| {
+        bencher.iter(|| task.parts(&primorials, multiplier))
+    });
     let discriminants = [Discriminant(3 * 5 * 7 * 11 * 13 * 17); 100];
     group.bench_function("100 class numbers", |bencher| {
         bencher.iter(|| class_number::class_numbers(&discriminants))

@@ -294,6 +294,17 @@ fn long_products_and_remainders_agree_with_malachite() {
 }
 
 #[test]
+fn a_carry_crosses_the_middle_of_a_long_product() {
+    let multiplier = &mut Multiplier::default();
+    for words in 56..200 {
+        // Balanced digits write these with a borrow that runs through every word.
+        let power = Natural::ONE << (64 * words);
+        let (a, b) = (&power - Natural::ONE, power + Natural::ONE);
+        assert!(multiplier.product(&a, &b) == a * b, "{words}");
+    }
+}
+
+#[test]
 fn a_product_too_long_for_one_transform_is_split() {
     let (a, b) = (Seeded(8).natural(64 << 21), Seeded(9).natural(6400));
     assert!(Multiplier::default().product(&a, &b) == &a * b);

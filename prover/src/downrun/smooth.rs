@@ -4,7 +4,7 @@ use super::primorial::Primorials;
 use super::ranges::Ranges;
 use super::tuning::Tuning;
 use crate::arith::gaps::are_coprime;
-use crate::arith::long::{Divisor, Multiplier};
+use crate::arith::long::{Divisor, Multiplier, Multipliers};
 use crate::arith::setting::{Setting, Vectors};
 use crate::schedule::context::Context;
 use crate::schedule::parcel::Parcel;
@@ -37,7 +37,9 @@ impl Stage for SmoothParts {
     type Output = Vec<Natural>;
 
     fn run(&self, context: &Context<'_>) -> Vec<Natural> {
-        context.measure(Activity::SmoothParts, || self.parts(&context.table()))
+        let (primorials, multipliers) = (context.table(), context.table::<Multipliers>());
+        let parts = || multipliers.lend(|multiplier| self.parts(&primorials, multiplier));
+        context.measure(Activity::SmoothParts, parts)
     }
 
     fn judge(&self, parts: &Vec<Natural>) -> Judgement {
@@ -88,9 +90,8 @@ impl SmoothParts {
         tasks.collect()
     }
 
-    pub fn parts(&self, primorials: &Primorials) -> Vec<Natural> {
+    pub fn parts(&self, primorials: &Primorials, multiplier: &mut Multiplier) -> Vec<Natural> {
         let range = self.ranges.get(self.index);
-        let multiplier = &mut Multiplier::default();
         let mut levels = product_tree(self.orders.numbers(), multiplier);
         let root = &levels.pop().expect("a batch is not empty")[0];
         let divisor = Divisor::new(root, multiplier);

@@ -94,7 +94,8 @@ fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
         let tasks = SmoothParts::tasks(&orders, 38, Ranges { bound, width }, workers);
         let ranges = bound.div_ceil(width) as usize;
         assert_eq!(tasks.len(), task_count);
-        let parts: Vec<_> = tasks.iter().map(|task| task.parts(&primorials)).collect();
+        let parts: Vec<_> =
+            tasks.iter().map(|task| task.parts(&primorials, &mut Default::default())).collect();
         let products = parts.chunks(ranges).flat_map(|batch| {
             (0..batch[0].len()).map(|index| batch.iter().map(|range| &range[index]).product())
         });
@@ -116,7 +117,10 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
     let orders: Vec<_> = (0..).zip(&parts).map(order).collect();
     for width in [bound, bound / 4] {
         let tasks = SmoothParts::tasks(&orders, 5000, Ranges { bound, width }, 1);
-        let found: Vec<_> = tasks.iter().map(|task| task.parts(&Primorials::default())).collect();
+        let found: Vec<_> = tasks
+            .iter()
+            .map(|task| task.parts(&Primorials::default(), &mut Default::default()))
+            .collect();
         let product = |index| found.iter().map(|range| &range[index]).product::<Natural>();
         assert_eq!((0..orders.len()).map(product).collect::<Vec<_>>(), parts);
     }

@@ -34,11 +34,12 @@ impl<'a> Divisor<'a> {
         multiplier.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
     }
 
-    /// Multiplying by a known power of 2 removes three lengths of the divisor with one product,
+    /// Multiplying by a known power of 2 removes at least three lengths of the divisor with one product,
     /// where Barrett's method needs six.
     pub fn remainder(&self, long: &Natural, multiplier: &mut Multiplier) -> Natural {
         let (words, length) = (long.as_limbs_asc(), self.value.as_limbs_asc().len());
-        let (stride, kept) = (3 * length, length + 1);
+        // A sum has at most one word more than these two together.
+        let (stride, kept) = (Multiplier::room(4 * length + 1) - length - 1, length + 1);
         if words.len() < 3 * stride {
             return self.barrett(long.clone(), multiplier);
         }

@@ -4,4 +4,4 @@ mod divisor;
 mod product;
 
 pub use divisor::Divisor;
-pub use product::Multiplier;
+pub use product::{Multiplier, Multipliers};

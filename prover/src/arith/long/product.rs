@@ -1,27 +1,44 @@
 //! Long products by FFT, on digits of 16 bits.
 
 use crate::arith::setting::Setting;
-use crate::arith::transform::{Row, Transform, formula, round};
+use crate::arith::transform::{self, Row, formula, prefetch, round};
 use fearless_simd::{Level, dispatch, prelude::*};
 use malachite::Natural;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Mutex;
 
 /// Below this many words in either factor, malachite is faster.
 const FEWEST_WORDS: usize = 56;
-/// The longest transform, which with its tables and a second factor takes 100 bytes a word.
+/// The longest transform, which with its tables and a second factor takes 80 bytes a word.
 const MOST_WORDS: usize = 1 << 21;
-/// Random numbers stay below 0.001. A product that does not is left to malachite.
+/// Random numbers stay below 0.003. A product that does not is left to malachite.
 const LARGEST_ERROR: f64 = 0.125;
 /// Above this a coefficient has too few bits after the point to show its error, and two no longer
 /// share a word.
 const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
 
+type Transform<S> = transform::Transform<S, false, true>;
+
 /// Keeps its tables and buffers, and the spectrum of the last second factor, between products.
 pub struct Multiplier(Box<dyn Convolve>);
 
-trait Convolve {
+/// Those that earlier tasks have used. The tables and fresh pages of a new one take milliseconds.
+#[derive(Default)]
+pub struct Multipliers(Mutex<Vec<Multiplier>>);
+
+impl Multipliers {
+    pub fn lend<T>(&self, work: impl FnOnce(&mut Multiplier) -> T) -> T {
+        let spare = || self.0.lock().expect("nothing panics under this lock");
+        let mut multiplier = spare().pop().unwrap_or_default();
+        let result = work(&mut multiplier);
+        spare().push(multiplier);
+        result
+    }
+}
+
+trait Convolve: Send {
     /// At least `words` words of the product, and at least as many as either factor has. What is
     /// beyond them is subtracted at the bottom. `None` after too much round-off.
     fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>>;
@@ -36,6 +53,11 @@ impl Default for Multiplier {
 impl Multiplier {
     pub fn new(level: Level) -> Self {
         dispatch!(level, simd => Self(Box::new(Convolver::new(simd))))
+    }
+
+    /// The most words of a product that takes no longer than one of so many.
+    pub fn room(words: usize) -> usize {
+        round_up(words + 1) - 1
     }
 
     pub fn product(&mut self, a: &Natural, b: &Natural) -> Natural {
@@ -75,6 +97,11 @@ impl Multiplier {
     }
 }
 
+/// Few lengths mean few tables.
+fn round_up(length: usize) -> usize {
+    length.next_multiple_of(1 << length.ilog2().saturating_sub(2))
+}
+
 struct Convolver<S: Simd> {
     simd: S,
     transforms: HashMap<usize, Transform<S>>,
@@ -93,9 +120,9 @@ impl<S: Simd> Convolver<S> {
 impl<S: Simd> Convolve for Convolver<S> {
     fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>> {
         let Self { simd, transforms, rows, kept_factor, kept_spectrum } = self;
-        // Balanced digits take one more for each factor. Few lengths mean few tables.
-        let least = (4 * words.max(a.len()).max(b.len()) + 1).div_ceil(Transform::<S>::LEAF);
-        let leaves = least.next_multiple_of(1 << least.ilog2().saturating_sub(2));
+        // Balanced digits take one more for each factor.
+        let digits = 4 * words.max(a.len()).max(b.len()) + 1;
+        let leaves = round_up(digits.div_ceil(Transform::<S>::LEAF));
         if !transforms.contains_key(&leaves) {
             let kept = (transforms.keys().sum::<usize>() + leaves) * Transform::<S>::LEAF;
             if kept > 4 * MOST_WORDS {
@@ -157,27 +184,38 @@ fn join<S: Simd>(simd: S, rows: &[Row<S>]) -> Option<Vec<u64>> {
     // After this is added, the low bits of a double are those of the integer.
     const SHIFT: f64 = (3u64 << 51) as f64;
     let count = rows.len() * S::f64s::LEN;
-    let (mut error, mut size) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
-    let (mut words, mut carry) = (Vec::with_capacity(count / 2), 0i128);
-    for is_high in [false, true] {
-        // A leaf holds whole words.
-        for leaf in rows.chunks_exact(S::f64s::LEN) {
-            let coefficients = &mut [0.0; 64][..S::f64s::LEN * S::f64s::LEN];
+    let (mut error, mut largest) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
+    let (mut words, mut carries) = (vec![0; count / 2], [0i128; 2]);
+    let (lower, upper) = words.split_at_mut(count / 4);
+    // A leaf holds whole words of both halves, so that one pass over the memory will do.
+    let size = S::f64s::LEN.pow(2) / 4;
+    let halves = lower.chunks_exact_mut(size).zip(upper.chunks_exact_mut(size));
+    for (index, (leaf, (lower, upper))) in rows.chunks_exact(S::f64s::LEN).zip(halves).enumerate() {
+        prefetch(rows, index * S::f64s::LEN, S::f64s::LEN);
+        for (half, words) in [lower, upper].into_iter().enumerate() {
+            let coefficients = &mut [0.0; 64][..4 * size];
             for (row, place) in leaf.iter().zip(coefficients.chunks_exact_mut(S::f64s::LEN)) {
-                let values = if is_high { row.im } else { row.re } * (1.0 / count as f64);
+                let values = [row.re, row.im][half] * (1.0 / count as f64);
                 let rounded = round::<S>(values);
-                (error, size) = (error.max((values - rounded).abs()), size.max(values.abs()));
+                (error, largest) = (error.max((values - rounded).abs()), largest.max(values.abs()));
                 (rounded + SHIFT).store_slice(place);
             }
-            words.extend(coefficients.as_chunks().0.iter().map(|[a, b, c, d]| {
+            for (word, [a, b, c, d]) in words.iter_mut().zip(coefficients.as_chunks().0) {
                 let integer = |x: &f64| x.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
                 let pair = |low, high| i128::from(integer(low).wrapping_add(integer(high) << 16));
-                let sum = carry + pair(a, b) + (pair(c, d) << 32);
-                carry = sum >> 64;
-                sum as u64
-            }));
+                let sum = carries[half] + pair(a, b) + (pair(c, d) << 32);
+                (*word, carries[half]) = (sum as u64, sum >> 64);
+            }
         }
     }
-    (error.reduce_max() <= LARGEST_ERROR && size.reduce_max() <= LARGEST_COEFFICIENT)
+    let [mut carry, _] = carries;
+    for word in upper {
+        if carry == 0 {
+            break;
+        }
+        let sum = carry + i128::from(*word);
+        (*word, carry) = (sum as u64, sum >> 64);
+    }
+    (error.reduce_max() <= LARGEST_ERROR && largest.reduce_max() <= LARGEST_COEFFICIENT)
         .then_some(words)
 }

@@ -11,10 +11,10 @@ mod twiddles;
 
 pub(crate) use pointwise::formula;
 pub use pointwise::{Formula, Pointwise};
-pub use row::{Row, round};
+pub use row::{Row, prefetch, round};
 
 use fearless_simd::prelude::*;
-use passes::{leaves, pass};
+use passes::{lane_twiddles_of_a_leaf, leaves, pass};
 use pointwise::Unchanged;
 use twiddles::Circle;
 
@@ -30,7 +30,10 @@ struct Pass {
 }
 
 /// Transforms one number that is spread over the lanes, or with `MANY` one number in each lane.
-pub struct Transform<S: Simd, const MANY: bool = false> {
+///
+/// `LONG` is for one number that outgrows the caches, so that memory sets the pace. It keeps one
+/// row of twiddles for each leaf, whose powers are a little less exact than a table.
+pub struct Transform<S: Simd, const MANY: bool = false, const LONG: bool = false> {
     simd: S,
     passes: Vec<Pass>,
     /// A leaf is a square of rows and lanes: one pass down its columns, and one along its rows.
@@ -63,11 +66,12 @@ fn radices(leaf_count: usize, lanes: usize) -> Vec<usize> {
     radices
 }
 
-impl<S: Simd, const MANY: bool> Transform<S, MANY> {
+impl<S: Simd, const MANY: bool, const LONG: bool> Transform<S, MANY, LONG> {
     pub const LANES: usize = S::f64s::LEN;
     pub const NUMBERS: usize = if MANY { Self::LANES } else { 1 };
     /// The real digits of each number in a leaf.
     pub const LEAF: usize = 2 * Self::LANES * Self::LANES / Self::NUMBERS;
+    const LANE_TWIDDLES: usize = lane_twiddles_of_a_leaf(Self::LANES, MANY, LONG);
 
     pub fn new(simd: S, leaf_count: usize) -> Self {
         let lanes = Self::LANES;
@@ -91,9 +95,8 @@ impl<S: Simd, const MANY: bool> Transform<S, MANY> {
             });
             angles = children(&angles, radix);
         }
-        let mut lane_twiddles =
-            vec![Row::zero(simd); if MANY { 0 } else { leaf_count * (lanes - 1) }];
-        for (rows, &angle) in lane_twiddles.chunks_mut(lanes - 1).zip(&angles) {
+        let mut lane_twiddles = vec![Row::zero(simd); leaf_count * Self::LANE_TWIDDLES];
+        for (rows, &angle) in lane_twiddles.chunks_mut(Self::LANE_TWIDDLES.max(1)).zip(&angles) {
             for lane in 0..lanes {
                 let step = (angle + lane * turn) / (lanes * lanes);
                 for (k, row) in (1..).zip(&mut *rows) {
@@ -175,15 +178,15 @@ impl<S: Simd, const MANY: bool> Transform<S, MANY> {
         pointwise: impl Pointwise<S>,
     ) {
         let kernel = if const { Self::LANES == 8 } {
-            leaves::<S, 8, MANY, FORWARD, INVERSE>
+            leaves::<S, 8, MANY, LONG, FORWARD, INVERSE>
         } else if const { Self::LANES == 4 } {
-            leaves::<S, 4, MANY, FORWARD, INVERSE>
+            leaves::<S, 4, MANY, LONG, FORWARD, INVERSE>
         } else {
-            leaves::<S, 2, MANY, FORWARD, INVERSE>
+            leaves::<S, 2, MANY, LONG, FORWARD, INVERSE>
         };
-        let start = start / Self::LANES * (Self::LANES - 1);
-        let (columns, lanes) =
-            (&self.column_twiddles[start..], &self.lane_twiddles[if MANY { 0 } else { start }..]);
+        let leaf = start / Self::LANES;
+        let columns = &self.column_twiddles[leaf * (Self::LANES - 1)..];
+        let lanes = &self.lane_twiddles[leaf * Self::LANE_TWIDDLES..];
         kernel(self.simd, rows, columns, lanes, pointwise);
     }
 }

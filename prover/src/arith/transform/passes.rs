@@ -37,7 +37,14 @@ pub fn pass<S: Simd, const RADIX: usize, const INVERSE: bool>(
 
 /// The last pass, the pointwise work, and the first pass back, all in registers. For one number a
 /// leaf is then transposed for a further pass, so that none works across lanes.
-pub fn leaves<S, const LANES: usize, const MANY: bool, const FORWARD: bool, const INVERSE: bool>(
+pub fn leaves<
+    S,
+    const LANES: usize,
+    const MANY: bool,
+    const LONG: bool,
+    const FORWARD: bool,
+    const INVERSE: bool,
+>(
     simd: S,
     rows: &mut [Row<S>],
     column_twiddles: &[[f64; 2]],
@@ -52,8 +59,14 @@ pub fn leaves<S, const LANES: usize, const MANY: bool, const FORWARD: bool, cons
             let leaves = rows.as_chunks_mut::<LANES>().0.iter_mut();
             let leaves = leaves.zip(column_twiddles.chunks_exact(LANES - 1));
             for (index, (leaf, columns)) in leaves.enumerate() {
-                let lanes =
-                    if MANY { &[] } else { &lane_twiddles[index * (LANES - 1)..][..LANES - 1] };
+                let count = lane_twiddles_of_a_leaf(LANES, MANY, LONG);
+                let mut lanes = &lane_twiddles[index * count..][..count];
+                let computed;
+                if LONG {
+                    computed = powers::<S, LANES>(lanes[0]);
+                    lanes = &computed[1..];
+                    pointwise.prefetch(index * LANES, LANES);
+                }
                 let mut x = *leaf;
                 if FORWARD {
                     butterfly::<S, LANES, false>(&mut x, &splat::<S, LANES>(simd, columns)[1..]);
@@ -78,6 +91,24 @@ pub fn leaves<S, const LANES: usize, const MANY: bool, const FORWARD: bool, cons
             }
         },
     )
+}
+
+pub const fn lane_twiddles_of_a_leaf(lanes: usize, many: bool, long: bool) -> usize {
+    match (many, long) {
+        (true, _) => 0,
+        (_, true) => 1,
+        _ => lanes - 1,
+    }
+}
+
+/// The first row is unused.
+#[inline(always)]
+fn powers<S: Simd, const LANES: usize>(base: Row<S>) -> [Row<S>; LANES] {
+    let mut rows = [base; LANES];
+    for k in 2..LANES {
+        rows[k] = if k % 2 == 0 { rows[k / 2].square() } else { rows[k / 2] * rows[k / 2 + 1] };
+    }
+    rows
 }
 
 /// The first row is unused.

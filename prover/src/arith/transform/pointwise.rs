@@ -2,12 +2,15 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::Row;
+use super::row::prefetch;
 use fearless_simd::prelude::*;
 
 pub trait Pointwise<S: Simd>: Copy {
     /// The same for a block that has so many rows before it.
     fn skip(self, rows: usize) -> Self;
     fn apply(self, rows: &mut [Row<S>]);
+    /// [`prefetch`] for the other spectra.
+    fn prefetch(self, _start: usize, _count: usize) {}
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +54,13 @@ where
                 operands[k] = others[k][index];
             }
             rows[index] = value(rows[index], operands);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, start: usize, count: usize) {
+        for other in self.0 {
+            prefetch(other, start, count);
         }
     }
 }

@@ -19,6 +19,20 @@ pub fn round<S: Simd>(x: S::f64s) -> S::f64s {
     if S::f64s::LEN == 2 { x + SHIFT - SHIFT } else { x.round_ties_even() }
 }
 
+/// For a loop that is at `count` rows from `start`: starts to load as many that it will soon need.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub fn prefetch<S: Simd>(rows: &[Row<S>], start: usize, count: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..count * size_of::<Row<S>>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        const BYTES_AHEAD: usize = 4096;
+        let current = rows.as_ptr().wrapping_add(start).cast::<i8>();
+        // SAFETY: every x86-64 has the instruction. It is only a hint, and takes any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(current.wrapping_add(BYTES_AHEAD + offset)) }
+    }
+}
+
 impl<S: Simd> Row<S> {
     #[inline(always)]
     pub fn splat(simd: S, [re, im]: [f64; 2]) -> Self {
