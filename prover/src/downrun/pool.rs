@@ -138,9 +138,12 @@ impl<'a> Pool<'a> {
 
         let (mut round, waiting): (Vec<_>, _) = self.waiting.drain(..).partition(is_affordable);
         self.waiting = waiting;
-        round.sort_unstable_by_key(Rated::rank);
         // The square roots are paid for, so a round may run somewhat over.
         let mut budget = 1.25 * tuning.orders_per_round;
+        if expected <= budget {
+            return Ok(round);
+        }
+        round.sort_unstable_by_key(Rated::rank);
         let end = round.iter().position(|rated| {
             budget -= rated.expected_orders();
             budget < 0.0

@@ -1,5 +1,6 @@
 //! The parameters of the search for one N. The constants follow the optimum that
 //! `benches/run simulate` finds from 30 to 100,000 digits, which is flat in each of them.
+//! For the longest N they lean towards fewer rounds.
 
 use crate::arith::lanes::MOST_LANES;
 use crate::arith::square_root::SquareRoots;
@@ -18,6 +19,9 @@ pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
 pub const LARGEST_DEFAULT_SMOOTH_BOUND: u64 = 1 << 33;
 /// Above this size a round fills many batches, so that the last one hardly matters.
 const MOST_BITS_IN_BATCHES: u64 = 6600;
+/// Above this size a proof runs on many cores, which wait for every stage of a round. So the rounds
+/// grow until N is twice as long: that saves a third of them, for about 2% more work.
+const MOST_BITS_FOR_LEAST_WORK: f64 = 16_700.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Tuning {
@@ -77,9 +81,13 @@ impl Tuning {
         let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
         let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
         let reach = if is_basic { 4.0 } else { (bits / 15.0).min((1e7 / bits).max(100.0)) };
-        let bound = (reach * libm::pow(orders_per_prime, 2.0)) as u64;
-        // The longer N, the more curve orders a Fermat test is worth.
         let doublings = |from: f64| libm::log2(bits / from).max(0.0);
+        let haste = if is_basic { 0.0 } else { doublings(MOST_BITS_FOR_LEAST_WORK).min(1.0) };
+        let bound = (reach * (1.0 + 0.5 * haste) * libm::pow(orders_per_prime, 2.0)) as u64;
+        let primes_per_round = orders_per_prime * (2400.0 / bits).min(0.15) + 6.0;
+        let usual_round = (1.4 * orders_per_prime).max(450.0) * (1.0 + haste);
+        let largest_burden = (1.3e5 / bits).clamp(1.95, 10.0) * (1.0 + haste);
+        // The longer N, the more curve orders a Fermat test is worth.
         let patience = 0.8 + 0.2 * doublings(8000.0) + 0.25 * doublings(67_000.0);
         // A short N needs fewer tests than there are lanes.
         let is_short = bits < 256.0;
@@ -94,11 +102,11 @@ impl Tuning {
             expected_tests: if is_short { batch } else { orders_per_prime as usize },
             smooth_bound,
             orders_per_round,
-            usual_round: orders_per_round.min((1.4 * orders_per_prime).max(450.0)) as usize,
+            usual_round: orders_per_round.min(usual_round) as usize,
             primes_per_round: if is_basic {
                 usize::MAX
             } else {
-                (orders_per_prime * (2400.0 / bits).min(0.15)) as usize + 6
+                (primes_per_round * (1.0 + 0.75 * haste)) as usize
             },
             discriminant_bound: bound.max(200).min(discriminant_limit),
             discriminant_limit,
@@ -106,12 +114,12 @@ impl Tuning {
                 + 25.0 * costs.lone_power
                 + 1000.0)
                 / (1.9 * smooth_bits),
-            largest_burden: if is_basic { 200.0 } else { (1.3e5 / bits).clamp(1.95, 10.0) },
+            largest_burden: if is_basic { 200.0 } else { largest_burden },
             rarity_weight: if is_basic { 0.0 } else { (bits / 1200.0).min(8.0) },
             usual_orders: 64.0 / bits,
             richness_value: if is_basic { 0.0 } else { 0.55 * smooth_bits },
-            least_score: if is_basic { f64::MIN } else { smooth_bits * patience },
-            score_step: (3e5 / bits).clamp(4.5, 9.0),
+            least_score: if is_basic { f64::MIN } else { smooth_bits * patience - 12.0 * haste },
+            score_step: 9.0 + haste,
             // A gain cannot be much more than a quarter of a short N without ending the descent.
             least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
             costs,
