@@ -11,3 +11,15 @@ pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Vec<Natur
     let words = Vec::<Vec<u64>>::deserialize(deserializer)?;
     Ok(words.into_iter().map(Natural::from_owned_limbs_asc).collect())
 }
+
+pub mod one {
+    use super::{Deserialize, Deserializer, Natural, Serializer};
+
+    pub fn serialize<S: Serializer>(number: &Natural, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(number.as_limbs_asc())
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Natural, D::Error> {
+        Vec::deserialize(deserializer).map(Natural::from_owned_limbs_asc)
+    }
+}

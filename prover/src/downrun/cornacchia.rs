@@ -26,6 +26,7 @@ const FEWEST_BITS_FOR_FAST_PRODUCTS: u64 = 2000;
 
 #[derive(Serialize, Deserialize)]
 pub struct Cornacchia {
+    #[serde(with = "crate::arith::packed::one")]
     pub n: Natural,
     /// Neighbours that share their largest primes share the products of their roots.
     pub discriminants: Vec<Discriminant>,

@@ -9,7 +9,7 @@ use super::pool::{Pool, Rated};
 use super::ranges::Ranges;
 use super::richness::richness;
 use super::roots::Roots;
-use super::smooth::{SmoothParts, sharing};
+use super::smooth::SmoothParts;
 use super::tuning::Tuning;
 use super::{Link, curve_order, least_next};
 use crate::arith::lanes::MOST_LANES;
@@ -101,12 +101,7 @@ impl<H: Host> Search<'_, '_, H> {
 
     fn build_products(&mut self) -> Result<(), Error> {
         let workers = self.coordinator.workers();
-        // One task for the smooth parts needs its products in one process.
-        let stages = match self.coordinator.processes() {
-            2.. if sharing(workers) == 1 => self.ranges.stages(1, 1),
-            processes => self.ranges.stages(workers, processes),
-        };
-        for tasks in stages {
+        for tasks in self.ranges.stages(workers, self.coordinator.processes()) {
             let tickets = self.coordinator.start(tasks)?;
             self.start_roots_early(workers.saturating_sub(tickets.len()))?;
             tickets.into_iter().try_for_each(|ticket| self.coordinator.output(ticket))?;

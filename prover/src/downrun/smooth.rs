@@ -137,7 +137,7 @@ impl SmoothParts {
 }
 
 /// Of two workers, one does better to go on with phase 2.
-pub fn sharing(workers: usize) -> usize {
+fn sharing(workers: usize) -> usize {
     if workers == 2 { 1 } else { workers }
 }
 

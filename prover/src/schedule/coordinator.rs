@@ -184,9 +184,12 @@ impl<'a, H: Host> Coordinator<'a, H> {
 
     fn submit_for_host(&mut self) -> Result<(), Error> {
         let orders = self.host.orders(self.workers.count());
+        if orders.is_empty() {
+            return Ok(());
+        }
         orders.iter().for_each(|order| self.register(order, true));
         let most_bits = self.workers.most_bits_in_place(1).min(MOST_BITS_FOR_HOST_IN_PLACE);
-        if orders.is_empty() || self.workers.count() == 1 && self.host.own_bits() <= most_bits {
+        if self.workers.count() == 1 && self.host.own_bits() <= most_bits {
             return orders.into_iter().try_for_each(|order| self.carry_out(order));
         }
         self.workers.submit(orders)

@@ -21,8 +21,7 @@ const LONGEST_PAUSE_WHEN_BUSY: Duration = Duration::from_millis(10);
 /// Covers the gap between two stages of a short N. A core that sleeps through it wakes late, most
 /// of all in a virtual machine, whose host gives it away.
 const LONGEST_SPIN: Duration = Duration::from_millis(100);
-/// A longer yield shows that another thread wants this core. Linux gives a thread that only yields
-/// its fair share all the same, so it must sleep.
+/// A longer yield shows that another thread wants this core, and spinning on would slow it down.
 const LONGEST_YIELD_ALONE: Duration = Duration::from_micros(100);
 const REST_ON_A_SHARED_CORE: Duration = Duration::from_millis(20);
 

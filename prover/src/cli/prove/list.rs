@@ -55,24 +55,28 @@ pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Worke
             Some((index, entry, files[&entry.value].as_ref().map(lock)))
         };
         let job = |workers: &mut dyn Workers| {
-            thread::scope(|scope| {
-                // Waiting for the disk can take as long as a short proof, so a thread of its own does.
-                let (writer, unwritten) = sync_channel(0);
-                let write = || unwritten.into_iter().for_each(finish);
-                let _ = thread::Builder::new().spawn_scoped(scope, write);
+            // Waiting for the disk can take as long as a short proof.
+            with_helper(&finish, |finish_aside| {
                 while let Some((index, entry, shared_file)) = take() {
                     let result = prover.prove(entry, copies == 1, workers);
-                    if result.is_err() || shared_file.is_some() {
-                        finish((index, result));
-                    } else if let Err(SendError(refused)) = writer.send((index, result)) {
-                        finish(refused);
-                    }
+                    let can_wait = group.len() > 1 && result.is_ok() && shared_file.is_none();
+                    if can_wait { finish_aside((index, result)) } else { finish((index, result)) }
                 }
             });
         };
         if copies == 1 { job(workers) } else { workers.side_by_side(copies, &job) }
     }
     lock(&printer).worst
+}
+
+/// Gives `body` a way to run `work` on another thread, one item at a time, and waits for the last.
+fn with_helper<T: Send>(work: &(impl Fn(T) + Sync), body: impl FnOnce(&dyn Fn(T))) {
+    thread::scope(|scope| {
+        let (sender, items) = sync_channel(0);
+        // If the system refuses a thread, the items come back.
+        let _ = thread::Builder::new().spawn_scoped(scope, || items.into_iter().for_each(work));
+        body(&|item| sender.send(item).unwrap_or_else(|SendError(item)| work(item)));
+    });
 }
 
 impl Printer {
