@@ -35,6 +35,12 @@ pub fn least_next(n: &Natural) -> Natural {
     (n << 2u8).floor_sqrt() + Natural::TWO
 }
 
+/// The workers for a stage that costs more when it is shared out. Of two, one does better to go on
+/// with phase 2.
+fn sharing(workers: usize) -> usize {
+    if workers == 2 { 1 } else { workers }
+}
+
 /// One step of the descent: a curve with complex multiplication by √−D has cofactor · N' points.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Link {

@@ -1,6 +1,7 @@
 //! The supply of discriminants for one N: products of the signed primes that are squares modulo N.
 
 use super::rating::{RateDiscriminants, Rating};
+use super::sharing;
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
 use crate::arith::prime_factors;
@@ -176,7 +177,7 @@ impl<'a> Pool<'a> {
             tuning: tuning.clone(),
         };
         let (fewest, most) = RATINGS_PER_TASK;
-        let size = found.len().div_ceil(coordinator.workers()).clamp(fewest, most);
+        let size = found.len().div_ceil(sharing(coordinator.workers())).clamp(fewest, most);
         let tasks = found.chunks(size).map(task).collect();
         let (mut found, mut all) = (found.into_iter().zip(places), vec![Vec::new(); indices.len()]);
         coordinator.run_each(tasks, |ratings, _| {

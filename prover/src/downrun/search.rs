@@ -11,7 +11,7 @@ use super::richness::richness;
 use super::roots::Roots;
 use super::smooth::SmoothParts;
 use super::tuning::Tuning;
-use super::{Link, curve_order, least_next};
+use super::{Link, curve_order, least_next, sharing};
 use crate::arith::lanes::MOST_LANES;
 use crate::arith::log2;
 use crate::arith::notes::{Key, Note};
@@ -101,7 +101,7 @@ impl<H: Host> Search<'_, '_, H> {
 
     fn build_products(&mut self) -> Result<(), Error> {
         let workers = self.coordinator.workers();
-        for tasks in self.ranges.stages(workers, self.coordinator.processes()) {
+        for tasks in SmoothParts::preparation(self.ranges, workers, self.coordinator.processes()) {
             let tickets = self.coordinator.start(tasks)?;
             self.start_roots_early(workers.saturating_sub(tickets.len()))?;
             tickets.into_iter().try_for_each(|ticket| self.coordinator.output(ticket))?;
@@ -146,7 +146,7 @@ impl<H: Host> Search<'_, '_, H> {
         let open: Vec<_> = (0..round.len()).filter(is_open).collect();
 
         let (fewest, most) = DISCRIMINANTS_PER_TASK;
-        let size = (open.len() / (4 * self.coordinator.workers())).clamp(fewest, most);
+        let size = (open.len() / (4 * sharing(self.coordinator.workers()))).clamp(fewest, most);
         let mut batches = open.chunks(size.next_multiple_of(MOST_LANES));
         let task = |batch: &[usize]| Cornacchia {
             n: self.n.clone(),

@@ -1,7 +1,8 @@
 //! The smooth parts of many curve orders at once, by a scaled remainder tree.
 
 use super::primorial::Primorials;
-use super::ranges::Ranges;
+use super::ranges::{BuildProduct, Ranges};
+use super::sharing;
 use super::tuning::Tuning;
 use crate::arith::gaps::are_coprime;
 use crate::arith::long::{Divisor, Multiplier, Multipliers};
@@ -80,6 +81,13 @@ impl SmoothParts {
         all.min_by_key(time).expect("there is a worker")
     }
 
+    /// The stages that build the products.
+    pub fn preparation(ranges: Ranges, workers: usize, processes: usize) -> Vec<Vec<BuildProduct>> {
+        // A short stage of one task stays on rank 0, so copies on the other ranks would go unused.
+        let is_alone = processes > 1 && sharing(workers) == 1;
+        if is_alone { ranges.stages(1, 1) } else { ranges.stages(workers, processes) }
+    }
+
     /// The tasks for orders of `bits` bits: one for each range, batch after batch.
     pub fn tasks(orders: &[Natural], bits: u64, ranges: Ranges, workers: usize) -> Vec<Self> {
         let batches = batches(bits * orders.len() as u64, ranges.count(), sharing(workers));
@@ -134,11 +142,6 @@ impl SmoothParts {
         };
         pairs.into_iter().zip(coprime).map(part).collect()
     }
-}
-
-/// Of two workers, one does better to go on with phase 2.
-fn sharing(workers: usize) -> usize {
-    if workers == 2 { 1 } else { workers }
 }
 
 /// The batches for orders of so many bits in all. Their tasks give every worker as many.
