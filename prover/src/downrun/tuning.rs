@@ -74,15 +74,17 @@ impl Tuning {
         let is_basic = options.method == Method::Basic;
         let orders_per_prime =
             if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
+        let doublings = |from: f64| libm::log2(bits / from).max(0.0);
+        let haste = if is_basic { 0.0 } else { doublings(MOST_BITS_FOR_LEAST_WORK).min(1.0) };
+        // With more signed primes, a rich N would find far more orders than it needs.
+        let most_surplus = 7.0 - 4.2 * haste;
         let orders_per_round =
-            orders_per_prime * if is_basic { 1.0 } else { (bits.sqrt() / 10.0).min(7.0) };
+            orders_per_prime * if is_basic { 1.0 } else { (bits.sqrt() / 10.0).min(most_surplus) };
         // D ≤ 1000h² holds for every known class number h.
         let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
         let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
         let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
         let reach = if is_basic { 4.0 } else { (bits / 15.0).min((1e7 / bits).max(100.0)) };
-        let doublings = |from: f64| libm::log2(bits / from).max(0.0);
-        let haste = if is_basic { 0.0 } else { doublings(MOST_BITS_FOR_LEAST_WORK).min(1.0) };
         let bound = (reach * (1.0 + 0.5 * haste) * libm::pow(orders_per_prime, 2.0)) as u64;
         let primes_per_round = orders_per_prime * (2400.0 / bits).min(0.15) + 6.0;
         let usual_round = (1.4 * orders_per_prime).max(450.0) * (1.0 + haste);
