@@ -34,8 +34,19 @@ fn ranks_of_several_threads_prove_over_tcp() {
     let mpirun = mpirun_over("tcp", 3);
     let tcp = "--mca btl_tcp_if_include lo --mca btl_tcp_eager_limit 256 \
                --mca btl_tcp_rndv_eager_limit 256";
-    let prove = "ecpp-prove 10^499+153 --threads 2 --mpi -o p";
-    sandbox.run(&format!("{mpirun} {tcp} {prove}")).says(0, ", verified");
+    let prove = "ecpp-prove 10^499+153 --threads 2 --mpi --force -o p";
+    for waiting in ["", "-x ECPP_MPI_POLL=1"] {
+        sandbox.run(&format!("{mpirun} {tcp} {waiting} {prove}")).says(0, ", verified");
+    }
+}
+
+/// As on several machines, one rank is out of the others' reach.
+#[test]
+fn all_ranks_poll_if_one_has_no_doorbell() {
+    let sandbox = Sandbox::new();
+    let prove = format!("{PROVE} --mpi -o p");
+    let third = format!("-np 1 env ECPP_MPI_POLL=1 {prove}");
+    sandbox.run(&format!("{} {prove} : {third}", mpirun(2))).says(0, ", verified");
 }
 
 #[test]

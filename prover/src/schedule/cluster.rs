@@ -150,8 +150,7 @@ impl Workers for Cluster {
                 let news = news.and_then(|bytes| (kind.decode_output)(&bytes));
                 return Some(Report { id, rank, news });
             }
-            let left = timeout.checked_sub(start.elapsed())?;
-            std::thread::sleep(self.mailbox.pause().min(left));
+            self.mailbox.rest(timeout.checked_sub(start.elapsed())?);
         }
     }
 

@@ -1,5 +1,7 @@
-//! Messages between MPI ranks. MPI's own blocking calls spin, so waiting is done by polling.
+//! Messages between MPI ranks. MPI's own blocking calls spin, so a rank waits for its doorbell,
+//! or polls if the job has several machines.
 
+use super::doorbell::Doorbell;
 use super::outbox::Outbox;
 use super::stage::{decode, encode};
 use super::workers::Rank;
@@ -8,6 +10,7 @@ use mpi::traits::{Communicator, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::thread::{sleep, yield_now};
 use std::time::{Duration, Instant};
 
@@ -17,6 +20,7 @@ const MOST_BYTES_ON_THEIR_WAY: usize = 1 << 26;
 /// A poll takes tens of microseconds from whatever else runs on its core.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(200);
 const LONGEST_PAUSE: Duration = Duration::from_millis(2);
+/// Also the most that a lost ring of the doorbell delays a message.
 const LONGEST_PAUSE_WHEN_BUSY: Duration = Duration::from_millis(10);
 /// Covers the gap between two stages of a short N. A core that sleeps through it wakes late, most
 /// of all in a virtual machine, whose host gives it away.
@@ -26,6 +30,7 @@ const LONGEST_YIELD_ALONE: Duration = Duration::from_micros(100);
 const REST_ON_A_SHARED_CORE: Duration = Duration::from_millis(20);
 
 pub struct Mailbox {
+    pub doorbell: Option<Arc<Doorbell>>,
     world: SimpleCommunicator,
     inbox: VecDeque<(Rank, Vec<u8>)>,
     outbox: Outbox,
@@ -36,11 +41,22 @@ pub struct Mailbox {
 impl Mailbox {
     pub fn new(world: SimpleCommunicator) -> Self {
         Self {
+            doorbell: Doorbell::install(&world).map(Arc::new),
             world,
             inbox: VecDeque::new(),
             outbox: Outbox::default(),
             last_traffic: Instant::now(),
             next_spin: Instant::now(),
+        }
+    }
+
+    /// Sleeps until there may be a message.
+    pub fn rest(&mut self, timeout: Duration) {
+        match &self.doorbell {
+            // A long message leaves only while its sender polls.
+            Some(doorbell) if self.outbox.release() > 0 => doorbell.wait(self.pause().min(timeout)),
+            Some(doorbell) => doorbell.wait(LONGEST_PAUSE_WHEN_BUSY.min(timeout)),
+            None => sleep(self.pause().min(timeout)),
         }
     }
 
@@ -89,6 +105,9 @@ impl Mailbox {
     pub fn send(&mut self, rank: Rank, message: &impl Serialize) {
         self.wait_for_outbox(MOST_BYTES_ON_THEIR_WAY);
         self.outbox.post(self.world.process_at_rank(rank.0 as mpi::Rank), encode(message).into());
+        if let Some(doorbell) = &self.doorbell {
+            doorbell.ring(rank);
+        }
         self.last_traffic = Instant::now();
     }
 
@@ -115,7 +134,7 @@ impl Mailbox {
         loop {
             match self.try_receive() {
                 Some(message) => return message,
-                None => sleep(self.pause()),
+                None => self.rest(Duration::MAX),
             }
         }
     }

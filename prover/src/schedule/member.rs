@@ -9,9 +9,13 @@ use crate::Error;
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Result<(), Error> {
-    let mut workers = Threads::new(threads);
+    let mut workers = match mailbox.doorbell.clone() {
+        Some(doorbell) => Threads::announcing(threads, Some(Box::new(move || doorbell.ring_own()))),
+        None => Threads::new(threads),
+    };
     let (mut parcels, mut open) = (HashMap::new(), HashMap::<u64, Kind>::new());
     let reply =
         |mailbox: &mut Mailbox, id, news| mailbox.send(Rank(0), &Reply::News(id, Box::new(news)));
@@ -45,12 +49,11 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
             }
         }
         let urgent = open.values().filter(|kind| kind.priority == Priority::Urgent).count();
-        let pause = if open.is_empty() {
-            mailbox.pause_when_idle()
-        } else if urgent < threads.get() {
-            mailbox.pause()
-        } else {
-            mailbox.pause_when_busy()
+        let pause = match mailbox.doorbell {
+            Some(_) => Duration::ZERO,
+            None if open.is_empty() => mailbox.pause_when_idle(),
+            None if urgent < threads.get() => mailbox.pause(),
+            None => mailbox.pause_when_busy(),
         };
         if let Some(Report { id, news, .. }) = workers.wait(pause) {
             let kind = open[&id];
@@ -62,6 +65,8 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
                 id,
                 news.and_then(|output| Some((kind.encode_output)(&output).into())),
             );
+        } else if mailbox.doorbell.is_some() {
+            mailbox.rest(Duration::MAX);
         }
     }
 }

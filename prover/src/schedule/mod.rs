@@ -6,6 +6,8 @@ pub mod context;
 pub mod coordinator;
 pub mod dispatch;
 #[cfg(feature = "mpi")]
+mod doorbell;
+#[cfg(feature = "mpi")]
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod member;

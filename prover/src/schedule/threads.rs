@@ -21,6 +21,8 @@ const MOST_BITS_IN_PLACE_ALONE: u64 = 2500;
 const MOST_BITS_IN_PLACE: u64 = 400;
 
 type Queued = (Order, Sender<Report>);
+/// Follows each report of a running task, for an owner that waits for other things too.
+type Announcement = Box<dyn Fn() + Send + Sync>;
 
 #[derive(Default)]
 struct State {
@@ -44,6 +46,7 @@ struct Crew {
     /// The jobs that run side by side, if any. Each cuts its tasks for its share of the threads.
     jobs: AtomicUsize,
     tables: Tables,
+    announcement: Option<Announcement>,
 }
 
 /// Ends the threads when its last user goes.
@@ -58,7 +61,11 @@ pub struct Threads {
 
 impl Threads {
     pub fn new(count: NonZeroUsize) -> Self {
-        let crew = Arc::new(Crew { count: count.get(), ..Crew::default() });
+        Self::announcing(count, None)
+    }
+
+    pub fn announcing(count: NonZeroUsize, announcement: Option<Announcement>) -> Self {
+        let crew = Arc::new(Crew { count: count.get(), announcement, ..Crew::default() });
         Self { lease: Arc::new(Lease(crew.clone())), crew, reports: channel() }
     }
 }
@@ -72,6 +79,11 @@ impl Crew {
         let (idle, running) = (state.started - state.busy, state.patient.iter().copied());
         let first = state.queue.first_to_give_way(state.started, idle, running);
         self.first_to_give_way.store(first.unwrap_or(u64::MAX), Relaxed);
+    }
+
+    fn send(&self, report: Report, reports: &Sender<Report>) {
+        let _ = reports.send(report);
+        self.announcement.iter().for_each(|announce| announce());
     }
 
     fn work(&self) {
@@ -104,7 +116,7 @@ impl Crew {
         state.patient.remove(&route.id);
         state.busy -= freed;
         self.update_pressure(&state);
-        let _ = reports.send(report);
+        self.send(report, &reports);
         state
     }
 }
@@ -140,7 +152,7 @@ impl Seat for Running<'_> {
 
     fn hand_in(&self, notes: Notes) {
         let news = News::Notes(notes);
-        let _ = self.reports.send(Report { id: self.route.id, rank: Rank(0), news });
+        self.crew.send(Report { id: self.route.id, rank: Rank(0), news }, self.reports);
     }
 }
 
