@@ -23,9 +23,8 @@ impl Waste {
     pub fn needed(&mut self, orders: &[Order]) -> f64 {
         if let Some(&SmoothParts { ranges, .. }) = as_stage(&orders[0]) {
             self.has_products = true;
-            let each_batch = orders.iter().step_by(ranges.count());
-            let numbers =
-                each_batch.flat_map(|order| order.task.needed_parcels()[0].numbers().iter());
+            let each_batch = orders.iter().step_by(ranges.count()).filter_map(as_stage);
+            let numbers = each_batch.flat_map(SmoothParts::orders);
             let bits = numbers.map(|order| order.significant_bits()).sum();
             let work =
                 |batches, count| SmoothParts::work(bits, ranges.bound, batches, count) as f64;

@@ -1,5 +1,5 @@
 //! Euclid's algorithm on (N, t) for a vector of t at once, only to see the gap around √N, or
-//! whether it ends in 1.
+//! the greatest common divisor.
 //!
 //! Lehmer's steps run on signed digits in doubles. Each step drops the low digits that can no
 //! longer matter, and there are no cofactors. `docs/arithmetic.md` derives the bounds.
@@ -8,6 +8,7 @@ use super::transform::round;
 use super::{digits, log2};
 use fearless_simd::{Level, dispatch, prelude::*};
 use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{Gcd, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
 
 const WIDTH: u32 = 27;
@@ -25,17 +26,17 @@ pub fn gaps(level: Level, n: &Natural, residues: &[Natural]) -> Vec<f64> {
     dispatch!(level, simd => all_gaps(simd, n, residues))
 }
 
-/// For each pair, true only if its numbers are coprime. It is false after a quotient too large for a
-/// step, for about one random pair in 2^24 for each bit.
-pub fn are_coprime(level: Level, pairs: &[(&Natural, Natural)]) -> Vec<bool> {
-    dispatch!(level, simd => all_coprime(simd, pairs))
+/// The greatest common divisor of each pair. Malachite finishes a pair from where its lane ends:
+/// nearly always at the divisor and 0, but earlier after a quotient too large for a step.
+pub fn gcds(level: Level, pairs: &[(&Natural, Natural)]) -> Vec<Natural> {
+    dispatch!(level, simd => all_gcds(simd, pairs))
 }
 
 #[inline(always)]
-fn all_coprime<S: Simd>(simd: S, numbers: &[(&Natural, Natural)]) -> Vec<bool> {
+fn all_gcds<S: Simd>(simd: S, numbers: &[(&Natural, Natural)]) -> Vec<Natural> {
     let zero = S::f64s::splat(simd, 0.0);
-    let mut coprime = Vec::with_capacity(numbers.len());
-    for batch in numbers.chunks(S::f64s::LEN) {
+    let mut gcds = vec![Natural::default(); numbers.len()];
+    for (batch, gcds) in numbers.chunks(S::f64s::LEN).zip(gcds.chunks_mut(S::f64s::LEN)) {
         let bits = batch.iter().map(|(a, b)| b.max(a).significant_bits()).max().unwrap_or(0);
         let mut pairs = vec![[zero; 2]; WINDOW + (bits / u64::from(WIDTH)) as usize + 2];
         for (lane, (a, b)) in batch.iter().enumerate() {
@@ -44,11 +45,17 @@ fn all_coprime<S: Simd>(simd: S, numbers: &[(&Natural, Natural)]) -> Vec<bool> {
                 (pair[0][lane], pair[1][lane]) = digits;
             }
         }
-        // With 1/4 in place of √N no digit is dropped, and a last remainder of 1 gives a gap of 4.
-        let gaps = descend(simd, &mut pairs, f64::from(WIDTH) * WINDOW as f64 - 2.0);
-        coprime.extend(gaps.as_slice()[..batch.len()].iter().map(|&gap| gap == 4.0));
+        let finish = |lane: usize, pairs: &[[S::f64s; 2]]| {
+            let side = |side: usize| {
+                let digits = pairs.iter().map(|pair| pair[side][lane] as i64);
+                digits::join(digits, WIDTH).unsigned_abs()
+            };
+            gcds.get_mut(lane).into_iter().for_each(|gcd| *gcd = side(0).gcd(side(1)));
+        };
+        // With 1/4 in place of √N no digit is dropped.
+        descend(simd, &mut pairs, f64::from(WIDTH) * WINDOW as f64 - 2.0, finish);
     }
-    coprime
+    gcds
 }
 
 #[inline(always)]
@@ -68,13 +75,19 @@ fn all_gaps<S: Simd>(simd: S, n: &Natural, residues: &[Natural]) -> Vec<f64> {
                 pair[1][lane] = digit;
             }
         }
-        gaps.extend(&descend(simd, &mut pairs, root_bits).as_slice()[..batch.len()]);
+        gaps.extend(&descend(simd, &mut pairs, root_bits, |_, _| {}).as_slice()[..batch.len()]);
     }
     gaps
 }
 
+/// The gaps. `on_end` gets each lane as it ends, and the digits at that moment.
 #[inline(always)]
-fn descend<S: Simd>(simd: S, pairs: &mut [[S::f64s; 2]], root_bits: f64) -> S::f64s {
+fn descend<S: Simd>(
+    simd: S,
+    pairs: &mut [[S::f64s; 2]],
+    root_bits: f64,
+    mut on_end: impl FnMut(usize, &[[S::f64s; 2]]),
+) -> S::f64s {
     let zero = S::f64s::splat(simd, 0.0);
     let root_place = (root_bits / f64::from(WIDTH)) as usize;
     let (mut end, mut gaps, mut running) = (pairs.len(), zero, zero.simd_eq(zero));
@@ -92,7 +105,14 @@ fn descend<S: Simd>(simd: S, pairs: &mut [[S::f64s; 2]], root_bits: f64) -> S::f
         }
         let root = (root_bits - f64::from(WIDTH) * (end - WINDOW) as f64).max(-600.0).exp2();
         let goes_on = smaller.simd_gt(3.0 * root) & larger.simd_le(smaller * (LARGEST_ENTRY / 2.0));
-        gaps = (running & !goes_on).select(larger / root, gaps);
+        let ends = running & !goes_on;
+        if ends.any_true() {
+            gaps = ends.select(larger / root, gaps);
+            let marks = ends.select(zero + 1.0, zero);
+            for lane in (0..S::f64s::LEN).filter(|&lane| marks[lane] == 1.0) {
+                on_end(lane, &pairs[WINDOW..end]);
+            }
+        }
         running &= goes_on;
         if !running.any_true() {
             return gaps;

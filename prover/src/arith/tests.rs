@@ -1,4 +1,4 @@
-use super::gaps::{are_coprime, gaps};
+use super::gaps::{gaps, gcds};
 use super::half_gcd::first_remainder_at_most;
 use super::lanes::compute_with;
 use super::log2;
@@ -12,7 +12,7 @@ use super::roots::root;
 use super::setting::Setting;
 use super::square_root::{SquareRoots, non_residue};
 use crate::test_support::{Seeded, next_prime, seeded_prime, with_roots};
-use malachite::base::num::arithmetic::traits::{CoprimeWith, FloorSqrt, ModPow, ModSquare};
+use malachite::base::num::arithmetic::traits::{FloorSqrt, Gcd, ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
@@ -226,12 +226,12 @@ fn gaps_are_those_of_euclid() {
 }
 
 #[test]
-fn euclid_in_lanes_finds_coprime_pairs_and_no_others() {
+fn euclid_in_lanes_finds_the_greatest_common_divisors() {
     let mut seeded = Seeded(10);
     for bits in (8..700).step_by(9).chain([3000, 9000]) {
         let mut random = |index: u64| {
             let factor =
-                if index.is_multiple_of(5) { seeded.natural(index + 2) } else { Natural::ONE };
+                if index.is_multiple_of(5) { seeded.natural(9 * index + 2) } else { Natural::ONE };
             (
                 seeded.natural(bits + index % 3 * 40) * &factor,
                 seeded.natural(bits + index % 3 * 40 - 2) * factor,
@@ -243,11 +243,8 @@ fn euclid_in_lanes_finds_coprime_pairs_and_no_others() {
         let pairs: Vec<_> = owned.iter().map(|(a, b)| (a, b.clone())).collect();
         for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
         {
-            let found = are_coprime(setting.level, &pairs);
-            for (index, ((a, b), found)) in owned.iter().zip(found).enumerate() {
-                let is_coprime = a.coprime_with(b);
-                assert!(found == is_coprime || is_coprime && index >= 40, "{name} {a} {b}");
-            }
+            let wanted: Vec<_> = owned.iter().map(|(a, b)| a.gcd(b)).collect();
+            assert_eq!(gcds(setting.level, &pairs), wanted, "{name} {bits}");
         }
     }
 }
@@ -261,6 +258,19 @@ fn the_middle_of_a_product_is_within_one_unit() {
             let wanted = Integer::from((&a * &b).get_bits(start, end));
             let error = Integer::from(multiplier.middle(&a, &b, start..end)) - wanted;
             assert!((-1..=1).contains(&error), "{bits} {start}");
+        }
+    }
+}
+
+#[test]
+fn a_short_difference_from_a_product_is_exact_with_either_sign() {
+    let (mut seeded, multiplier) = (Seeded(12), &mut Multiplier::default());
+    for bits in (3000..9000).step_by(61).chain([65_535, 65_536, 100_000]) {
+        let (a, b) = (seeded.natural(bits + 190), seeded.natural(bits));
+        for size in [Natural::ZERO, Natural::ONE, seeded.natural(bits + 64)] {
+            for (x, wanted) in [(&a * &b + &size, (&size).into()), (&a * &b - &size, -&size)] {
+                assert!(multiplier.difference(&x, &a, &b, bits + 64) == wanted, "{bits}");
+            }
         }
     }
 }

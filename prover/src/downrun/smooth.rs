@@ -1,11 +1,11 @@
-//! The smooth parts of many curve orders at once, by a scaled remainder tree.
+//! The smooth parts of many curve orders at once.
 
 use super::primorial::Primorials;
 use super::ranges::{BuildProduct, Ranges};
 use super::sharing;
 use super::tuning::Tuning;
-use crate::arith::gaps::are_coprime;
-use crate::arith::long::{Divisor, Multiplier, Multipliers};
+use crate::arith::gaps::gcds;
+use crate::arith::long::{Divisor, Multiplier, Multipliers, Tree};
 use crate::arith::setting::{Setting, Vectors};
 use crate::schedule::context::Context;
 use crate::schedule::parcel::Parcel;
@@ -14,19 +14,17 @@ use crate::schedule::statistics::Activity;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, DivisibleBy, Gcd};
 use malachite::base::num::basic::traits::One;
-use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 
 /// Bounds the memory of a tree, and keeps a fold within the longest transform.
 pub const MOST_BITS_IN_A_BATCH: u64 = 33_000_000;
 /// Reducing the primes of a range this wide costs as much as one bit of a tree.
 const RANGE_FOR_A_BIT: u64 = 50;
-/// The error of a fraction at most doubles with each level.
-const GUARD_BITS: u64 = 64;
 
 /// The part of each order that is made of the primes in one of the ranges.
 #[derive(Serialize, Deserialize)]
 pub struct SmoothParts {
+    /// The least order, and by how much each exceeds it: half as much to send.
     orders: Parcel,
     pub ranges: Ranges,
     index: usize,
@@ -44,9 +42,11 @@ impl Stage for SmoothParts {
     }
 
     fn judge(&self, parts: &Vec<Natural>) -> Judgement {
-        let orders = self.orders.numbers();
-        let divides = |(order, part): (&Natural, &Natural)| *part == 1 || order.divisible_by(part);
-        Judgement::of(parts.len() == orders.len() && orders.iter().zip(parts).all(divides))
+        let (least, excesses) = self.least_and_excesses();
+        let divides = |(excess, part): (_, &Natural)| {
+            *part == 1 || Natural::divisible_by(least + excess, part)
+        };
+        Judgement::of(parts.len() == excesses.len() && excesses.iter().zip(parts).all(divides))
     }
 
     fn parcels(&self) -> &[Parcel] {
@@ -92,17 +92,27 @@ impl SmoothParts {
     pub fn tasks(orders: &[Natural], bits: u64, ranges: Ranges, workers: usize) -> Vec<Self> {
         let batches = batches(bits * orders.len() as u64, ranges.count(), sharing(workers));
         let tasks = orders.chunks(orders.len().div_ceil(batches).max(1)).flat_map(|batch| {
-            let orders = Parcel::new(batch.to_vec());
+            let least = batch.iter().min().expect("a batch is not empty");
+            let excesses = batch.iter().map(|order| order - least);
+            let orders = Parcel::new(std::iter::once(least.clone()).chain(excesses).collect());
             (0..ranges.count()).map(move |index| Self { orders: orders.clone(), ranges, index })
         });
         tasks.collect()
     }
 
+    fn least_and_excesses(&self) -> (&Natural, &[Natural]) {
+        self.orders.numbers().split_first().expect("a batch is not empty")
+    }
+
+    pub fn orders(&self) -> Vec<Natural> {
+        let (least, excesses) = self.least_and_excesses();
+        excesses.iter().map(|excess| least + excess).collect()
+    }
+
     pub fn parts(&self, primorials: &Primorials, multiplier: &mut Multiplier) -> Vec<Natural> {
         let range = self.ranges.get(self.index);
-        let mut levels = product_tree(self.orders.numbers(), multiplier);
-        let root = &levels.pop().expect("a batch is not empty")[0];
-        let divisor = Divisor::new(root, multiplier);
+        let tree = Tree::new(self.orders(), multiplier);
+        let divisor = Divisor::new(tree.root(), multiplier);
         let mut primes: Option<Natural> = None;
         for part in range.products() {
             let more = divisor.remainder(&primorials.product(part, multiplier), multiplier);
@@ -111,36 +121,14 @@ impl SmoothParts {
                 None => more,
             });
         }
-        let primes = primes.expect("a range is not empty");
-        let mut fractions = vec![Fraction {
-            scaled: divisor.fraction(&primes, precision(root), multiplier),
-            precision: precision(root),
-        }];
-        let one = Natural::ONE;
-        while let Some(level) = levels.pop() {
-            let child = |(index, node)| {
-                let sibling: &Natural = level.get(index ^ 1).unwrap_or(&one);
-                Fraction::times(&fractions[index / 2], sibling, precision(node), multiplier)
-            };
-            fractions = level.iter().enumerate().map(child).collect();
-        }
-        let remainder = |(order, Fraction { scaled, precision })| {
-            let twice = multiplier.product(&scaled, order) >> (precision - 1);
-            (order, (twice + Natural::ONE) >> 1u8)
-        };
-        let pairs: Vec<_> = self.orders.numbers().iter().zip(fractions).map(remainder).collect();
-        // Beyond the first range, few orders have a factor.
-        let coprime = match Setting::current() {
-            Setting { vectors, .. } if range.low == 0 || vectors == Vectors::Portable => {
-                vec![false; pairs.len()]
+        let pairs = tree.remainders(&primes.expect("a range is not empty"), &divisor, multiplier);
+        let factors = match Setting::current() {
+            Setting { vectors: Vectors::Portable, .. } => {
+                pairs.iter().map(|(order, primes)| primes.gcd(*order)).collect()
             }
-            Setting { level, .. } => are_coprime(level, &pairs),
+            Setting { level, .. } => gcds(level, &pairs),
         };
-        let part = |((order, primes), is_coprime)| match is_coprime {
-            true => Natural::ONE,
-            false => smooth_part(order, primes),
-        };
-        pairs.into_iter().zip(coprime).map(part).collect()
+        pairs.iter().zip(factors).map(|((order, _), factor)| smooth_part(order, factor)).collect()
     }
 }
 
@@ -150,38 +138,9 @@ pub fn batches(bits: u64, ranges: usize, workers: usize) -> usize {
     (bits.div_ceil(MOST_BITS_IN_A_BATCH).max(1) as usize).next_multiple_of(at_once)
 }
 
-/// The fractional part of the product of the primes over a node, times 2^`precision`.
-struct Fraction {
-    scaled: Natural,
-    precision: u64,
-}
-
-fn precision(node: &Natural) -> u64 {
-    node.significant_bits() + GUARD_BITS
-}
-
-impl Fraction {
-    fn times(&self, factor: &Natural, precision: u64, multiplier: &mut Multiplier) -> Self {
-        let bits = self.precision - precision..self.precision;
-        Self { scaled: multiplier.middle(factor, &self.scaled, bits), precision }
-    }
-}
-
-/// From the orders up to their product.
-fn product_tree(orders: &[Natural], multiplier: &mut Multiplier) -> Vec<Vec<Natural>> {
-    let mut levels = vec![orders.to_vec()];
-    while let Some(level) = levels.last().filter(|level| level.len() > 1) {
-        let parent =
-            |pair: &[Natural]| multiplier.product(&pair[0], pair.get(1).unwrap_or(&Natural::ONE));
-        levels.push(level.chunks(2).map(parent).collect());
-    }
-    levels
-}
-
-/// The largest divisor of `order` whose primes all divide `primes`.
-fn smooth_part(order: &Natural, primes: Natural) -> Natural {
+/// The largest divisor of `order` whose primes all divide `factor`, itself a divisor.
+fn smooth_part(order: &Natural, mut factor: Natural) -> Natural {
     let (mut part, mut rest) = (Natural::ONE, order.clone());
-    let mut factor = primes.gcd(order);
     while factor > 1 {
         rest = rest.div_exact(&factor);
         part *= &factor;

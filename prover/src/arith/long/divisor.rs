@@ -34,8 +34,8 @@ impl<'a> Divisor<'a> {
         multiplier.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
     }
 
-    /// Multiplying by a known power of 2 removes at least three lengths of the divisor with one product,
-    /// where Barrett's method needs six.
+    /// Multiplying by a known power of 2 removes at least three lengths of the divisor with one
+    /// product, in less than half the time of Barrett's method.
     pub fn remainder(&self, long: &Natural, multiplier: &mut Multiplier) -> Natural {
         let (words, length) = (long.as_limbs_asc(), self.value.as_limbs_asc().len());
         // A sum has at most one word more than these two together.
@@ -49,8 +49,7 @@ impl<'a> Divisor<'a> {
         });
         let folded = words.chunks(stride).rev().fold(Natural::ZERO, |sum, chunk| {
             let (low, high) = sum.as_limbs_asc().split_at(kept.min(sum.as_limbs_asc().len()));
-            multiplier.product(&Natural::from_limbs_asc(high), wrap)
-                + Natural::from_owned_limbs_asc([chunk, low].concat())
+            multiplier.product_plus(high, wrap, &[chunk, low])
         });
         self.barrett(folded, multiplier)
     }
@@ -62,8 +61,7 @@ impl<'a> Divisor<'a> {
             let top = &x >> aside;
             let quotient = multiplier.product(&(&top >> (self.bits - 1)), &self.reciprocal)
                 >> (self.bits + GUARD_BITS + 1);
-            let rest =
-                Integer::from(top) - Integer::from(multiplier.product(&quotient, self.value));
+            let rest = multiplier.difference(&top, &quotient, self.value, self.bits + 64);
             x = (residue(rest, self.value) << aside) + x.mod_power_of_2(aside);
         }
         x % self.value

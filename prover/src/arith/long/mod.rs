@@ -2,6 +2,8 @@
 
 mod divisor;
 mod product;
+mod tree;
 
 pub use divisor::Divisor;
 pub use product::{Multiplier, Multipliers};
+pub use tree::Tree;

@@ -3,8 +3,11 @@
 use crate::arith::setting::Setting;
 use crate::arith::transform::{self, Row, formula, prefetch, round};
 use fearless_simd::{Level, dispatch, prelude::*};
-use malachite::Natural;
+use malachite::base::num::arithmetic::traits::ModPowerOf2;
+use malachite::base::num::basic::traits::One;
+use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
+use malachite::{Integer, Natural};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Mutex;
@@ -20,8 +23,10 @@ const LARGEST_ERROR: f64 = 0.125;
 const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
 
 type Transform<S> = transform::Transform<S, false, true>;
+/// The words of one number, the lowest first.
+type Pieces<'a> = &'a [&'a [u64]];
 
-/// Keeps its tables and buffers, and the spectrum of the last second factor, between products.
+/// Keeps its tables and buffers, and the spectra of the last second factors, between products.
 pub struct Multiplier(Box<dyn Convolve>);
 
 /// Those that earlier tasks have used. The tables and fresh pages of a new one take milliseconds.
@@ -39,9 +44,9 @@ impl Multipliers {
 }
 
 trait Convolve: Send {
-    /// At least `words` words of the product, and at least as many as either factor has. What is
-    /// beyond them is subtracted at the bottom. `None` after too much round-off.
-    fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>>;
+    /// At least `words` words of ab + c, and at least as many as either factor has. What is beyond
+    /// them is subtracted at the bottom, but for a carry below 2^32. `None` after too much round-off.
+    fn product(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>>;
 }
 
 impl Default for Multiplier {
@@ -67,7 +72,7 @@ impl Multiplier {
         }
         let words = a_words.len() + b_words.len();
         if words < MOST_WORDS {
-            let product = self.0.product(a_words, b_words, words);
+            let product = self.0.product(a_words, b_words, &[], words);
             return product.map_or_else(|| a * b, Natural::from_owned_limbs_asc);
         }
         let (long, short) = if a > b { (a_words, b) } else { (b_words, a) };
@@ -78,23 +83,57 @@ impl Multiplier {
         })
     }
 
-    /// Those bits of the product, within one unit modulo 2^(end − start).
-    /// The bits above them may wrap round into those
-    /// below, so the transform is shorter.
+    /// ab + c, with fewer passes over the memory.
+    pub fn product_plus(&mut self, a: &[u64], b: &Natural, c: Pieces<'_>) -> Natural {
+        let b_words = b.as_limbs_asc();
+        let words = (a.len() + b_words.len()).max(c.iter().map(|piece| piece.len()).sum());
+        // A transform has room for one word more, which takes the carry.
+        let sum = fits(a, b_words, words).then(|| self.0.product(a, b_words, c, words)).flatten();
+        sum.map(Natural::from_owned_limbs_asc).unwrap_or_else(|| {
+            self.product(&Natural::from_limbs_asc(a), b) + Natural::from_owned_limbs_asc(c.concat())
+        })
+    }
+
+    /// Those bits of the product, within one unit modulo 2^(end − start). The bits above them may
+    /// wrap round into those below, so the transform is shorter.
     pub fn middle(
         &mut self,
         a: &Natural,
         b: &Natural,
         Range { start, end }: Range<u64>,
     ) -> Natural {
-        let (a_words, b_words) = (a.as_limbs_asc(), b.as_limbs_asc());
         let bits = end.max((a.significant_bits() + b.significant_bits() + 2).saturating_sub(start));
-        let fits = a_words.len().min(b_words.len()) >= FEWEST_WORDS
-            && a_words.len() + b_words.len() < MOST_WORDS;
-        let wrapped = fits.then(|| self.0.product(a_words, b_words, bits.div_ceil(64) as usize));
-        let product = wrapped.flatten().map(Natural::from_owned_limbs_asc);
+        let product = self.wrapped(a, b, bits).map(Natural::from_owned_limbs_asc);
         product.unwrap_or_else(|| self.product(a, b)).get_bits(start, end)
     }
+
+    /// x − ab, which is known to have at most so many bits. So the product may wrap round.
+    pub fn difference(&mut self, x: &Natural, a: &Natural, b: &Natural, bits: u64) -> Integer {
+        let Some(product) = self.wrapped(a, b, bits + 1) else {
+            return Integer::from(x) - Integer::from(self.product(a, b));
+        };
+        let width = 64 * product.len() as u64;
+        let subtracted = Natural::from_owned_limbs_asc(product) + (x >> width);
+        let mut rough = Integer::from(x.mod_power_of_2(width)) - Integer::from(subtracted);
+        rough = rough.mod_power_of_2(width).into();
+        if rough.significant_bits() == width {
+            rough -= Integer::ONE << width;
+        }
+        // The lowest word shows the carries that were lost.
+        let [x, a, b] = [x, a, b].map(i64::wrapping_from);
+        let lost = x.wrapping_sub(a.wrapping_mul(b)).wrapping_sub(i64::wrapping_from(&rough));
+        rough + Integer::from(lost)
+    }
+
+    fn wrapped(&mut self, a: &Natural, b: &Natural, bits: u64) -> Option<Vec<u64>> {
+        let (a, b, words) = (a.as_limbs_asc(), b.as_limbs_asc(), bits.div_ceil(64) as usize);
+        fits(a, b, words).then(|| self.0.product(a, b, &[], words)).flatten()
+    }
+}
+
+/// Whether one transform is the way to so many words of a product.
+fn fits(a: &[u64], b: &[u64], words: usize) -> bool {
+    a.len().min(b.len()) >= FEWEST_WORDS && words.max(a.len() + b.len()) < MOST_WORDS
 }
 
 /// Few lengths mean few tables.
@@ -106,20 +145,21 @@ struct Convolver<S: Simd> {
     simd: S,
     transforms: HashMap<usize, Transform<S>>,
     rows: Vec<Row<S>>,
-    kept_factor: Vec<u64>,
-    kept_spectrum: Vec<Row<S>>,
+    /// A factor and its spectrum, for whole products and for those that wrap round.
+    kept: [(Vec<u64>, Vec<Row<S>>); 2],
 }
 
 impl<S: Simd> Convolver<S> {
     fn new(simd: S) -> Self {
-        let (transforms, rows, kept_factor, kept_spectrum) = Default::default();
-        Self { simd, transforms, rows, kept_factor, kept_spectrum }
+        let (transforms, rows, kept) = Default::default();
+        Self { simd, transforms, rows, kept }
     }
 }
 
 impl<S: Simd> Convolve for Convolver<S> {
-    fn product(&mut self, a: &[u64], b: &[u64], words: usize) -> Option<Vec<u64>> {
-        let Self { simd, transforms, rows, kept_factor, kept_spectrum } = self;
+    fn product(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>> {
+        let Self { simd, transforms, rows, kept } = self;
+        let (kept_factor, kept_spectrum) = &mut kept[usize::from(words + 1 < a.len() + b.len())];
         // Balanced digits take one more for each factor.
         let digits = 4 * words.max(a.len()).max(b.len()) + 1;
         let leaves = round_up(digits.div_ceil(Transform::<S>::LEAF));
@@ -139,7 +179,7 @@ impl<S: Simd> Convolve for Convolver<S> {
         transform.convolve(rows, formula!(row, factor in kept_spectrum => row * factor));
         simd.vectorize(
             #[inline(always)]
-            || join(*simd, rows),
+            || join(*simd, rows, c),
         )
     }
 }
@@ -178,14 +218,16 @@ fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
     vector
 }
 
-/// The words of the output of an inverse transform.
+/// The words of the output of an inverse transform, plus `addend`.
 #[inline(always)]
-fn join<S: Simd>(simd: S, rows: &[Row<S>]) -> Option<Vec<u64>> {
+fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64>> {
     // After this is added, the low bits of a double are those of the integer.
     const SHIFT: f64 = (3u64 << 51) as f64;
     let count = rows.len() * S::f64s::LEN;
     let (mut error, mut largest) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
-    let (mut words, mut carries) = (vec![0; count / 2], [0i128; 2]);
+    let (mut words, mut carries) = (Vec::with_capacity(count / 2), [0i128; 2]);
+    addend.iter().for_each(|piece| words.extend_from_slice(piece));
+    words.resize(count / 2, 0);
     let (lower, upper) = words.split_at_mut(count / 4);
     // A leaf holds whole words of both halves, so that one pass over the memory will do.
     let size = S::f64s::LEN.pow(2) / 4;
@@ -203,7 +245,7 @@ fn join<S: Simd>(simd: S, rows: &[Row<S>]) -> Option<Vec<u64>> {
             for (word, [a, b, c, d]) in words.iter_mut().zip(coefficients.as_chunks().0) {
                 let integer = |x: &f64| x.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
                 let pair = |low, high| i128::from(integer(low).wrapping_add(integer(high) << 16));
-                let sum = carries[half] + pair(a, b) + (pair(c, d) << 32);
+                let sum = carries[half] + (i128::from(*word) + pair(a, b) + (pair(c, d) << 32));
                 (*word, carries[half]) = (sum as u64, sum >> 64);
             }
         }

@@ -1,0 +1,72 @@
+//! The remainders of one number by many, by a scaled remainder tree.
+
+use super::{Divisor, Multiplier};
+use malachite::Natural;
+use malachite::base::num::basic::traits::One;
+use malachite::base::num::logic::traits::SignificantBits;
+
+/// The error of a fraction at most doubles with each level.
+const GUARD_BITS: u64 = 64;
+
+/// Its levels, from the leaves up to their product.
+pub struct Tree(Vec<Vec<Natural>>);
+
+impl Tree {
+    /// There is at least one leaf.
+    pub fn new(leaves: Vec<Natural>, multiplier: &mut Multiplier) -> Self {
+        let mut levels = vec![leaves];
+        while let Some(level) = levels.last().filter(|level| level.len() > 1) {
+            let parent = |pair: &[Natural]| {
+                multiplier.product(&pair[0], pair.get(1).unwrap_or(&Natural::ONE))
+            };
+            levels.push(level.chunks(2).map(parent).collect());
+        }
+        Self(levels)
+    }
+
+    pub fn root(&self) -> &Natural {
+        &self.0[self.0.len() - 1][0]
+    }
+
+    /// Each leaf with x modulo it, where 0 may come as the leaf itself. x is reduced by `root`.
+    pub fn remainders(
+        &self,
+        x: &Natural,
+        root: &Divisor<'_>,
+        multiplier: &mut Multiplier,
+    ) -> Vec<(&Natural, Natural)> {
+        let bits = precision(self.root());
+        let mut fractions =
+            vec![Fraction { scaled: root.fraction(x, bits, multiplier), precision: bits }];
+        let one = Natural::ONE;
+        for level in self.0.iter().rev().skip(1) {
+            let child = |(index, node)| {
+                let sibling: &Natural = level.get(index ^ 1).unwrap_or(&one);
+                Fraction::times(&fractions[index / 2], sibling, precision(node), multiplier)
+            };
+            fractions = level.iter().enumerate().map(child).collect();
+        }
+        let remainder = |(leaf, Fraction { scaled, precision })| {
+            let twice = multiplier.product(&scaled, leaf) >> (precision - 1);
+            (leaf, (twice + Natural::ONE) >> 1u8)
+        };
+        self.0[0].iter().zip(fractions).map(remainder).collect()
+    }
+}
+
+/// The fractional part of x over a node, times 2^`precision`.
+struct Fraction {
+    scaled: Natural,
+    precision: u64,
+}
+
+fn precision(node: &Natural) -> u64 {
+    node.significant_bits() + GUARD_BITS
+}
+
+impl Fraction {
+    fn times(&self, factor: &Natural, precision: u64, multiplier: &mut Multiplier) -> Self {
+        let bits = self.precision - precision..self.precision;
+        Self { scaled: multiplier.middle(factor, &self.scaled, bits), precision }
+    }
+}
