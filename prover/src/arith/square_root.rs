@@ -2,7 +2,7 @@
 
 use super::oversight::Overseer;
 use super::power::{Power, lucas_traces, powers};
-use super::{inverse, residue};
+use super::{inverse, residue, small_residue};
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModMul, ModNeg, Parity, Square};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -10,9 +10,13 @@ use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 
+/// The largest prime of one word.
+const CHECKING_PRIME: u64 = u64::MAX - 58;
+
 /// Takes square roots modulo one number N = 2^s · odd + 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SquareRoots {
+    #[serde(with = "super::packed::one")]
     n: Natural,
     /// An element of order 2^s, once it has been computed.
     generator: Option<Natural>,
@@ -23,8 +27,18 @@ pub struct SquareRoots {
 /// root² = value · error, for an error whose order divides 2^(s−1). A generator makes it exact.
 #[derive(Serialize, Deserialize)]
 pub struct NearRoot {
+    #[serde(with = "super::packed::one")]
     root: Natural,
+    #[serde(with = "super::packed::one")]
     error: Natural,
+}
+
+/// With ⌊root²/N⌋, a root can be checked without a long product.
+#[derive(Serialize, Deserialize)]
+pub struct ShownRoot {
+    pub near: NearRoot,
+    #[serde(with = "super::packed::one")]
+    quotient: Natural,
 }
 
 impl NearRoot {
@@ -82,8 +96,17 @@ impl SquareRoots {
         near.iter().all(|near| self.squares(&near.error).any(|x| x == 1)).then_some(near)
     }
 
-    pub fn is_near(&self, NearRoot { root, error }: &NearRoot, value: &Integer) -> bool {
-        *error < self.n && self.is_root(root, &(value * Integer::from(error)))
+    pub fn show(&self, near: NearRoot) -> ShownRoot {
+        ShownRoot { quotient: (&near.root).square() / &self.n, near }
+    }
+
+    /// Tests root² = quotient · N + value · error modulo a prime, which a fault is unlikely to pass.
+    pub fn is_near(&self, ShownRoot { near, quotient }: &ShownRoot, value: &Integer) -> bool {
+        let rest = residue(value * Integer::from(&near.error), &self.n);
+        let [root, quotient, n, rest] = [&near.root, quotient, &self.n, &rest]
+            .map(|long| u128::from(small_residue(long, CHECKING_PRIME)));
+        (&near.root).max(&near.error) < &self.n
+            && (root * root).abs_diff(quotient * n + rest).is_multiple_of(CHECKING_PRIME.into())
     }
 
     /// x, x², x⁴, … x^(2^(s−1)), each computed when it is asked for.

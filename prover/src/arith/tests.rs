@@ -67,11 +67,14 @@ fn square_roots_are_found_for_any_power_of_2_in_n_minus_1() {
         let without_generator = SquareRoots::new(&n);
         if without_generator.needs_generator() {
             let near = without_generator.near(&values[..9], &Unwatched).unwrap();
+            let near: Vec<_> = near.into_iter().map(|near| square_roots.show(near)).collect();
             assert!(
                 near.iter().zip(&values).all(|(root, value)| square_roots.is_near(root, value))
             );
             assert!(!square_roots.is_near(&near[0], &values[1]));
-            assert!(near.into_iter().zip(roots).all(|(a, b)| square_roots.correct(a) == Some(b)));
+            assert!(
+                near.into_iter().zip(roots).all(|(a, b)| square_roots.correct(a.near) == Some(b))
+            );
             assert!(without_generator.near(&non_square, &Unwatched).is_none());
         }
     }

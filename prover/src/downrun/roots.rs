@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::arith::lanes::lanes_for_a_task;
 use crate::arith::notes::{Key, Notebook};
-use crate::arith::square_root::{NearRoot, SquareRoots};
+use crate::arith::square_root::{NearRoot, ShownRoot, SquareRoots};
 use crate::field::discriminant::radicand;
 use crate::schedule::context::Context;
 use crate::schedule::coordinator::{Coordinator, Host, Ticket};
@@ -30,16 +30,19 @@ impl Stage for TakeRoots {
     const NAME: &str = "a square root";
     const IS_ONE_WAVE: bool = true;
     /// `None` if N is composite. The `SquareRoots` returned may know more than the one given.
-    type Output = Option<(SquareRoots, Vec<NearRoot>)>;
+    type Output = Option<(SquareRoots, Vec<ShownRoot>)>;
 
     fn run(&self, context: &Context<'_>) -> Self::Output {
         let mut square_roots = self.square_roots.clone();
         let values: Vec<_> = self.values.iter().map(|&value| radicand(value).into()).collect();
-        let roots = context.measure(Activity::SquareRoots, || match self.leaves_generator {
-            true => square_roots.near(&values, context),
-            false => {
-                Some(square_roots.of(&values, context)?.into_iter().map(NearRoot::exact).collect())
-            }
+        let roots = context.measure(Activity::SquareRoots, || {
+            let roots = match self.leaves_generator {
+                true => square_roots.near(&values, context)?,
+                false => {
+                    square_roots.of(&values, context)?.into_iter().map(NearRoot::exact).collect()
+                }
+            };
+            Some(roots.into_iter().map(|root| square_roots.show(root)).collect())
         })?;
         Some((square_roots, roots))
     }
@@ -216,7 +219,7 @@ impl Roots {
                 self.square_roots = later;
             }
             for (value, root) in values.into_iter().zip(roots) {
-                let Some(root) = self.square_roots.correct(root) else { return Ok(false) };
+                let Some(root) = self.square_roots.correct(root.near) else { return Ok(false) };
                 coordinator
                     .host
                     .notebook()
