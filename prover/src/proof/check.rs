@@ -1,15 +1,17 @@
 //! The verifier's check of one step, and of the bytes that are about to be written.
 
 use crate::Error;
+use crate::arith::lanes::claims::claims;
 use crate::arith::notes::{Notebook, Notes};
 use crate::arith::oversight::Overseer;
+use crate::arith::setting::{Setting, Vectors};
 use crate::schedule::context::Context;
 use crate::schedule::coordinator::{Coordinator, Host};
 use crate::schedule::stage::{Judgement, Priority, Stage};
 use crate::schedule::statistics::Activity;
 use crate::schedule::workers::Workers;
 use ecpp_cert_format::{Certificate, Natural, Step};
-use ecpp_verifier::internal::{Helpers, check_link, fastest, none, verify_steps};
+use ecpp_verifier::internal::{Helpers, Multiplier, check_link, fastest, none, verify_steps};
 use ecpp_verifier::links;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,8 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
+
+const FEWEST_BITS_FOR_CLAIMS: u64 = 4000;
 
 pub type Digest = [u8; 32];
 
@@ -30,6 +34,13 @@ pub fn step_bytes(number: &Natural, step: &Step) -> Vec<u8> {
 
 pub fn digest(step_bytes: &[u8]) -> Digest {
     Sha256::digest(step_bytes).into()
+}
+
+/// Ours where it is faster than the verifier's own, which stops at AVX2.
+fn multiplier(n: &Natural) -> Option<Box<dyn Multiplier>> {
+    let Setting { vectors, level, .. } = Setting::current();
+    let is_faster = vectors == Vectors::Avx512 && n.significant_bits() >= FEWEST_BITS_FOR_CLAIMS;
+    is_faster.then(|| claims(level, n)).flatten().or_else(|| fastest(n))
 }
 
 /// From [`step_bytes`].
@@ -50,7 +61,7 @@ impl Stage for CheckStep {
             let wait = &|_| _ = context.goes_on();
             let checked = link
                 .map_err(|rejection| rejection.condition)
-                .and_then(|link| check_link(&link, fastest(&link.number), wait));
+                .and_then(|link| check_link(&link, multiplier(&link.number), wait));
             checked.map_err(|condition| format!("condition {}", condition.name()))?;
             Ok(digest(&self.0))
         })

@@ -34,7 +34,7 @@ pub struct Convolution<S: Simd, const MANY: bool> {
     /// 2^(j/n) for digit j, which turns a product modulo Q into a negacyclic one.
     weights: Vec<Row<S>>,
     /// Their inverses, divided by −hβ.
-    unweights: Vec<Row<S>>,
+    pub unweights: Vec<Row<S>>,
 }
 
 impl<S: Simd, const MANY: bool> Convolution<S, MANY> {

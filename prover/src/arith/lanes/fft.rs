@@ -17,9 +17,12 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+/// Is shown the digits of m, weighted for the transform modulo Q.
+type SeeM<'a, S> = &'a mut dyn FnMut(&[Row<S>]);
+
 /// For one modulus, or with `MANY` for one in each lane.
 pub struct Fft<S: Simd, const MANY: bool> {
-    convolution: Convolution<S, MANY>,
+    pub(super) convolution: Convolution<S, MANY>,
     moduli: Vec<Natural>,
     /// The spectra of 1/N modulo R, divided by hβ, and of −N modulo Q.
     reciprocal: Rows<S>,
@@ -80,14 +83,31 @@ impl<S: Simd, const MANY: bool> Fft<S, MANY> {
     }
 
     /// Takes the coefficients of ab modulo R, times h, to the digits of t. `rest` takes the spectrum
-    /// of m modulo Q to that of ab − mN.
-    fn reduce(&self, rows: &mut [Row<S>], rest: impl Pointwise<S>) {
+    /// of m modulo Q to that of ab − mN. Returns the round-off.
+    fn reduce(&self, rows: &mut [Row<S>], rest: impl Pointwise<S>, see_m: SeeM<'_, S>) -> f64 {
         let convolution = &self.convolution;
         let first = convolution.normalise(rows, 1.0 / convolution.length());
         convolution.transform.convolve(rows, formula!(x, y in self.reciprocal => x * y));
         let second = convolution.normalise_and_weight(rows);
+        see_m(rows);
         convolution.transform.convolve(rows, rest);
-        self.watch(first.max(second).max(convolution.normalise_modulo_q(rows)));
+        first.max(second).max(convolution.normalise_modulo_q(rows))
+    }
+
+    /// The product, and its round-off.
+    pub(super) fn one_product(
+        &self,
+        a: &Number<S>,
+        b: &Number<S>,
+        see_m: SeeM<'_, S>,
+    ) -> (Arc<Number<S>>, f64) {
+        let Self { convolution, minus_modulus, .. } = self;
+        let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
+        let mut rows = convolution.pool.take();
+        convolution.transform.inverse(&mut rows, formula!(_, a in a_r, b in b_r => a * b));
+        let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q => m.mul_add(n, a * b));
+        let error = self.reduce(&mut rows, rest, see_m);
+        (number(rows), error)
     }
 }
 
@@ -140,14 +160,12 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
             (Some((&last, others)), None) => (others, &doubled[others.len()..], last),
             (None, None) => unreachable!("a sum has a product"),
         };
-        let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
         if doubled.is_empty() && single.is_empty() {
-            let mut rows = convolution.pool.take();
-            convolution.transform.inverse(&mut rows, formula!(_, a in a_r, b in b_r => a * b));
-            let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q => m.mul_add(n, a * b));
-            self.reduce(&mut rows, rest);
-            return number(rows);
+            let (product, error) = self.one_product(a, b, &mut |_| {});
+            self.watch(error);
+            return product;
         }
+        let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
         // The last product is added on the way through the transform.
         let mut rows = convolution.sum(0, doubled, single);
         convolution
@@ -157,7 +175,7 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
         let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q, sum in sum => {
             m.mul_add(n, a.mul_add(b, sum))
         });
-        self.reduce(&mut rows, rest);
+        self.watch(self.reduce(&mut rows, rest, &mut |_| {}));
         number(rows)
     }
 
@@ -175,7 +193,7 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
             convolution.transform_modulo_q(rows, &mut modulo_q);
             convolution.transform.convolve(rows, formula!(x => x.square()));
             let rest = formula!(m, n in minus_modulus, x in modulo_q => m.mul_add(n, x.square()));
-            self.reduce(rows, rest);
+            self.watch(self.reduce(rows, rest, &mut |_| {}));
         }
         if factors.iter().any(|&factor| factor != 1) {
             convolution.scale(rows, factors);

@@ -5,6 +5,7 @@
 pub mod avx2;
 mod carry;
 mod choice;
+pub mod claims;
 mod convolution;
 pub mod fft;
 #[cfg(target_arch = "x86_64")]
