@@ -55,14 +55,15 @@ pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Worke
             Some((index, entry, files[&entry.value].as_ref().map(lock)))
         };
         let job = |workers: &mut dyn Workers| {
-            // Waiting for the disk can take as long as a short proof.
-            with_helper(&finish, |finish_aside| {
+            let mut prove_each = |finish_aside: &dyn Fn(_)| {
                 while let Some((index, entry, shared_file)) = take() {
                     let result = prover.prove(entry, copies == 1, workers);
-                    let can_wait = group.len() > 1 && result.is_ok() && shared_file.is_none();
+                    let can_wait = result.is_ok() && shared_file.is_none();
                     if can_wait { finish_aside((index, result)) } else { finish((index, result)) }
                 }
-            });
+            };
+            // Waiting for the disk can take as long as a short proof.
+            if group.len() > 1 { with_helper(&finish, prove_each) } else { prove_each(&finish) }
         };
         if copies == 1 { job(workers) } else { workers.side_by_side(copies, &job) }
     }
