@@ -130,10 +130,17 @@ impl<T> Dispatcher<T> {
         }
         // One order waits at a busy rank, to hide the delay of messages, while all can have one.
         let ahead = usize::from(urgent.len() >= ranks);
+        // A stage that fits the threads is better off waiting here, for whichever is free first.
+        let has_more_waves =
+            urgent.get(self.threads() - 1).is_some_and(|(last, _)| last.is_one_wave);
         self.queue.0.iter().enumerate().find_map(|(line, orders)| {
             let (route, _) = orders.front()?;
             let has_room = |_, load: &Load| match route.priority {
-                Priority::Urgent if route.home.is_some() => load.urgent < load.threads,
+                Priority::Urgent
+                    if route.home.is_some() || route.is_one_wave && !has_more_waves =>
+                {
+                    load.urgent < load.threads
+                }
                 Priority::Urgent => load.urgent < load.threads + ahead,
                 _ => load.idle() > 0,
             };

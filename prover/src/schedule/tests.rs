@@ -150,6 +150,20 @@ fn urgent_orders_go_to_idle_ranks_first_and_then_past_phase_2() {
 }
 
 #[test]
+fn a_stage_of_one_wave_does_not_queue_at_the_rank_that_is_free_first() {
+    let root = |id| Route { is_one_wave: true, ..route(id, Priority::Urgent) };
+    let dispatcher = &mut Dispatcher::new([2, 2]);
+    let tests = [0, 1, 2, 3].map(|id| route(id, Priority::Urgent));
+    assert_eq!(assigned(dispatcher, &tests), [(1, 0), (2, 1), (1, 2), (2, 3)]);
+    [0, 2].into_iter().for_each(|id| dispatcher.end(id));
+    assert_eq!(assigned(dispatcher, &[4, 5, 6, 7].map(root)), [(1, 4), (1, 5)]);
+    [1, 3].into_iter().for_each(|id| dispatcher.end(id));
+    assert_eq!(assigned(dispatcher, &[]), [(2, 6), (2, 7)]);
+    // With further waves to come, one waits at each rank.
+    assert_eq!(assigned(dispatcher, &[8, 9, 10, 11, 12].map(root)), [(1, 8), (2, 9)]);
+}
+
+#[test]
 fn an_order_goes_home_and_avoids_its_suspect() {
     let at_home =
         |id, index| Route { home: Some(Home { index, count: 3 }), ..route(id, Priority::Urgent) };
