@@ -67,6 +67,10 @@ fn a_signal_that_mpirun_passes_on_saves_the_work() {
     let mut job =
         sandbox.start(&format!("{} ecpp-prove 10^999+7 --threads 1 --mpi -o p", mpirun(3)));
     assert!(sandbox.grows_to("p.checkpoint", 2000, &mut job));
+    if cfg!(target_os = "linux") {
+        let sockets = std::fs::read_to_string("/proc/net/unix").unwrap();
+        assert!(sockets.contains(" @ecpp-"), "the ranks of one machine have doorbells");
+    }
     sandbox.run(&format!("kill -USR1 {}", job.id())).succeeds();
     finish(job).says(130, "the work is saved in p.checkpoint");
 }

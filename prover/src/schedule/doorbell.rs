@@ -4,17 +4,10 @@
 //! that is lost delays a message, and one from a stranger costs a look.
 
 use super::workers::Rank;
-use mpi::collective::SystemOperation;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use rustix::event::{PollFd, PollFlags, poll};
-use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
 use std::time::Duration;
-
-/// With this in the environment of any rank, all poll as they do on several machines.
-const POLL: &str = "ECPP_MPI_POLL";
 
 pub struct Doorbell {
     socket: UnixDatagram,
@@ -23,20 +16,7 @@ pub struct Doorbell {
 }
 
 impl Doorbell {
-    /// All ranks call this together. Each gets one if all can reach rank 0, and else none does.
-    pub fn install(world: &SimpleCommunicator) -> Option<Self> {
-        let mut job = RandomState::new().hash_one(());
-        world.process_at_rank(0).broadcast_into(&mut job);
-        let is_wanted = std::env::var_os(POLL).is_none();
-        let doorbell =
-            is_wanted.then(|| Self::new(job, Rank(world.rank() as usize)).ok()).flatten();
-        world.barrier();
-        let (works, mut all_work) = (doorbell.as_ref().is_some_and(|bell| bell.ring(Rank(0))), 0);
-        world.all_reduce_into(&u8::from(works), &mut all_work, SystemOperation::min());
-        doorbell.filter(|_| all_work == 1u8)
-    }
-
-    fn new(job: u64, own: Rank) -> io::Result<Self> {
+    pub fn new(job: u64, own: Rank) -> io::Result<Self> {
         let socket = UnixDatagram::bind_addr(&address(job, own)?)?;
         socket.set_nonblocking(true)?;
         Ok(Self { socket, job, own })
@@ -74,6 +54,7 @@ fn address(_: u64, _: Rank) -> io::Result<SocketAddr> {
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
+    use std::hash::{BuildHasher, RandomState};
 
     #[test]
     fn a_ring_reaches_only_its_own_job_and_ends_a_wait() {
@@ -85,5 +66,7 @@ mod tests {
         assert!((0..2000).all(|_| first.ring(Rank(1))));
         second.wait(Duration::from_secs(1 << 20));
         assert!(second.socket.recv(&mut []).is_err());
+        first.ring_own();
+        assert!(first.socket.recv(&mut []).is_ok());
     }
 }

@@ -4,15 +4,21 @@
 use super::doorbell::Doorbell;
 use super::outbox::Outbox;
 use super::stage::{decode, encode};
-use super::workers::Rank;
+use super::threads::{Announcement, Threads};
+use super::workers::{Rank, Report, Workers};
+use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Root, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::VecDeque;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::thread::{sleep, yield_now};
 use std::time::{Duration, Instant};
+
+/// With this in the environment of any rank, all poll as they do on several machines.
+const POLL: &str = "ECPP_MPI_POLL";
 
 /// The orders of one stage can come to many gigabytes once they are encoded.
 const MOST_BYTES_ON_THEIR_WAY: usize = 1 << 26;
@@ -29,8 +35,15 @@ const LONGEST_SPIN: Duration = Duration::from_millis(100);
 const LONGEST_YIELD_ALONE: Duration = Duration::from_micros(100);
 const REST_ON_A_SHARED_CORE: Duration = Duration::from_millis(20);
 
+/// Of a rank: whether its threads could start an urgent order.
+pub enum Load {
+    Idle,
+    HasRoom,
+    Full,
+}
+
 pub struct Mailbox {
-    pub doorbell: Option<Arc<Doorbell>>,
+    doorbell: Option<Arc<Doorbell>>,
     world: SimpleCommunicator,
     inbox: VecDeque<(Rank, Vec<u8>)>,
     outbox: Outbox,
@@ -38,16 +51,52 @@ pub struct Mailbox {
     next_spin: Instant,
 }
 
+/// All ranks call this together. Each gets one if all can reach rank 0, and else none does.
+fn install_doorbell(world: &SimpleCommunicator) -> Option<Doorbell> {
+    let mut job = RandomState::new().hash_one(());
+    world.process_at_rank(0).broadcast_into(&mut job);
+    let is_wanted = std::env::var_os(POLL).is_none();
+    let doorbell =
+        is_wanted.then(|| Doorbell::new(job, Rank(world.rank() as usize)).ok()).flatten();
+    world.barrier();
+    let (works, mut all_work) = (doorbell.as_ref().is_some_and(|bell| bell.ring(Rank(0))), 0);
+    world.all_reduce_into(&u8::from(works), &mut all_work, SystemOperation::min());
+    doorbell.filter(|_| all_work == 1u8)
+}
+
 impl Mailbox {
     pub fn new(world: SimpleCommunicator) -> Self {
         Self {
-            doorbell: Doorbell::install(&world).map(Arc::new),
+            doorbell: install_doorbell(&world).map(Arc::new),
             world,
             inbox: VecDeque::new(),
             outbox: Outbox::default(),
             last_traffic: Instant::now(),
             next_spin: Instant::now(),
         }
+    }
+
+    /// How this rank's threads end a [`Self::wait_for_report`].
+    pub fn announcement(&self) -> Option<Announcement> {
+        let doorbell = self.doorbell.clone()?;
+        Some(Box::new(move || doorbell.ring_own()))
+    }
+
+    /// `None` when there may be a message.
+    pub fn wait_for_report(&mut self, threads: &mut Threads, load: Load) -> Option<Report> {
+        let pause = match load {
+            _ if self.doorbell.is_some() => {
+                let report = threads.wait(Duration::ZERO);
+                if report.is_none() {
+                    self.rest(Duration::MAX);
+                }
+                return report;
+            }
+            Load::Idle => self.pause_when_idle(),
+            Load::HasRoom => self.pause(),
+            Load::Full => self.pause_when_busy(),
+        };
+        threads.wait(pause)
     }
 
     /// Sleeps until there may be a message.
@@ -61,12 +110,12 @@ impl Mailbox {
     }
 
     /// The time to the next poll: a small part of the silence so far, so it delays little.
-    pub fn pause(&self) -> Duration {
+    fn pause(&self) -> Duration {
         self.pause_between(SHORTEST_PAUSE, LONGEST_PAUSE)
     }
 
     /// The same for a rank that could not start an order anyway.
-    pub fn pause_when_busy(&mut self) -> Duration {
+    fn pause_when_busy(&mut self) -> Duration {
         if self.outbox.release() > 0 {
             return self.pause();
         }
@@ -74,7 +123,7 @@ impl Mailbox {
     }
 
     /// The same for a rank whose cores have nothing else to do.
-    pub fn pause_when_idle(&mut self) -> Duration {
+    fn pause_when_idle(&mut self) -> Duration {
         let now = Instant::now();
         if now - self.last_traffic >= LONGEST_SPIN || now < self.next_spin {
             return self.pause();

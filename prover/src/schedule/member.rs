@@ -1,6 +1,6 @@
 //! A rank other than 0: it runs the orders that it is sent on its threads.
 
-use super::mailbox::Mailbox;
+use super::mailbox::{Load, Mailbox};
 use super::messages::{Command, Packed, Reply};
 use super::stage::{Kind, Priority};
 use super::threads::Threads;
@@ -9,13 +9,9 @@ use crate::Error;
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Result<(), Error> {
-    let mut workers = match mailbox.doorbell.clone() {
-        Some(doorbell) => Threads::announcing(threads, Some(Box::new(move || doorbell.ring_own()))),
-        None => Threads::new(threads),
-    };
+    let mut workers = Threads::announcing(threads, mailbox.announcement());
     let (mut parcels, mut open) = (HashMap::new(), HashMap::<u64, Kind>::new());
     let reply =
         |mailbox: &mut Mailbox, id, news| mailbox.send(Rank(0), &Reply::News(id, Box::new(news)));
@@ -49,13 +45,12 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
             }
         }
         let urgent = open.values().filter(|kind| kind.priority == Priority::Urgent).count();
-        let pause = match mailbox.doorbell {
-            Some(_) => Duration::ZERO,
-            None if open.is_empty() => mailbox.pause_when_idle(),
-            None if urgent < threads.get() => mailbox.pause(),
-            None => mailbox.pause_when_busy(),
+        let load = match open.is_empty() {
+            true => Load::Idle,
+            false if urgent < threads.get() => Load::HasRoom,
+            false => Load::Full,
         };
-        if let Some(Report { id, news, .. }) = workers.wait(pause) {
+        if let Some(Report { id, news, .. }) = mailbox.wait_for_report(&mut workers, load) {
             let kind = open[&id];
             if matches!(news, News::Ended(..)) {
                 open.remove(&id);
@@ -65,8 +60,6 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
                 id,
                 news.and_then(|output| Some((kind.encode_output)(&output).into())),
             );
-        } else if mailbox.doorbell.is_some() {
-            mailbox.rest(Duration::MAX);
         }
     }
 }

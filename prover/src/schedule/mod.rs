@@ -5,7 +5,7 @@ pub mod cluster;
 pub mod context;
 pub mod coordinator;
 pub mod dispatch;
-#[cfg(feature = "mpi")]
+#[cfg(any(feature = "mpi", all(test, target_os = "linux")))]
 mod doorbell;
 #[cfg(feature = "mpi")]
 mod mailbox;

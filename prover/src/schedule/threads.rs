@@ -22,7 +22,7 @@ const MOST_BITS_IN_PLACE: u64 = 400;
 
 type Queued = (Order, Sender<Report>);
 /// Follows each report of a running task, for an owner that waits for other things too.
-type Announcement = Box<dyn Fn() + Send + Sync>;
+pub type Announcement = Box<dyn Fn() + Send + Sync>;
 
 #[derive(Default)]
 struct State {
