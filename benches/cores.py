@@ -35,15 +35,21 @@ def speed_up(digits: int, count: int, turns: int, directory: Path) -> None:
     row(digits, count, one, two, one / two, 2 * one / both)
 
 
-def prediction(digits: int, directory: Path) -> None:
+def prediction(digits: int, turns: int, directory: Path) -> None:
+    """In turns, since the host drifts between a recording and its real run."""
     (number,), trace = first_primes(digits, 1), directory / "trace"
-    recorded = subprocess.run(
-        ["measure", "record", number, "--workers=2"], capture_output=True, check=True
-    )
-    trace.write_bytes(recorded.stdout)
-    predicted = float(run("measure", "replay", trace).output.splitlines()[-1].split(b"|")[4])
-    real = run("ecpp-prove", number, "--threads=2", "-q", "--force", "-o", f"{directory}/").seconds
-    row(digits, predicted, real, predicted / real)
+    flags = ["--threads=2", "-q", "--force", "-o", f"{directory}/"]
+    predicted, real = [], []
+    for _ in range(turns):
+        recorded = subprocess.run(
+            ["measure", "record", number, "--workers=2"], capture_output=True, check=True
+        )
+        trace.write_bytes(recorded.stdout)
+        last_row = run("measure", "replay", trace).output.splitlines()[-1]
+        predicted.append(float(last_row.split(b"|")[4]))
+        real.append(run("ecpp-prove", number, *flags).seconds)
+    ratios = [ours / theirs for ours, theirs in zip(predicted, real, strict=True)]
+    row(digits, mean(predicted), mean(real), mean(ratios), min(ratios), max(ratios))
 
 
 def overhead(digits: int, directory: Path) -> None:
@@ -59,7 +65,7 @@ def overhead(digits: int, directory: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lists", nargs="*", metavar="DIGITS:COUNT", default=["100:200", "2000:1"])
-    parser.add_argument("--turns", type=int, default=2, help="for each list")
+    parser.add_argument("--turns", type=int, default=2, help="for each list and replay")
     parser.add_argument("--replay", nargs="*", type=int, metavar="DIGITS", default=[1500])
     parser.add_argument("--checks", nargs="*", type=int, metavar="DIGITS", default=[3000])
     arguments = parser.parse_args()
@@ -69,9 +75,9 @@ def main() -> None:
         heading(["Digits", "Primes", *times, "Times as fast", "Two runs at once"])
         for digits, count in sizes(arguments.lists).items():
             speed_up(digits, count, arguments.turns, Path(scratch))
-        heading(["Digits", "Replay (s)", "Two threads (s)", "Ratio"])
+        heading(["Digits", "Replay (s)", "Two threads (s)", "Ratio", "Least", "Most"])
         for digits in arguments.replay:
-            prediction(digits, Path(scratch))
+            prediction(digits, arguments.turns, Path(scratch))
         heading(["Digits", "Two threads (s)", "Both phases (s)", "Checks", "Saving", "Peak (MB)"])
         for digits in arguments.checks:
             overhead(digits, Path(scratch))
