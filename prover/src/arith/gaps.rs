@@ -50,7 +50,9 @@ fn all_gcds<S: Simd>(simd: S, numbers: &[(&Natural, Natural)]) -> Vec<Natural> {
                 let digits = pairs.iter().map(|pair| pair[side][lane] as i64);
                 digits::join(digits, WIDTH).unsigned_abs()
             };
-            gcds.get_mut(lane).into_iter().for_each(|gcd| *gcd = side(0).gcd(side(1)));
+            if let Some(gcd) = gcds.get_mut(lane) {
+                *gcd = side(0).gcd(side(1));
+            }
         };
         // With 1/4 in place of √N no digit is dropped.
         descend(simd, &mut pairs, f64::from(WIDTH) * WINDOW as f64 - 2.0, finish);

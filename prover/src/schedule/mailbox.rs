@@ -84,14 +84,14 @@ impl Mailbox {
 
     /// `None` when there may be a message.
     pub fn wait_for_report(&mut self, threads: &mut Threads, load: Load) -> Option<Report> {
-        let pause = match load {
-            _ if self.doorbell.is_some() => {
-                let report = threads.wait(Duration::ZERO);
-                if report.is_none() {
-                    self.rest(Duration::MAX);
-                }
-                return report;
+        if self.doorbell.is_some() {
+            let report = threads.wait(Duration::ZERO);
+            if report.is_none() {
+                self.rest(Duration::MAX);
             }
+            return report;
+        }
+        let pause = match load {
             Load::Idle => self.pause_when_idle(),
             Load::HasRoom => self.pause(),
             Load::Full => self.pause_when_busy(),

@@ -5,7 +5,7 @@ use super::convolution::{Number, number};
 use super::fft::Fft;
 use super::shape::{LARGEST_ERROR, Shape, shapes};
 use super::{Demand, Lanes};
-use crate::arith::transform::{Row, Transform, formula};
+use crate::arith::transform::{Row, SHIFT, Transform, formula};
 use crate::arith::{inverse, residue};
 use ecpp_verifier::internal::{Handle, Multiplier};
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -24,7 +24,7 @@ pub fn claims(level: Level, n: &Natural) -> Option<Box<dyn Multiplier>> {
     dispatch!(level, simd => Claims::fastest(simd, n))
 }
 
-pub struct Claims<S: Simd> {
+struct Claims<S: Simd> {
     fft: Fft<S, false>,
     n: Natural,
     digits: usize,
@@ -39,7 +39,7 @@ impl<S: Simd> Claims<S> {
         Some(Box::new(shapes.find_map(|shape| Self::new(simd, n, shape))?))
     }
 
-    pub fn new(simd: S, n: &Natural, shape: Shape) -> Option<Self> {
+    fn new(simd: S, n: &Natural, shape: Shape) -> Option<Self> {
         let (fft, digits) = (Fft::new(simd, &[n], shape)?, shape.leaves * Transform::<S>::LEAF);
         Some(Self { fft, n: n.clone(), digits, reciprocal: OnceCell::new() })
     }
@@ -50,8 +50,6 @@ impl<S: Simd> Claims<S> {
 
     /// Writes the digit of each row's value, rounded.
     fn write(&self, digits: &mut [i32], value: impl Fn(usize) -> Row<S>) {
-        // After this is added, an integer stands in the low bits of a double.
-        const SHIFT: f64 = (3u64 << 51) as f64;
         let (low, high) = digits.split_at_mut(self.digits / 2);
         let rows = low.chunks_exact_mut(S::f64s::LEN).zip(high.chunks_exact_mut(S::f64s::LEN));
         self.fft.convolution.simd.vectorize(

@@ -1,7 +1,7 @@
 //! Long products by FFT, on digits of 16 bits.
 
 use crate::arith::setting::Setting;
-use crate::arith::transform::{self, Row, formula, prefetch, round};
+use crate::arith::transform::{self, Row, SHIFT, formula, prefetch, round};
 use fearless_simd::{Level, dispatch, prelude::*};
 use malachite::base::num::arithmetic::traits::ModPowerOf2;
 use malachite::base::num::basic::traits::One;
@@ -221,8 +221,6 @@ fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
 /// The words of the output of an inverse transform, plus `addend`.
 #[inline(always)]
 fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64>> {
-    // After this is added, the low bits of a double are those of the integer.
-    const SHIFT: f64 = (3u64 << 51) as f64;
     let count = rows.len() * S::f64s::LEN;
     let (mut error, mut largest) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
     let (mut words, mut carries) = (Vec::with_capacity(count / 2), [0i128; 2]);

@@ -11,7 +11,7 @@ mod twiddles;
 
 pub(crate) use pointwise::formula;
 pub use pointwise::{Formula, Pointwise};
-pub use row::{Row, prefetch, round};
+pub use row::{Row, SHIFT, prefetch, round};
 
 use fearless_simd::prelude::*;
 use passes::{lane_twiddles_of_a_leaf, leaves, pass};

@@ -11,11 +11,13 @@ pub struct Row<S: Simd> {
     pub im: S::f64s,
 }
 
+/// After this is added, the nearest integer stands in the low bits of a double.
+pub const SHIFT: f64 = (3u64 << 51) as f64;
+
 /// The nearest integers, for values below 2^51.
 #[inline(always)]
 pub fn round<S: Simd>(x: S::f64s) -> S::f64s {
     // SSE2 has no instruction for it.
-    const SHIFT: f64 = (3u64 << 51) as f64;
     if S::f64s::LEN == 2 { x + SHIFT - SHIFT } else { x.round_ties_even() }
 }
 
