@@ -10,7 +10,7 @@ use ecpp_prover::internal::setting::Setting;
 use ecpp_prover::internal::square_root::SquareRoots;
 use ecpp_prover::internal::transform::{Row, Transform};
 use ecpp_prover::internal::{
-    Invariant, Tower, class_number, cornacchia, gaps, polynomial_power, smooth,
+    Invariant, Tower, class_number, cornacchia, gaps, polynomial_power, shelf, smooth,
 };
 use ecpp_prover::{Options, prove};
 use fearless_simd::{Simd, dispatch};
@@ -82,7 +82,8 @@ fn kernels(criterion: &mut Criterion) {
         bencher.iter(|| class_number::class_numbers(&discriminants))
     });
     group.bench_function("tower of degree 336", |bencher| {
-        bencher.iter(|| Tower::new(Discriminant(100_007), Invariant::Weber, &Unwatched).unwrap())
+        let tower = || Tower::new(Discriminant(100_007), Invariant::Weber);
+        bencher.iter(|| tower().traces(&mut shelf::Shelf::new(&Unwatched)).unwrap())
     });
     for degree in [3, 5, 7] {
         let modulus = [&values[..degree], &[Natural::ONE]].concat();

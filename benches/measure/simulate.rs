@@ -6,6 +6,7 @@
 
 use crate::numbers::Seeded;
 use ecpp_prover::internal::class_number::class_numbers;
+use ecpp_prover::internal::cost::{class_number_time, cornacchia_time};
 use ecpp_prover::internal::discriminant::Discriminant;
 use ecpp_prover::internal::lanes::{MOST_LANES, lane_count};
 use ecpp_prover::internal::richness::richness;
@@ -143,7 +144,7 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
     let bound = tuning.smooth_bound as f64;
     let chance = MERTENS * bound.log2() / bits;
     let test = costs.test_in_lanes;
-    let cornacchia = 0.8 + 1.9 * thousands + 0.1 * thousands * thousands;
+    let cornacchia = cornacchia_time(bits as u64);
     let per_order = 28.0 * thousands + 0.35 * thousands * thousands;
     let fold = bound * if bound > 1e8 { 1.8e-3 } else { 1e-3 };
     // The products of primes are built once, for steps that together weigh as bits/4 of this one.
@@ -175,7 +176,7 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
                 && sample.discriminant <= tuning.discriminant_bound
             {
                 *is_rated = true;
-                times[0] += sample.count * (0.8 + 0.0016 * (sample.discriminant as f64).sqrt());
+                times[0] += sample.count * class_number_time(Discriminant(sample.discriminant));
             }
         }
         let (mut orders, mut by_penalty) = (0.0, [[0.0; 2]; SCORES]);

@@ -39,7 +39,7 @@ pub use proof::prove;
 pub mod internal {
     pub use crate::arith::{
         gaps, half_gcd, lanes, long, notes, oversight, polynomial_power, power, roots::root,
-        setting, square_root, transform,
+        setting, shelf, square_root, transform,
     };
     pub use crate::cli::{cert_main, prove_main};
     pub use crate::curve::FindCurves;
@@ -47,7 +47,7 @@ pub mod internal {
         Link, cornacchia, primorial, ranges, richness, smooth, squares, tuning,
     };
     pub use crate::error::Stop;
-    pub use crate::field::{class_number, discriminant, invariant::Invariant, tower::Tower};
+    pub use crate::field::{class_number, cost, discriminant, invariant::Invariant, tower::Tower};
     pub use crate::proof::chain::Chain;
     pub use crate::proof::checkpoint::{Checkpoint, records};
     pub use crate::proof::{Nobody, Observer, Phases, Plan, STAGES, complete};

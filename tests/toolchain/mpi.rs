@@ -1,6 +1,11 @@
 //! Three ranks on this machine, over shared memory or loopback.
 
+use crate::checkpoints::facts;
+use crate::fixtures::read_fixture;
+use crate::resuming::encoded;
 use crate::sandbox::{Sandbox, finish};
+use ecpp_prover::internal::notes::{Key, Note};
+use ecpp_prover::internal::records::{Fact, curve_scope};
 
 const PROVE: &str = "ecpp-prove 10^499+153 --threads 1";
 
@@ -59,6 +64,20 @@ fn a_lost_rank_ends_the_job_and_the_checkpoint_resumes_it() {
     assert!(finish(job).status != Some(0) && sandbox.files() == ["p.checkpoint"]);
     sandbox.run(&format!("{} {PROVE} --mpi -o p", mpirun(4))).says(0, "resuming from p.checkpoint");
     sandbox.run("ecpp-verify p --expect 10^499+153").succeeds();
+}
+
+/// A wrong note leaves a warning, and so shows that it has arrived.
+#[test]
+fn the_notes_of_a_task_reach_its_rank() {
+    let (sandbox, expression) = (Sandbox::new(), "10^199+153");
+    let mut saved = facts(&read_fixture("released/version-2-within-tasks.checkpoint"), expression);
+    let Fact::Link(second) = &saved[2] else { panic!("two links follow the number") };
+    let key = Key::of_numbers("j", [&second.number, &second.discriminant.0.into()]);
+    let note = Note { done: 0, values: vec![5u8.into()] };
+    saved.push(Fact::Note { scope: curve_scope(&second.number), key, note });
+    sandbox.write("p.checkpoint", encoded(&saved, expression));
+    let prove = format!("{} ecpp-prove {expression} --mpi -o p --save-every 1ms", mpirun(3));
+    sandbox.run(&prove).says(0, "the search for a curve failed on rank");
 }
 
 #[test]

@@ -8,12 +8,13 @@ use crate::serial::Serial;
 use ecpp_prover::internal::records::{self, Fact, Life};
 use ecpp_prover::internal::{Chain, Checkpoint, Nobody, Phases, Plan, complete};
 use ecpp_prover::{Method, Options};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 const NUMBER: &str = "10^599+2161";
 const PROVE: &str = "exec ecpp-prove 10^599+2161 -o p --no-verify";
 
-fn encoded(facts: &[Fact], expression: &str) -> Vec<u8> {
+pub fn encoded(facts: &[Fact], expression: &str) -> Vec<u8> {
     let owner = records::owner(&number(expression));
     facts.iter().flat_map(|fact| records::encode(&owner, fact)).collect()
 }
@@ -60,7 +61,8 @@ fn kill_with(
 fn rounds_left(expression: &str, facts: &[Fact], phases: Phases) -> u64 {
     let (sandbox, n) = (Sandbox::new(), number(expression));
     sandbox.write("copy", encoded(facts, expression));
-    let (checkpoint, facts) = Checkpoint::open(&sandbox.path("copy"), &n, Duration::MAX).unwrap();
+    let opened = Checkpoint::open(&sandbox.path("copy"), &n, Duration::from_millis(1));
+    let (checkpoint, facts) = opened.unwrap();
     let (chain, mut workers) =
         (&mut Chain::new(n, Method::Fast, checkpoint, facts), Serial::new(|_| None));
     // More workers would cut fewer tests into smaller batches.
@@ -68,7 +70,7 @@ fn rounds_left(expression: &str, facts: &[Fact], phases: Phases) -> u64 {
     let plan = Plan { options: &Options::default(), phases, verifies: false };
     let ended = complete(chain, &plan, &mut workers, &mut Nobody);
     assert!(chain.is_grounded() && ended.is_ok() == (phases != Phases::First));
-    workers.rounds.0.get()
+    workers.rounds.count.get()
 }
 
 #[test]
@@ -126,9 +128,32 @@ fn the_checkpoint_of_version_2_opens_whole_and_wrong_notes_do_no_harm() {
         rounds_left(expression, &saved, Phases::Both)
             < rounds_left(expression, &lasting, Phases::Both)
     );
+    assert_wrong_notes_do_no_harm(expression, &saved);
+}
 
+/// It has notes on a check, on a class polynomial and on a search.
+#[test]
+fn the_checkpoint_from_within_tasks_saves_work_in_each_and_wrong_notes_do_no_harm() {
+    let expression = "10^199+153";
+    let saved = facts(&read_fixture("released/version-2-within-tasks.checkpoint"), expression);
+    let scope = |fact: &Fact| match fact {
+        Fact::Note { scope, .. } => Some(*scope),
+        _ => None,
+    };
+    let scopes: BTreeSet<_> = saved.iter().filter_map(scope).collect();
+    assert_eq!(scopes.len(), 3);
+    let with_all = rounds_left(expression, &saved, Phases::Both);
+    for missing in scopes {
+        let fewer: Vec<_> = saved.iter().filter(|f| scope(f) != Some(missing)).cloned().collect();
+        assert!(with_all < rounds_left(expression, &fewer, Phases::Both));
+    }
+    assert_wrong_notes_do_no_harm(expression, &saved);
+}
+
+fn assert_wrong_notes_do_no_harm(expression: &str, saved: &[Fact]) {
+    let sandbox = Sandbox::new();
     for round in 0..6u8 {
-        let mut wrong = saved.clone();
+        let mut wrong = saved.to_vec();
         for fact in &mut wrong {
             let Fact::Note { note, .. } = fact else { continue };
             match round {
@@ -140,7 +165,8 @@ fn the_checkpoint_of_version_2_opens_whole_and_wrong_notes_do_no_harm() {
             }
         }
         sandbox.write("p.checkpoint", encoded(&wrong, expression));
-        sandbox.run(&format!("ecpp-prove {expression} -o p --force")).says(0, ", verified");
+        let prove = format!("ecpp-prove {expression} -o p --force --threads 2 --save-every 1ms");
+        sandbox.run(&format!("{prove} && ecpp-verify p")).says(0, ", verified");
     }
 }
 

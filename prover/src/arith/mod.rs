@@ -14,7 +14,9 @@ pub mod polynomial_power;
 pub mod power;
 pub mod roots;
 pub mod setting;
+pub mod shelf;
 pub mod square_root;
+mod stored;
 #[cfg(test)]
 mod tests;
 pub mod transform;

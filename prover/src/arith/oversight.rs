@@ -32,6 +32,11 @@ pub trait Overseer {
         self.notebook()?.borrow().recall(key).cloned()
     }
 
+    /// Whether a note would now be handed in at once.
+    fn wants_a_note(&self) -> bool {
+        self.notebook().is_some_and(|notebook| notebook.borrow().is_due())
+    }
+
     fn note(&self, key: Key, note: Note) {
         let Some(notebook) = self.notebook() else { return };
         let notebook = &mut *notebook.borrow_mut();
@@ -66,20 +71,18 @@ impl Resumable<'_> {
         mut round: impl FnMut(u64, &mut [L::Residues]),
     ) {
         let overseer = self.overseer;
-        let saving = overseer.notebook().map(|notebook| {
-            let numbers = self.moduli.iter().chain(&self.inputs).copied();
-            (notebook, Key::of_numbers(self.name, numbers))
-        });
-        let note = saving.and_then(|(_, key)| overseer.recall(&key));
+        let numbers = self.moduli.iter().chain(&self.inputs).copied();
+        let key = overseer.notebook().map(|_| Key::of_numbers(self.name, numbers));
+        let note = key.and_then(|key| overseer.recall(&key));
         let done = note.and_then(|note| self.restore(lanes, &note, rounds, state)).unwrap_or(0);
         for left in (0..rounds - done).rev() {
             if !overseer.goes_on() || lanes.is_spoiled() {
                 return;
             }
             round(left, state);
-            if let Some((notebook, key)) = saving
+            if let Some(key) = key
                 && left.is_multiple_of(ROUNDS_BETWEEN_LOOKS)
-                && (left == 0 || notebook.borrow().is_due())
+                && (left == 0 || overseer.wants_a_note())
             {
                 let values = state.iter().flat_map(|residues| lanes.store(residues)).collect();
                 if !lanes.is_spoiled() {

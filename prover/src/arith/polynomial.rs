@@ -2,6 +2,8 @@
 
 use super::inverse;
 use super::lanes::{Computation, Demand, Lanes, compute};
+use super::notes::{Key, Note};
+use super::oversight::Overseer;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModAdd;
 use malachite::base::num::basic::traits::Zero;
@@ -42,14 +44,20 @@ pub fn store<L: Lanes>(lanes: &L, polynomial: &[L::Residues]) -> Vec<Natural> {
 }
 
 /// The monic gcd of a monic `a` and `b`, and `a` divided by it. `None` shows that N is composite.
-pub fn gcd_and_cofactor(a: &[Natural], b: &[Natural], n: &Natural) -> Option<[Vec<Natural>; 2]> {
-    compute(&[n], &Gcd { a, b, n })
+pub fn gcd_and_cofactor(
+    a: &[Natural],
+    b: &[Natural],
+    n: &Natural,
+    overseer: &dyn Overseer,
+) -> Option<[Vec<Natural>; 2]> {
+    compute(&[n], &Gcd { a, b, n, overseer })
 }
 
 struct Gcd<'a> {
     a: &'a [Natural],
     b: &'a [Natural],
     n: &'a Natural,
+    overseer: &'a dyn Overseer,
 }
 
 impl Computation for Gcd<'_> {
@@ -61,9 +69,27 @@ impl Computation for Gcd<'_> {
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
-        let whole = load(lanes, self.a);
-        let (mut a, mut b) = (whole.clone(), load(lanes, self.b));
+        let (whole, overseer) = (load(lanes, self.a), self.overseer);
+        let inputs = self.a.iter().chain([self.n]).chain(self.b);
+        let key = overseer.notebook().map(|_| Key::of_numbers("gcd", inputs));
+        // The note has a and then b, and the length of a.
+        let noted = key.and_then(|key| overseer.recall(&key)?.unsealed(key));
+        let (mut a, mut b) = match &noted {
+            Some(Note { done, values }) => {
+                let (a, b) = values.split_at(*done as usize);
+                (load(lanes, a), load(lanes, b))
+            }
+            None => (whole.clone(), load(lanes, self.b)),
+        };
+        let note = |a: &[L::Residues], b: &[L::Residues]| {
+            let (done, values) = (a.len() as u64, [store(lanes, a), store(lanes, b)].concat());
+            if let Some(key) = key.filter(|_| !lanes.is_spoiled()) {
+                overseer.note(key, Note { done, values }.sealed(key));
+            }
+        };
+        let mut has_note = noted.is_some();
         while let Some(leading) = b.last() {
+            overseer.goes_on().then_some(())?;
             let leading = lanes.store(leading).remove(0);
             if leading == 0 {
                 b.pop();
@@ -73,6 +99,13 @@ impl Computation for Gcd<'_> {
             let monic: Vec<_> = b.iter().map(|c| lanes.product(c, &scale)).collect();
             [_, b] = divide(lanes, &a, &monic);
             a = monic;
+            if overseer.wants_a_note() {
+                note(&a, &b);
+                has_note = true;
+            }
+        }
+        if has_note {
+            note(&a, &b);
         }
         Some([store(lanes, &a), store(lanes, &divide(lanes, &whole, &a)[0])])
     }

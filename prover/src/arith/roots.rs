@@ -86,7 +86,7 @@ fn split(
         // Of two classes, the second is the cofactor of the first.
         for term in [-1, 2].into_iter().take(if classes == 2 { 1 } else { 2 }) {
             power[0] = residue(Integer::from(&power[0]) + Integer::from(term), n);
-            factors.extend(gcd_and_cofactor(&polynomial, &power, n)?);
+            factors.extend(gcd_and_cofactor(&polynomial, &power, n, overseer)?);
         }
         factors.retain(|factor| 1 < factor.len() && factor.len() <= degree);
         if let Some(smallest) = factors.into_iter().min_by_key(Vec::len) {

@@ -125,11 +125,24 @@ impl SquareRoots {
 
     /// Whether `later` is for the same N, and right about what else it knows.
     pub fn leads_to(&self, later: &Self) -> bool {
-        let n = &self.n;
-        let is_generator = |x: &Natural| x < n && self.squares(x).last() == Some(n - Natural::ONE);
-        later.n == *n
+        later.n == self.n
             && (later.generator == self.generator
-                || later.generator.as_ref().is_some_and(is_generator))
+                || later.generator.as_ref().is_some_and(|x| self.is_generator(x)))
+    }
+
+    fn is_generator(&self, x: &Natural) -> bool {
+        *x < self.n && self.squares(x).last() == Some(&self.n - Natural::ONE)
+    }
+
+    pub fn generator(&self) -> Option<&Natural> {
+        self.generator.as_ref()
+    }
+
+    /// Takes it if it is one.
+    pub fn adopt_generator(&mut self, x: &Natural) {
+        if self.needs_generator() && self.is_generator(x) {
+            self.generator = Some(x.clone());
+        }
     }
 
     /// The long part of the method of Tonelli and Shanks, and in a further lane the generator.

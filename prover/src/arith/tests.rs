@@ -3,7 +3,6 @@ use super::half_gcd::first_remainder_at_most;
 use super::lanes::compute_with;
 use super::log2;
 use super::long::{Divisor, Multiplier};
-use super::notes::{Notebook, Notes};
 use super::oversight::{Overseer, Unwatched};
 use super::polynomial::{evaluate, gcd_and_cofactor};
 use super::polynomial_power::{PowerOfX, power_of_x};
@@ -11,14 +10,14 @@ use super::power::{Power, lucas_traces, powers};
 use super::roots::root;
 use super::setting::Setting;
 use super::square_root::{SquareRoots, non_residue};
-use crate::test_support::{Seeded, next_prime, seeded_prime, with_roots};
+use super::stored::Stored;
+use crate::test_support::{Seeded, in_brief_runs, next_prime, seeded_prime, with_roots};
 use malachite::base::num::arithmetic::traits::{FloorSqrt, Gcd, ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
-use malachite::{Integer, Natural};
-use std::cell::{Cell, RefCell};
-use std::time::Duration;
+use malachite::{Float, Integer, Natural};
+use std::cell::Cell;
 
 #[test]
 fn lehmer_steps_stop_where_euclid_does() {
@@ -90,27 +89,6 @@ impl Overseer for Fickle {
     }
 }
 
-/// Has every note handed in, and stops after so many rounds.
-struct Brief {
-    rounds_left: Cell<u64>,
-    notebook: RefCell<Notebook>,
-    saved: RefCell<Notes>,
-}
-
-impl Overseer for Brief {
-    fn goes_on(&self) -> bool {
-        self.rounds_left.replace(self.rounds_left.get().saturating_sub(1)) > 0
-    }
-
-    fn notebook(&self) -> Option<&RefCell<Notebook>> {
-        Some(&self.notebook)
-    }
-
-    fn hand_in(&self, notes: Notes) {
-        self.saved.borrow_mut().extend(notes);
-    }
-}
-
 #[test]
 fn every_long_loop_ends_although_each_run_is_too_short_for_it() {
     let (mut seeded, n) = (Seeded(6), &seeded_prime(700, 1));
@@ -125,15 +103,20 @@ fn every_long_loop_ends_although_each_run_is_too_short_for_it() {
         &|overseer| power_of_x(exponent, &with_roots(&values, n), n, overseer),
     ];
     for computation in computations {
-        let mut notes = Notes::new();
-        let run = |_| {
-            let notebook = Notebook::new(notes.clone(), Some(Duration::ZERO)).into();
-            let brief = Brief { rounds_left: 300.into(), notebook, saved: notes.clone().into() };
-            let result = computation(&brief);
-            notes = brief.saved.take();
-            (brief.rounds_left.get() > 0).then_some(result)
-        };
-        assert_eq!((0..100).find_map(run), Some(computation(&Unwatched)));
+        assert_eq!(in_brief_runs(300, |context| computation(context)), computation(&Unwatched));
+    }
+    let roots: Vec<_> = (0..60).map(|_| seeded.natural(699)).collect();
+    let [a, b, common, rest] = [0..40, 30..60, 30..40, 0..30].map(|at| with_roots(&roots[at], n));
+    let found = in_brief_runs(8, |context| gcd_and_cofactor(&a, &b, n, context));
+    assert_eq!(found, Some([common, rest]));
+}
+
+#[test]
+fn a_float_comes_back_from_a_note_with_its_value_and_its_precision() {
+    let third = Float::from_unsigned_prec(1u8, 200).0 / Float::from(3u8);
+    for float in [Float::from(0u8), Float::from(1u8), &third << 5000u16, -(third >> 5000u16)] {
+        let back = Float::load(&mut float.store().into_iter()).unwrap();
+        assert_eq!((back.get_prec(), &back), (float.get_prec(), &float));
     }
 }
 
@@ -189,12 +172,15 @@ fn a_gcd_has_the_common_roots() {
         let other: Vec<_> =
             with(first..14).iter().map(|c| c * &roots[0] % &n).chain([Natural::ZERO]).collect();
         assert_eq!(
-            gcd_and_cofactor(&with(0..9), &other, &n),
+            gcd_and_cofactor(&with(0..9), &other, &n, &Unwatched),
             Some([with(first..9), with(0..first)])
         );
     }
     let composite = &n * Natural::from(7u8);
-    assert_eq!(gcd_and_cofactor(&with(0..3), &[Natural::ONE, n.clone()], &composite), None);
+    assert_eq!(
+        gcd_and_cofactor(&with(0..3), &[Natural::ONE, n.clone()], &composite, &Unwatched),
+        None
+    );
 }
 
 /// The filter may pass too much, but it must see every gap that a solution makes.

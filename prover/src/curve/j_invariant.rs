@@ -3,6 +3,7 @@
 use crate::arith::oversight::Overseer;
 use crate::arith::polynomial::{derivative, evaluate};
 use crate::arith::roots::root;
+use crate::arith::shelf::{Array, Shelf};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{inverse, residue};
 use crate::downrun::Link;
@@ -15,57 +16,95 @@ use crate::schedule::statistics::Activity;
 use malachite::base::num::arithmetic::traits::{ModMul, ModNeg, ModPow, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::{Integer, Natural};
+use std::cell::LazyCell;
 
 /// The j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D).
 pub fn j_invariant(link: &Link, invariant: Invariant, context: &Context<'_>) -> Option<Natural> {
-    let Link { number: n, discriminant, roots, .. } = link;
-    let tower = context
-        .measure(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant, context))?;
+    let Link { number: n, discriminant, .. } = link;
+    let tower =
+        &context.measure(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant));
+    let (shelf, square_roots) = (Shelf::new(context), SquareRoots::new(n));
+    let mut ascent = Ascent { link, tower, context, shelf, square_roots };
+    let top = ascent.elements(0)?;
+    ascent.shelf.settle(&top, None);
     context.measure(Activity::Roots, || {
-        let square_roots = &mut SquareRoots::new(n);
-        let value = value_modulo(&tower, n, roots, square_roots, context)?;
-        j_from(invariant, *discriminant, &value, n, square_roots, context)
+        j_from(invariant, *discriminant, &top.values[0], n, &mut ascent.square_roots, context)
     })
 }
 
-/// One value of the invariant modulo N, from the roots of the radicands of D's signed primes.
-pub fn value_modulo(
-    tower: &Tower,
-    n: &Natural,
-    roots: &[Natural],
-    square_roots: &mut SquareRoots,
-    overseer: &dyn Overseer,
-) -> Option<Natural> {
-    let root_of_minus_m = roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
-    let inverses = roots[..roots.len() - 1].iter().map(|root| inverse(root, n));
-    let inverses: Vec<_> = inverses.collect::<Option<_>>()?;
-    let scale = inverse(2u64 << inverses.len(), n)?;
-    let weights = subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
-    let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
-    let image = |traces: &Vec<(Integer, Integer)>| {
-        let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
-        for ((u, v), weight) in traces.iter().zip(&weights) {
-            u_sum += u * weight;
-            v_sum += v * weight;
-        }
-        residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)
-    };
-    let mut elements: Vec<_> = tower.traces.iter().map(image).collect();
+/// The way up a tower modulo N. At the top is one element, a value of the invariant.
+struct Ascent<'a> {
+    link: &'a Link,
+    tower: &'a Tower,
+    context: &'a Context<'a>,
+    shelf: Shelf<'a>,
+    square_roots: SquareRoots,
+}
 
-    for &degree in tower.degrees.iter().rev() {
-        let (minimal, numerators) = elements.split_at(degree);
-        let minimal: Vec<_> = minimal.iter().rev().cloned().chain([Natural::ONE]).collect();
-        let theta = root(minimal.clone(), n, square_roots, overseer)?;
-        let mut above = vec![theta];
-        if !numerators.is_empty() {
-            let scale = inverse(evaluate(&derivative(&minimal, n), &above[0], n), n)?;
-            for numerator in numerators.chunks(degree) {
-                above.push(evaluate(numerator, &above[0], n).mod_mul(&scale, n));
-            }
+impl Ascent<'_> {
+    fn elements(&mut self, depth: usize) -> Option<Array<Natural>> {
+        let Self { link: Link { number: n, .. }, tower, context, .. } = *self;
+        let key = tower.key("elements", n.limbs().chain([depth as u64]));
+        let elements = self.shelf.recall(key, tower.elements(depth), 1);
+        if elements.is_complete() {
+            return Some(elements);
         }
-        elements = above;
+        let Some(&degree) = tower.degrees.get(depth) else {
+            let shelf = &mut self.shelf;
+            let traces = context.measure(Activity::ClassPolynomials, || tower.traces(shelf))?;
+            return context.measure(Activity::Roots, || self.reduce(elements, &traces));
+        };
+        let below = self.elements(depth + 1)?;
+        context.measure(Activity::Roots, || self.climb(elements, &below, degree))
     }
-    elements.pop()
+
+    /// The elements of the genus field, from the roots of the radicands of D's signed primes.
+    fn reduce(
+        &mut self,
+        elements: Array<Natural>,
+        traces: &Array<Integer>,
+    ) -> Option<Array<Natural>> {
+        let Link { number: n, roots, .. } = self.link;
+        let root_of_minus_m =
+            roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
+        let inverses = roots[..roots.len() - 1].iter().map(|root| inverse(root, n));
+        let inverses: Vec<_> = inverses.collect::<Option<_>>()?;
+        let scale = inverse(2u64 << inverses.len(), n)?;
+        let weights =
+            subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
+        let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
+        self.shelf.fill(elements, Some(traces), |row| {
+            let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
+            for ([u, v], weight) in traces.row(row).as_chunks().0.iter().zip(&weights) {
+                u_sum += u * weight;
+                v_sum += v * weight;
+            }
+            Some([residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)])
+        })
+    }
+
+    /// One level up, with a root of its polynomial P.
+    fn climb(
+        &mut self,
+        elements: Array<Natural>,
+        below: &Array<Natural>,
+        degree: usize,
+    ) -> Option<Array<Natural>> {
+        let n = &self.link.number;
+        self.shelf.settle(below, Some(&elements));
+        let polynomial = |index: usize| &below.values[index * degree..][..degree];
+        let minimal: Vec<_> = polynomial(0).iter().rev().cloned().chain([Natural::ONE]).collect();
+        let known = elements.values.first().cloned();
+        let theta =
+            known.or_else(|| root(minimal.clone(), n, &mut self.square_roots, self.context))?;
+        let scale = LazyCell::new(|| inverse(evaluate(&derivative(&minimal, n), &theta, n), n));
+        self.shelf.fill(elements, Some(below), |row| {
+            Some([match row {
+                0 => theta.clone(),
+                _ => evaluate(polynomial(row), &theta, n).mod_mul(scale.as_ref()?, n),
+            }])
+        })
+    }
 }
 
 /// The way back from a value modulo N to j.

@@ -1,6 +1,7 @@
-use super::j_invariant::value_modulo;
 use super::{CurvePoint, FindCurves, Model, point};
+use crate::arith::notes::Notes;
 use crate::arith::oversight::Unwatched;
+use crate::arith::shelf::Shelf;
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{balanced, prime_factors};
 use crate::downrun::Link;
@@ -10,7 +11,7 @@ use crate::field::invariant::Invariant;
 use crate::field::tower::Tower;
 use crate::schedule::stage::Stage;
 use crate::test_support::tools::{gp, is_installed};
-use crate::test_support::{Seeded, descent, in_place, seeded_prime};
+use crate::test_support::{Seeded, briefly, descent, in_brief_runs, in_place, seeded_prime};
 use malachite::base::num::factorization::traits::IsPrime;
 use malachite::{Integer, Natural};
 use std::collections::HashSet;
@@ -100,7 +101,11 @@ fn every_invariant_leads_to_the_curve_in_every_residue_class() {
     // Where a trace fails to generate its field there is no answer, and j takes over.
     assert_eq!(failures, [(Invariant::Weber, 95, false)]);
     let link = link_for(Discriminant(95));
-    assert!(Tower::new(link.discriminant, Invariant::Weber, &Unwatched).is_some());
+    assert!(
+        Tower::new(link.discriminant, Invariant::Weber)
+            .traces(&mut Shelf::new(&Unwatched))
+            .is_some()
+    );
     let fallback = model(&link);
     assert!(point_on(&link, fallback).is_some());
     if has_pari {
@@ -120,8 +125,7 @@ fn class_numbers_in_the_thousands_fall_into_prime_degrees() {
     for (d, class_number) in [(10_000_055, 3584), (10_000_015, 1134), (10_000_088, 1512)] {
         let link = link_for(Discriminant(d));
         assert_eq!(link.class_number, class_number);
-        let mut degrees =
-            Tower::new(link.discriminant, Invariant::Weber, &Unwatched).unwrap().degrees;
+        let mut degrees = Tower::new(link.discriminant, Invariant::Weber).degrees;
         degrees.sort();
         let wanted = prime_factors((class_number / link.discriminant.genera()).into());
         assert_eq!(degrees, wanted.map(|prime| prime as usize).collect::<Vec<_>>());
@@ -131,27 +135,34 @@ fn class_numbers_in_the_thousands_fall_into_prime_degrees() {
 
 #[test]
 fn too_little_precision_is_noticed_and_raised() {
-    let discriminant = Discriminant(4004);
-    let link = link_for(discriminant);
-    let root = |tower: Tower| {
-        value_modulo(
-            &tower,
-            &link.number,
-            &link.roots,
-            &mut SquareRoots::new(&link.number),
-            &Unwatched,
-        )
-    };
-    let wanted = root(Tower::new(discriminant, Invariant::J, &Unwatched).unwrap());
-    assert!(Tower::starting_at(discriminant, Invariant::J, Some(64), 1, &Unwatched).is_none());
+    let (mut tower, shelf) =
+        (Tower::new(Discriminant(4004), Invariant::J), &mut Shelf::new(&Unwatched));
+    let wanted = tower.traces(shelf).unwrap().values;
     for precision in (32..600).step_by(13) {
-        assert_eq!(
-            root(
-                Tower::starting_at(discriminant, Invariant::J, Some(precision), 12, &Unwatched)
-                    .unwrap()
-            ),
-            wanted
-        );
+        assert!(tower.traces_at(precision, shelf).is_none_or(|traces| traces.values == wanted));
+    }
+    tower.precision /= 3;
+    assert!(tower.traces_at(tower.precision, shelf).is_none());
+    assert_eq!(tower.traces(shelf).unwrap().values, wanted);
+    let resumed = in_brief_runs(30, |context| tower.traces(&mut Shelf::new(context)));
+    assert_eq!(resumed.unwrap().values, wanted);
+}
+
+#[test]
+fn a_class_polynomial_ends_although_each_run_is_too_short_and_keeps_two_arrays_at_most() {
+    let link = &link_for(Discriminant(100_007));
+    // Runs of different lengths end between different notes.
+    for (invariant, rounds) in [(Invariant::Weber, 40), (Invariant::DoubleEta(3, 7), 41)] {
+        assert!(invariant.serves(link.discriminant));
+        let (notes, mut sizes) = (&mut Notes::new(), Vec::new());
+        let run = |_| {
+            sizes.push(notes.len());
+            briefly(rounds, notes, |context| super::j_invariant(link, invariant, context))
+        };
+        assert_eq!((0..1000).find_map(run), Some(j_invariant(link, invariant)));
+        // Here each row has a note, and the roots have a few.
+        let (h, most) = (link.class_number as usize, sizes.into_iter().max().unwrap());
+        assert!(h < most && most <= 2 * h + 2 && notes.len() < 30, "{most} {}", notes.len());
     }
 }
 

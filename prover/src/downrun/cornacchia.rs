@@ -45,15 +45,18 @@ impl Stage for Cornacchia {
 
     /// A trace is checked in full only if it wins.
     fn judge(&self, traces: &Self::Output) -> Judgement {
-        let bits = self.n.significant_bits().div_ceil(2) + 1;
         Judgement::of(traces.iter().all(|(index, trace)| {
-            *index < self.discriminants.len() && trace.even() && trace.significant_bits() <= bits
+            *index < self.discriminants.len() && is_possible_trace(trace, &self.n)
         }))
     }
 
     fn parcels(&self) -> &[Parcel] {
         &self.roots.parcels
     }
+}
+
+pub fn is_possible_trace(trace: &Natural, n: &Natural) -> bool {
+    trace.even() && trace.significant_bits() <= n.significant_bits().div_ceil(2) + 1
 }
 
 impl Cornacchia {

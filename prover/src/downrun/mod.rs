@@ -14,6 +14,7 @@ pub mod smooth;
 pub mod squares;
 #[cfg(test)]
 mod tests;
+mod traces;
 pub mod tuning;
 
 use crate::arith::residue;

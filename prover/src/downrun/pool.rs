@@ -1,9 +1,9 @@
 //! The supply of discriminants for one N: products of the signed primes that are squares modulo N.
 
-use super::rating::{RateDiscriminants, Rating};
-use super::sharing;
+use super::rating::{Family, Rating, Unrated, rate};
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
+use crate::arith::notes::Key;
 use crate::arith::prime_factors;
 use crate::field::discriminant::Discriminant;
 use crate::schedule::coordinator::{Coordinator, Host};
@@ -11,10 +11,7 @@ use crate::{Error, Method, Options};
 use malachite::Natural;
 use std::collections::VecDeque;
 use std::iter::Peekable;
-use std::ops::{ControlFlow, Range};
-
-/// A round can have many such stages, one after the other, so each should reach many workers.
-const RATINGS_PER_TASK: (usize, usize) = (64, 512);
+use std::ops::Range;
 
 /// Whether the user's bounds allow a discriminant.
 pub fn is_allowed(discriminant: Discriminant, class_number: u32, options: &Options) -> bool {
@@ -161,35 +158,36 @@ impl<'a> Pool<'a> {
         tuning: &Tuning,
         coordinator: &mut Coordinator<'_, impl Host>,
     ) -> Result<Vec<Vec<Rated>>, Error> {
-        let (mut found, mut places) = (Vec::new(), Vec::new());
-        for (place, index) in indices.clone().enumerate() {
-            let above = above(index);
-            products(&self.primes[..index], self.primes[index], 1, self.bound, &mut |d, genera| {
+        let family = |index: usize| {
+            let (prime, above, mut members) = (self.primes[index], above(index), Vec::new());
+            products(&self.primes[..index], prime, 1, self.bound, &mut |d, genera| {
                 // Only an even D gives an order that is twice an odd number.
                 if d > above && (self.options.method == Method::Fast || d.is_multiple_of(4)) {
-                    found.push((Discriminant(d), genera));
+                    members.push(Unrated {
+                        discriminant: Discriminant(d),
+                        genera,
+                        class_number: None,
+                    });
                 }
             });
-            places.resize(found.len(), place);
-        }
-        let task = |chunk: &[_]| RateDiscriminants {
-            discriminants: chunk.to_vec(),
-            tuning: tuning.clone(),
+            let key =
+                Key::of("class numbers", [prime as u64, above, self.bound, members.len() as u64]);
+            Family { key, members }
         };
-        let (fewest, most) = RATINGS_PER_TASK;
-        let size = found.len().div_ceil(sharing(coordinator.workers())).clamp(fewest, most);
-        let tasks = found.chunks(size).map(task).collect();
-        let (mut found, mut all) = (found.into_iter().zip(places), vec![Vec::new(); indices.len()]);
-        coordinator.run_each(tasks, |ratings, _| {
-            for (rating, ((discriminant, genera), place)) in ratings.into_iter().zip(&mut found) {
-                let Rating { class_number, penalty, burden } = rating;
-                let rated =
-                    Rated { discriminant, class_number, genera, penalty, burden, sequence: 0 };
-                if is_allowed(discriminant, class_number, self.options) {
-                    all[place].push(rated);
-                }
+        let mut all = vec![Vec::new(); indices.len()];
+        rate(indices.map(family).collect(), tuning, coordinator, |place, unrated, rating| {
+            let (&Unrated { discriminant, genera, .. }, Rating { class_number, penalty, burden }) =
+                (unrated, rating);
+            if is_allowed(discriminant, class_number, self.options) {
+                all[place].push(Rated {
+                    discriminant,
+                    class_number,
+                    genera,
+                    penalty,
+                    burden,
+                    sequence: 0,
+                });
             }
-            ControlFlow::Continue(())
         })?;
         Ok(all)
     }

@@ -4,6 +4,7 @@
 //! cost, and the descent backtracks if one fails.
 
 use crate::Witness;
+use crate::arith::notes::Key;
 use crate::arith::oversight::Overseer;
 use crate::arith::power::{Power, powers};
 use crate::arith::small_residue;
@@ -13,6 +14,7 @@ use crate::schedule::statistics::Activity;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{CheckedSqrt, ModSquare};
 use malachite::base::num::basic::traits::{One, Two};
+use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::factorization::traits::{IsPrime, Primes};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -49,12 +51,16 @@ impl Stage for FermatTests {
     fn judge(&self, winner: &Option<usize>) -> Judgement {
         Judgement::of(winner.is_none_or(|index| index < self.candidates.len()))
     }
+
+    fn folder(&self) -> Option<Key> {
+        Some(Key::of("Fermat tests", self.candidates.iter().map(u64::wrapping_from)))
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StrongTests {
     n: Natural,
-    bases: Vec<u32>,
+    pub bases: Vec<u32>,
 }
 
 impl Stage for StrongTests {
@@ -69,12 +75,17 @@ impl Stage for StrongTests {
     fn judge(&self, witness: &Option<u32>) -> Judgement {
         Judgement::Sound.doubted_if(witness.is_some())
     }
+
+    /// Named after the first base, since the number of workers decides how many follow.
+    fn folder(&self) -> Option<Key> {
+        Some(Key::of("strong tests", [u64::wrapping_from(&self.n), self.bases[0].into()]))
+    }
 }
 
 impl StrongTests {
-    /// Tests to so many batches of [`BASES`] bases. The first base is 2, and the others are hashed
-    /// from N, so that no number made to pass fixed bases passes for long.
-    pub fn tasks(n: &Natural, batches: u32, workers: usize) -> Vec<Self> {
+    /// Tests to so many batches of [`BASES`] bases, but for the first `passed`. The first base is 2,
+    /// and the others are hashed from N, so that no number made to pass fixed bases passes for long.
+    pub fn tasks(n: &Natural, batches: u32, passed: usize, workers: usize) -> Vec<Self> {
         let batch = |batch| -> [u32; BASES] {
             let digest = Sha256::digest(format!("{batch} {n:x}"));
             std::array::from_fn(|lane| match (batch, lane) {
@@ -82,7 +93,7 @@ impl StrongTests {
                 _ => u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3,
             })
         };
-        let bases: Vec<_> = (0..batches).flat_map(batch).collect();
+        let bases: Vec<_> = (0..batches).flat_map(batch).skip(passed).collect();
         let size = bases.len().div_ceil(workers).clamp(1, BASES);
         bases.chunks(size).map(|bases| Self { n: n.clone(), bases: bases.to_vec() }).collect()
     }

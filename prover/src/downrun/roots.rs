@@ -57,6 +57,10 @@ impl Stage for TakeRoots {
                 && roots.iter().zip(&self.values).all(is_near),
         )
     }
+
+    fn folder(&self) -> Option<Key> {
+        Some(Key::of("roots", self.values.iter().map(|&value| value as u64)))
+    }
 }
 
 /// Values, and the roots of their radicands in the same order.
@@ -144,6 +148,12 @@ impl Roots {
 
     /// The values whose roots have to be ordered. Notes from an earlier run may have some.
     pub fn missing(&mut self, values: &[i64], notebook: &Notebook) -> Vec<i64> {
+        if self.lanes_lost() > 0
+            && let Some(noted) =
+                notebook.recall(&generator_key()).and_then(|note| note.values.first())
+        {
+            self.square_roots.adopt_generator(noted);
+        }
         let is_missing = |&value: &i64| {
             if self.known.contains(&value) {
                 return false;
@@ -217,6 +227,8 @@ impl Roots {
             let Some((later, roots)) = coordinator.output(ticket)? else { return Ok(false) };
             if self.square_roots.needs_generator() {
                 self.square_roots = later;
+                let generator = self.square_roots.generator().cloned().into_iter().collect();
+                coordinator.host.notebook().write(generator_key(), |note| note.values = generator);
             }
             for (value, root) in values.into_iter().zip(roots) {
                 let Some(root) = self.square_roots.correct(root.near) else { return Ok(false) };
@@ -229,6 +241,10 @@ impl Roots {
         }
         Ok(true)
     }
+}
+
+fn generator_key() -> Key {
+    Key::of("generator", [])
 }
 
 fn key(value: i64) -> Key {

@@ -4,17 +4,16 @@
 //! Each stage notes how far it has come, so that a search that starts again soon catches up.
 
 use super::candidates::{Candidate, Candidates};
-use super::cornacchia::Cornacchia;
 use super::pool::{Pool, Rated};
 use super::ranges::Ranges;
 use super::richness::richness;
 use super::roots::Roots;
 use super::smooth::SmoothParts;
+use super::traces::traces;
 use super::tuning::Tuning;
-use super::{Link, curve_order, least_next, sharing};
-use crate::arith::lanes::MOST_LANES;
+use super::{Link, curve_order, least_next};
 use crate::arith::log2;
-use crate::arith::notes::{Key, Note};
+use crate::arith::notes::Key;
 use crate::schedule::coordinator::{Coordinator, Host};
 use crate::{Error, Method, Options};
 use malachite::base::num::arithmetic::traits::{DivMod, Parity};
@@ -24,8 +23,6 @@ use malachite::{Integer, Natural};
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-/// Enough to pay for loading their roots, and few enough to keep them in memory.
-const DISCRIMINANTS_PER_TASK: (usize, usize) = (96, 2048);
 /// A δ or a bound on the primes of h can starve a search that still has discriminants.
 const MOST_ROUNDS_WITHIN_LIMITS: usize = 16;
 
@@ -83,7 +80,7 @@ impl<H: Host> Search<'_, '_, H> {
             if !self.roots.take(&values, self.coordinator)? {
                 return Ok(Found::Composite);
             }
-            let traces = self.traces(round)?;
+            let traces = traces(self.n, round, &self.roots.table, self.coordinator)?;
             self.add_candidates(traces, avoided)?;
 
             rounds += 1;
@@ -109,10 +106,6 @@ impl<H: Host> Search<'_, '_, H> {
         Ok(())
     }
 
-    fn recall(&mut self, key: &Key) -> Note {
-        self.coordinator.host.notebook().recall(key).cloned().unwrap_or_default()
-    }
-
     /// Starts the roots that the next round may need, if there is an idle worker for each, and then
     /// those of the round after it too. Returns the workers that are still idle.
     fn start_roots_early(&mut self, idle: usize) -> Result<usize, Error> {
@@ -134,48 +127,12 @@ impl<H: Host> Search<'_, '_, H> {
         Ok(idle - values.len())
     }
 
-    /// The even traces of a round's discriminants, in the order of their rank.
-    ///
-    /// The note says how many are done, and which of those have a trace. These are solved again.
-    fn traces(&mut self, mut round: Vec<Rated>) -> Result<Vec<(Rated, Integer)>, Error> {
-        round.sort_unstable_by_key(|rated| rated.sequence);
-        let key = Key::of("traces", round.iter().map(|rated| rated.discriminant.0));
-        let Note { done, values } = self.recall(&key);
-        let solved: HashSet<_> = values.iter().map(u64::wrapping_from).collect();
-        let is_open = |place: &usize| *place as u64 >= done || solved.contains(&(*place as u64));
-        let open: Vec<_> = (0..round.len()).filter(is_open).collect();
-
-        let (fewest, most) = DISCRIMINANTS_PER_TASK;
-        let size = (open.len() / (4 * sharing(self.coordinator.workers()))).clamp(fewest, most);
-        let mut batches = open.chunks(size.next_multiple_of(MOST_LANES));
-        let task = |batch: &[usize]| Cornacchia {
-            n: self.n.clone(),
-            discriminants: batch.iter().map(|&place| round[place].discriminant).collect(),
-            roots: self.roots.table.clone(),
-        };
-        let (tasks, mut traces) = (batches.clone().map(task).collect(), Vec::new());
-        self.coordinator.run_each(tasks, |found, notebook| {
-            let batch = batches.next().expect("one for each task");
-            notebook.write(key, |note| {
-                let places = found.iter().map(|&(index, _)| batch[index] as u64);
-                note.values.extend(places.filter(|&place| place >= done).map(Natural::from));
-                note.done = done.max(batch[batch.len() - 1] as u64 + 1);
-            });
-            for (index, trace) in found {
-                let rated = round[batch[index]];
-                traces.extend([(rated, -&trace), (rated, trace.into())]);
-            }
-            ControlFlow::Continue(())
-        })?;
-        traces.sort_by_key(|(rated, _)| rated.rank());
-        Ok(traces)
-    }
-
     /// The smooth parts of the orders. The note has the first of them.
     fn cofactors(&mut self, orders: &[Natural]) -> Result<Vec<Natural>, Error> {
         let (bits, bound) = (self.n.significant_bits(), self.tuning.smooth_bound);
         let key = Key::of("cofactors", orders.iter().map(u64::wrapping_from).chain([bound]));
-        let mut cofactors = self.recall(&key).values;
+        let noted = self.coordinator.host.notebook().recall(&key);
+        let mut cofactors = noted.map(|note| note.values.clone()).unwrap_or_default();
         let open = orders.get(cofactors.len()..).unwrap_or_default();
         let tasks = SmoothParts::tasks(open, bits, self.ranges, self.coordinator.workers());
         let ranges = self.ranges.count();

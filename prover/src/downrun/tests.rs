@@ -172,7 +172,7 @@ fn the_filter_of_cornacchia_loses_no_solution() {
 
 #[test]
 fn a_strong_test_finds_minus_1_after_thousands_of_squarings() {
-    let witness = |n: Natural| StrongTests::tasks(&n, 1, 1)[0].witness(&Unwatched);
+    let witness = |n: Natural| StrongTests::tasks(&n, 1, 0, 1)[0].witness(&Unwatched);
     let proth = |twos: u64| (Natural::from(3u8) << twos) + Natural::from(1u8);
     assert_eq!([2208, 2816, 3168, 3189].map(|twos| witness(proth(twos))), [None; 4]);
     assert_eq!(witness(proth(3170)), Some(2));

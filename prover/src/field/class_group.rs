@@ -16,10 +16,15 @@ pub struct ClassGroup {
 
 /// The primitive reduced forms of discriminant −d, the principal one first.
 pub fn reduced_forms(d: u64) -> Vec<Form> {
-    let mut forms = Vec::new();
-    for b in (d % 2..=(d / 3).isqrt()).step_by(2) {
+    // A prime that is inert divides no a, which rules out most of them.
+    let may_lead =
+        |&a: &u64| prime_factors(a).all(|p| (-(d as i64)).kronecker_symbol(p as i64) != -1);
+    let largest = (d / 3).isqrt();
+    let (leading, mut forms) = ((1..=largest).filter(may_lead).collect::<Vec<_>>(), Vec::new());
+    for b in (d % 2..=largest).step_by(2) {
         let product = (b * b + d) / 4;
-        for a in (b.max(1)..=product.isqrt()).filter(|&a| product.is_multiple_of(a)) {
+        let range = [b, product.isqrt() + 1].map(|end| leading.partition_point(|&a| a < end));
+        for &a in leading[range[0]..range[1]].iter().filter(|&&a| product.is_multiple_of(a)) {
             let form = Form::new(a.into(), b.into(), d.into());
             if form.content() == 1 {
                 forms.push(form);

@@ -17,6 +17,16 @@ const QUADRATIC: f64 = 1.1;
 const CUBIC_FORMULA: f64 = 2.4;
 const SHARE_ON_FFT_LANES: f64 = 0.72;
 
+pub fn class_number_time(Discriminant(d): Discriminant) -> f64 {
+    0.8 + 0.0016 * (d as f64).sqrt()
+}
+
+/// For one discriminant among many, nearly all of which have no solution.
+pub fn cornacchia_time(bits: u64) -> f64 {
+    let thousands = bits as f64 / 1000.0;
+    0.8 + 1.9 * thousands + 0.1 * thousands * thousands
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CostModel {
     /// The time of one Fermat test among many, and of an exponentiation that runs alone.

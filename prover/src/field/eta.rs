@@ -7,16 +7,51 @@ use malachite::base::num::arithmetic::traits::Sqrt;
 use std::collections::HashMap;
 use std::f64::consts::{LOG2_E, PI};
 
-/// Evaluates η at one precision. The series is summed once for each reduced point and its mirror.
+/// Evaluates η at one precision.
 pub struct Eta {
     precision: u64,
     pi: Float,
     roots_of_unity: Vec<Complex>,
     /// √d, by d.
     radicals: HashMap<i128, Float>,
-    /// |q^(1/24)|, by (d, a).
-    moduli: HashMap<(i128, i128), Float>,
-    values: HashMap<Form, Complex>,
+    /// |q^(1/24)| for the last (a, d), on which alone it depends.
+    modulus: Option<((i128, i128), Float)>,
+}
+
+/// The reduced points at which the series is summed. Each serves its class and the mirror image.
+pub struct ReducedPoints(pub Vec<Form>);
+
+/// η at each of some reduced points.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub points: &'a ReducedPoints,
+    pub values: &'a [Complex],
+}
+
+fn place(z: &Form) -> (i128, i128, i128) {
+    (z.a, z.d(), z.b)
+}
+
+fn unmirrored(z: Form) -> Form {
+    Form { b: z.b.abs(), ..z }
+}
+
+impl ReducedPoints {
+    pub fn of(points: impl Iterator<Item = Form>) -> Self {
+        let mut reduced: Vec<_> =
+            points.map(|point| unmirrored(point.reduced_with_matrix().0)).collect();
+        reduced.sort_unstable_by_key(place);
+        reduced.dedup();
+        Self(reduced)
+    }
+}
+
+impl Table<'_> {
+    fn at(self, z: Form) -> Complex {
+        let index = self.points.0.binary_search_by_key(&place(&unmirrored(z)), place);
+        let value = self.values[index.expect("the table is made for this point")].clone();
+        if z.b < 0 { value.conjugate() } else { value }
+    }
 }
 
 /// log₂|η(τ)|, nearly: |η|·(Im τ)^¼ is invariant, and at a reduced point η is close to q^(1/24).
@@ -46,15 +81,8 @@ impl Eta {
             let Complex { re, im } = roots_of_unity[index].clone();
             roots_of_unity.push(Complex { re: -im, im: re });
         }
-        let (radicals, moduli, values) = Default::default();
-        Self {
-            precision,
-            pi: Float::pi_prec(precision).0,
-            roots_of_unity,
-            radicals,
-            moduli,
-            values,
-        }
+        let pi = Float::pi_prec(precision).0;
+        Self { precision, pi, roots_of_unity, radicals: HashMap::new(), modulus: None }
     }
 
     pub fn precision(&self) -> u64 {
@@ -76,10 +104,11 @@ impl Eta {
         numerator: &[Form],
         denominator: &[Form],
         mut turn: i128,
+        table: Table<'_>,
     ) -> Complex {
         let mut product = |points: &[Form], sign: i128| {
             let factors = points.iter().map(|&point| {
-                let (value, exponent) = self.up_to_root_of_unity(point);
+                let (value, exponent) = self.up_to_root_of_unity(point, table);
                 turn += 2 * sign * exponent;
                 value
             });
@@ -90,11 +119,11 @@ impl Eta {
     }
 
     /// (v, k) with η(τ) = ζ₂₄^k · v, by the transformation law of η.
-    fn up_to_root_of_unity(&mut self, point: Form) -> (Complex, i128) {
+    fn up_to_root_of_unity(&mut self, point: Form, table: Table<'_>) -> (Complex, i128) {
         let (z, matrix) = point.reduced_with_matrix();
         let [p, q, r, s] =
             if (matrix[2], matrix[3]) < (0, 0) { matrix.map(|x| -x) } else { matrix };
-        let value = self.at_reduced(z);
+        let value = table.at(z);
         if r == 0 {
             return (value, q);
         }
@@ -104,23 +133,16 @@ impl Eta {
         (&value * &Complex { re, im }.square_root(), (p + s - dedekind_sum(s, r)) / r)
     }
 
-    fn at_reduced(&mut self, z: Form) -> Complex {
-        if z.b < 0 {
-            return self.at_reduced(Form { b: -z.b, ..z }).conjugate();
-        }
-        if let Some(value) = self.values.get(&z) {
-            return value.clone();
-        }
+    pub fn at_reduced(&mut self, z: Form) -> Complex {
         let unit = &self.pi / Float::from(24 * z.a);
         let logarithm = -(self.radical(z.d()) * &unit);
-        let precision = self.precision;
-        let modulus =
-            self.moduli.entry((z.d(), z.a)).or_insert_with(|| logarithm.exp_prec(precision).0);
+        let (precision, shape) = (self.precision, (z.a, z.d()));
+        self.modulus.take_if(|(last, _)| *last != shape);
+        let (_, modulus) =
+            self.modulus.get_or_insert_with(|| (shape, logarithm.exp_prec(precision).0));
         let (im, re, ..) = (unit * Float::from(-z.b)).sin_cos_prec(precision);
         let q_24th = Complex { re, im }.scaled(modulus);
-        let value = &q_24th * &self.pentagonal_series(q_24th.power(24));
-        self.values.insert(z, value.clone());
-        value
+        &q_24th * &self.pentagonal_series(q_24th.power(24))
     }
 
     /// 1 + Σ (−1)^k (q^(k(3k−1)/2) + q^(k(3k+1)/2)). Small terms need few bits.

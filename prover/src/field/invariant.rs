@@ -4,7 +4,7 @@
 //! b the same modulo twice the level. The values are then conjugate over Q(√−D).
 
 use super::discriminant::Discriminant;
-use super::eta::{Eta, log2_magnitude};
+use super::eta::{Eta, Table, log2_magnitude};
 use super::form::Form;
 use crate::arith::complex::Complex;
 use malachite::base::num::arithmetic::traits::{Gcd, KroneckerSymbol};
@@ -50,6 +50,7 @@ pub fn canonical_exponent(primes: &[u8]) -> u32 {
 
 impl Invariant {
     /// The eta quotients are those whose way back to j is at most a quadratic equation.
+    /// Checkpoints know each by its position.
     pub const ALL: [Self; 13] = [
         Self::Weber,
         Self::DoubleEta(3, 13),
@@ -164,11 +165,23 @@ impl Invariant {
         }
     }
 
-    pub fn value(self, discriminant: Discriminant, tau: Form, eta: &mut Eta) -> Complex {
+    /// Where the value needs η.
+    pub fn points(self, discriminant: Discriminant, tau: Form) -> impl Iterator<Item = Form> {
+        let (above, below, _) = self.quotient(discriminant, tau);
+        above.into_iter().chain(below)
+    }
+
+    pub fn value(
+        self,
+        discriminant: Discriminant,
+        tau: Form,
+        eta: &mut Eta,
+        table: Table<'_>,
+    ) -> Complex {
         let (above, below, exponent) = self.quotient(discriminant, tau);
         let weber = (self == Self::Weber).then(|| WeberPower::new(discriminant));
         let turn = if weber.as_ref().is_some_and(|power| !power.uses_f1) { -1 } else { 0 };
-        let value = eta.quotient(&above, &below, turn).power(exponent);
+        let value = eta.quotient(&above, &below, turn, table).power(exponent);
         let precision = eta.precision();
         if let Some(WeberPower { halvings, cube, .. }) = weber {
             let divisor = Complex::root_of(1 << (halvings * cube), precision).re;

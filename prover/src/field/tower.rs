@@ -8,10 +8,12 @@
 
 use super::class_group::ClassGroup;
 use super::discriminant::{Discriminant, radicand};
-use super::eta::Eta;
+use super::eta::{Eta, ReducedPoints, Table};
+use super::form::Form;
 use super::invariant::Invariant;
 use crate::arith::complex::Complex;
-use crate::arith::oversight::Overseer;
+use crate::arith::notes::{Key, Note, Notes};
+use crate::arith::shelf::{Array, Shelf};
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode::Nearest;
 use malachite::{Float, Integer};
@@ -19,72 +21,126 @@ use malachite::{Float, Integer};
 /// A value counts as an integer if it has this many bits after the point, and they are zero.
 const CHECKED_BITS: i64 = 20;
 const GUARD_BITS: f64 = 56.0;
-const PRECISION_ATTEMPTS: usize = 5;
-
-/// An element of a field, as its conjugates in the order of the classes.
-type Conjugates = Vec<Complex>;
+const PRECISION_ATTEMPTS: u64 = 5;
 
 pub struct Tower {
     pub degrees: Vec<usize>,
-    /// For each element c of the genus field and each product d of the radicands but the last, the
-    /// (u, v) for which the trace of c√d down to Q(√−m) is (u + v√−m)/2.
-    pub traces: Vec<Vec<(Integer, Integer)>>,
+    /// The first to be tried, which the sizes of the values suggest.
+    pub precision: u64,
+    discriminant: Discriminant,
+    invariant: Invariant,
+    /// All but the last.
+    signed_primes: Vec<i64>,
+    /// One for each class.
+    points: Vec<Form>,
 }
 
 impl Tower {
-    /// `None` if the rounding fails at every precision tried.
-    pub fn new(
-        discriminant: Discriminant,
-        invariant: Invariant,
-        overseer: &dyn Overseer,
-    ) -> Option<Self> {
-        Self::starting_at(discriminant, invariant, None, PRECISION_ATTEMPTS, overseer)
-    }
-
-    /// Starts at the given precision, or else at one that the sizes of the values suggest.
-    pub fn starting_at(
-        discriminant: Discriminant,
-        invariant: Invariant,
-        precision: Option<u64>,
-        attempts: usize,
-        overseer: &dyn Overseer,
-    ) -> Option<Self> {
+    pub fn new(discriminant: Discriminant, invariant: Invariant) -> Self {
         let mut signed_primes = discriminant.signed_primes();
         signed_primes.pop();
-        let group = ClassGroup::new(invariant.form_discriminant(discriminant), &signed_primes);
+        let ClassGroup { classes, degrees } =
+            ClassGroup::new(invariant.form_discriminant(discriminant), &signed_primes);
         let (level, b) = invariant.system(discriminant);
-        let points: Vec<_> = group.classes.iter().map(|form| form.in_system(level, b)).collect();
+        let points: Vec<_> = classes.iter().map(|form| form.in_system(level, b)).collect();
 
-        let precision = precision.unwrap_or_else(|| {
-            // Each root adds at most log₂(1 + |root|) to the height of its genus's polynomial.
-            let size = |&tau: &_| {
-                let size = invariant.log2_magnitude(discriminant, tau);
-                size.max(0.0) + 1.0 / (1.0 + size.abs())
-            };
-            let genera = points.chunks(group.degrees.iter().product());
-            let height = genera.map(|genus| genus.iter().map(size).sum()).fold(0.0, f64::max);
-            (height + libm::log2(discriminant.0 as f64) + GUARD_BITS) as u64
-        });
-        let precisions = std::iter::successors(Some(precision), |bits| Some(bits * 3 / 2));
-        let traces = precisions.take(attempts).find_map(|precision| {
-            let eta = &mut Eta::new(precision);
-            let value =
-                |&tau: &_| overseer.goes_on().then(|| invariant.value(discriminant, tau, eta));
-            let values = points.iter().map(value).collect::<Option<_>>()?;
-            let elements = group
-                .degrees
-                .iter()
-                .try_fold(vec![values], |elements, &degree| descend(&elements, degree, overseer))?;
-            let root_of = |&prime: &i64| Complex::root_of(radicand(prime).into(), precision);
-            let radicals: Vec<_> = signed_primes.iter().map(root_of).collect();
-            let radicals = subset_products(&radicals, Complex::integer(1, precision), |a, b| a * b);
-            let sqrt_m = Complex::root_of(discriminant.radicand().into(), precision).re;
-            elements
-                .into_iter()
-                .map(|element| round_traces(element, &radicals, &sqrt_m, precision))
-                .collect()
-        })?;
-        Some(Self { degrees: group.degrees, traces })
+        // Each root adds at most log₂(1 + |root|) to the height of its genus's polynomial.
+        let size = |&tau: &_| {
+            let size = invariant.log2_magnitude(discriminant, tau);
+            size.max(0.0) + 1.0 / (1.0 + size.abs())
+        };
+        let genera = points.chunks(degrees.iter().product());
+        let height = genera.map(|genus| genus.iter().map(size).sum()).fold(0.0, f64::max);
+        let precision = (height + libm::log2(discriminant.0 as f64) + GUARD_BITS) as u64;
+        Self { degrees, precision, discriminant, invariant, signed_primes, points }
+    }
+
+    /// How many elements there are after so many levels down.
+    pub fn elements(&self, depth: usize) -> usize {
+        self.degrees[..depth].iter().product()
+    }
+
+    /// Names what is computed from this tower.
+    pub fn key(&self, name: &str, words: impl IntoIterator<Item = u64>) -> Key {
+        let invariant = Invariant::ALL.iter().position(|&each| each == self.invariant);
+        let own = [self.discriminant.0, invariant.expect("all are listed") as u64];
+        Key::of(name, own.into_iter().chain(words))
+    }
+
+    /// A row for each element c of the genus field. For each product d of the radicands but the
+    /// last, it has the u and v for which the trace of c√d down to Q(√−m) is (u + v√−m)/2.
+    /// `None` if the rounding fails at every precision tried.
+    pub fn traces(&self, shelf: &mut Shelf<'_>) -> Option<Array<Integer>> {
+        let (key, overseer) = (self.key("precisions", []), shelf.overseer);
+        let failed = overseer.recall(&key).map_or(0, |note| note.done);
+        for attempt in failed.min(PRECISION_ATTEMPTS - 1)..PRECISION_ATTEMPTS {
+            let precision = (0..attempt).fold(self.precision, |bits, _| bits * 3 / 2);
+            let traces = self.traces_at(precision, shelf);
+            if traces.is_some() || !overseer.goes_on() {
+                return traces;
+            }
+            overseer.hand_in(Notes::from([(key, Note { done: attempt + 1, values: Vec::new() })]));
+        }
+        None
+    }
+
+    pub fn traces_at(&self, precision: u64, shelf: &mut Shelf<'_>) -> Option<Array<Integer>> {
+        let (depth, genera) = (self.degrees.len(), 1 << self.signed_primes.len());
+        let count = self.elements(depth);
+        let traces = shelf.recall(self.key("traces", [precision]), count, 2 * genera);
+        if traces.is_complete() {
+            return Some(traces);
+        }
+        let bottom = self.level(depth, precision, shelf)?;
+        let root_of = |&prime: &i64| Complex::root_of(radicand(prime).into(), precision);
+        let radicals: Vec<_> = self.signed_primes.iter().map(root_of).collect();
+        let radicals = subset_products(&radicals, Complex::integer(1, precision), |a, b| a * b);
+        let sqrt_m = Complex::root_of(self.discriminant.radicand().into(), precision).re;
+        shelf.fill(traces, Some(&bottom), |element| {
+            let conjugates = bottom.values[element..].iter().step_by(count).cloned().collect();
+            Some(round_traces(conjugates, &radicals, &sqrt_m, precision)?.concat())
+        })
+    }
+
+    /// The elements after so many levels down: the first conjugate of each, then the second, …
+    fn level(&self, depth: usize, precision: u64, shelf: &mut Shelf<'_>) -> Option<Array<Complex>> {
+        let degree = depth.checked_sub(1).map_or(1, |above| self.degrees[above]);
+        let key = self.key("level", [depth as u64, precision]);
+        let level = shelf.recall(key, self.points.len() / degree, degree);
+        if level.is_complete() {
+            return Some(level);
+        }
+        if depth == 0 {
+            return self.evaluate(level, precision, shelf);
+        }
+        let (above, count) = (self.level(depth - 1, precision, shelf)?, self.elements(depth - 1));
+        shelf.fill(level, Some(&above), |row| {
+            let coset = &above.values[row / count * count * degree..][..count * degree];
+            let conjugates = |element: usize| coset[element..].iter().step_by(count);
+            Some(match row % count {
+                0 => minimal_polynomial(conjugates(0)),
+                element => numerator(conjugates(0), conjugates(element)),
+            })
+        })
+    }
+
+    /// The invariant at each point.
+    fn evaluate(
+        &self,
+        values: Array<Complex>,
+        precision: u64,
+        shelf: &mut Shelf<'_>,
+    ) -> Option<Array<Complex>> {
+        let (Self { discriminant, invariant, .. }, mut eta) = (self, Eta::new(precision));
+        let needed = self.points.iter().flat_map(|&tau| invariant.points(*discriminant, tau));
+        let points = &ReducedPoints::of(needed);
+        let etas = shelf.recall(self.key("eta", [precision]), points.0.len(), 1);
+        let etas = shelf
+            .fill(etas, None::<&Array<Complex>>, |row| Some([eta.at_reduced(points.0[row])]))?;
+        let table = Table { points, values: &etas.values };
+        shelf.fill(values, Some(&etas), |row| {
+            Some([invariant.value(*discriminant, self.points[row], &mut eta, table)])
+        })
     }
 }
 
@@ -99,67 +155,44 @@ pub fn subset_products<F, T>(factors: &[F], start: T, times: impl Fn(&T, &F) -> 
     products
 }
 
-/// One level down. The result starts with P's coefficients from the top, so that its first element
-/// is minus the trace of θ; then follow the coefficients of each G from the bottom.
-fn descend(
-    elements: &[Conjugates],
-    degree: usize,
-    overseer: &dyn Overseer,
-) -> Option<Vec<Conjugates>> {
-    let mut below = vec![Vec::new(); elements.len() * degree];
-    for (coset, thetas) in elements[0].chunks(degree).enumerate() {
-        let minimal = times_linear_factors(Vec::new(), thetas);
-        // G = Σ eᵢ·P/(X − θᵢ).
-        let cofactors = if elements.len() > 1 { cofactors(Vec::new(), thetas) } else { Vec::new() };
-        let mut outputs = minimal;
-        for element in &elements[1..] {
-            overseer.goes_on().then_some(())?;
-            let values = &element[coset * degree..][..degree];
-            for power in (0..degree - 1).rev() {
-                let terms =
-                    values.iter().zip(&cofactors).map(|(value, cofactor)| value * &cofactor[power]);
-                outputs.push(terms.fold(Complex::ZERO, |sum, term| sum + &term));
-            }
-            outputs.push(values.iter().fold(Complex::ZERO, |sum, value| sum + value));
-        }
-        for (conjugates, output) in below.iter_mut().zip(outputs) {
-            conjugates.push(output);
-        }
-    }
-    Some(below)
+/// P from the top and without its leading 1, so that it starts with minus the trace of θ.
+fn minimal_polynomial<'a>(thetas: impl Iterator<Item = &'a Complex>) -> Vec<Complex> {
+    thetas.fold(vec![Complex::integer(1, 1)], times_linear_factor).split_off(1)
 }
 
-/// Multiplies by each X − root. Monic polynomials are written from the top, without the leading 1.
-fn times_linear_factors(mut polynomial: Vec<Complex>, roots: &[Complex]) -> Vec<Complex> {
-    for root in roots {
-        polynomial.push(Complex::ZERO);
-        for index in (0..polynomial.len()).rev() {
-            let term = if index == 0 { root.clone() } else { &polynomial[index - 1] * root };
-            polynomial[index] = std::mem::replace(&mut polynomial[index], Complex::ZERO) - &term;
-        }
+/// G = Σ eᵢ·P/(X − θᵢ) from the bottom, by taking in one conjugate after the other. Dividing a
+/// factor out of P would lose every digit when its root is large.
+fn numerator<'a>(
+    thetas: impl Iterator<Item = &'a Complex>,
+    values: impl Iterator<Item = &'a Complex>,
+) -> Vec<Complex> {
+    let (mut sum, mut product) = (Vec::new(), vec![Complex::integer(1, 1)]);
+    for (theta, value) in thetas.zip(values) {
+        let terms = times_linear_factor(sum, theta).into_iter().zip(&product);
+        sum = terms.map(|(old, coefficient)| old + &(value * coefficient)).collect();
+        product = times_linear_factor(product, theta);
+    }
+    sum.reverse();
+    sum
+}
+
+/// Multiplies by X − root. The polynomial is written from the top.
+fn times_linear_factor(mut polynomial: Vec<Complex>, root: &Complex) -> Vec<Complex> {
+    polynomial.push(Complex::ZERO);
+    for index in (1..polynomial.len()).rev() {
+        let term = &polynomial[index - 1] * root;
+        polynomial[index] = std::mem::replace(&mut polynomial[index], Complex::ZERO) - &term;
     }
     polynomial
 }
 
-/// For each root, `common` times the linear factors of all the others. Dividing one factor out of
-/// the whole product would lose every digit when that root is large.
-fn cofactors(common: Vec<Complex>, roots: &[Complex]) -> Vec<Vec<Complex>> {
-    if roots.len() == 1 {
-        return vec![common];
-    }
-    let (left, right) = roots.split_at(roots.len() / 2);
-    let mut result = cofactors(times_linear_factors(common.clone(), right), left);
-    result.extend(cofactors(times_linear_factors(common, left), right));
-    result
-}
-
 /// The traces of one element of the genus field, or `None` if they are not plainly integers.
 fn round_traces(
-    mut conjugates: Conjugates,
+    mut conjugates: Vec<Complex>,
     radicals: &[Complex],
     sqrt_m: &Float,
     precision: u64,
-) -> Option<Vec<(Integer, Integer)>> {
+) -> Option<Vec<[Integer; 2]>> {
     // The sums over the genus characters are a Walsh–Hadamard transform.
     for bit in (0..conjugates.len().ilog2()).map(|bit| 1 << bit) {
         for index in (0..conjugates.len()).filter(|index| index & bit == 0) {
@@ -178,7 +211,7 @@ fn round_traces(
         if trace.magnitude() + CHECKED_BITS + 8 > precision as i64 {
             return None;
         }
-        Some((round(trace.re << 1u8)?, round((trace.im << 1u8) / sqrt_m)?))
+        Some([round(trace.re << 1u8)?, round((trace.im << 1u8) / sqrt_m)?])
     };
     conjugates.iter().zip(radicals).map(trace).collect()
 }

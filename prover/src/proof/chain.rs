@@ -1,14 +1,14 @@
 //! The proof so far. What will stay true of it goes to the checkpoint too.
 
-use super::check::Digest;
+use super::check::{CheckStep, Digest, check_scope, digest};
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::{Fact, curve_scope, search_scope};
 use super::saved::Saved;
-use crate::arith::lanes::MOST_LANES;
+use crate::arith::lanes::{MOST_BITS_ON_FFT_LANES, MOST_LANES};
 use crate::arith::notes::{Key, Notebook, Notes};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
-use crate::schedule::workers::{Rank, Saving, new_ids};
+use crate::schedule::workers::{Order, Rank, Saving, new_ids};
 use crate::{Error, Method};
 use ecpp_cert_format::Step;
 use malachite::Natural;
@@ -19,6 +19,9 @@ use std::time::Duration;
 
 /// A shorter step ends within milliseconds.
 const FEWEST_BITS_FOR_NOTES: u64 = 512;
+/// For each square of a bit, what a power takes on a slow machine. A check takes a dozen.
+const SECONDS_FOR_A_POWER: f64 = 4e-9;
+const POWERS_IN_A_CHECK: f64 = 12.0;
 /// Only the last trials of the points of a group leave lanes empty.
 pub const MOST_CURVES_IN_A_GROUP: usize = 3 * MOST_LANES;
 
@@ -71,6 +74,11 @@ impl Chain {
         chain
     }
 
+    /// With no steps and no checkpoint.
+    pub fn unsaved(number: Natural) -> Self {
+        Self::new(number, Method::Fast, Checkpoint::default(), Vec::new())
+    }
+
     /// The number that is still to be proved.
     pub fn tip(&self) -> &Natural {
         self.rungs.last().map_or(&self.number, |rung| &rung.next)
@@ -110,6 +118,13 @@ impl Chain {
         self.checkpoint.interval().filter(|_| n.significant_bits() >= FEWEST_BITS_FOR_NOTES)
     }
 
+    /// The same, if a task of so many powers modulo a number of this size may take longer.
+    pub fn interval_within(&self, powers: f64, bits: u64) -> Option<Duration> {
+        let seconds = powers * SECONDS_FOR_A_POWER * (bits * bits) as f64;
+        let is_shorter = |interval: &Duration| interval.as_secs_f64() < seconds;
+        self.checkpoint.interval().filter(|_| bits >= FEWEST_BITS_FOR_NOTES).filter(is_shorter)
+    }
+
     pub fn add_link(&mut self, link: Link) {
         self.checkpoint.add(|| Fact::Link(link.clone()));
         self.rungs.push(Rung::of_link(link));
@@ -130,9 +145,23 @@ impl Chain {
         self.checkpoint.add(|| Fact::Curve { number: number.clone(), trace: trace.clone(), curve });
     }
 
-    pub fn set_checked(&mut self, position: usize, digest: Digest) {
-        self.rungs[position].passed = Some(digest);
+    pub fn add_checked(&mut self, digest: Digest) {
+        self.saved.checked.insert(digest);
         self.checkpoint.add(|| Fact::Checked(digest));
+    }
+
+    /// Whether the verifier has passed this step, in any run.
+    pub fn has_checked(&self, CheckStep(bytes): &CheckStep) -> bool {
+        self.saved.checked.contains(&digest(bytes))
+    }
+
+    /// The order for a check modulo a number of this size, with the scope of its notes.
+    pub fn order_check(&mut self, bits: u64, task: CheckStep) -> (Key, Order) {
+        let scope = check_scope(&digest(&task.0));
+        let notes = self.saved.notes.remove(&scope).unwrap_or_default();
+        let interval = self.interval_within(POWERS_IN_A_CHECK, bits);
+        let saving = interval.map(|interval| Saving { notes, interval });
+        (scope, Order { saving, ..Order::new(new_ids(1).start, task) })
     }
 
     /// For a number with a confirmed witness. No run comes here again.
@@ -155,16 +184,23 @@ impl Chain {
 
     /// For the task that finds the curves from `first` to `last`, with the scope of its notes. That
     /// is named after the first of a group, which in an earlier run may have started further up.
-    pub fn saving_for_curves(&self, first: usize, last: usize) -> (Key, Option<Saving>) {
+    pub fn saving_for_curves(&mut self, first: usize, last: usize) -> (Key, Option<Saving>) {
         let n = &self.rungs[first].number;
         let earliest = (first + 1).saturating_sub(MOST_CURVES_IN_A_GROUP);
-        let saving = |interval| {
-            let saved = |rung: &Rung| self.saved.notes.get(&curve_scope(&rung.number)).cloned();
+        let saving = self.interval(n).map(|interval| {
+            let saved = |rung: &Rung| {
+                let scope = curve_scope(&rung.number);
+                // A longer N is never in a group, and its notes can take gigabytes.
+                match rung.number.significant_bits() <= MOST_BITS_ON_FFT_LANES {
+                    true => self.saved.notes.get(&scope).cloned(),
+                    false => (rung.number == *n).then(|| self.saved.notes.remove(&scope))?,
+                }
+            };
             let is_trusted = self.rungs[first..=last].iter().all(|rung| rung.failures == 0);
             let rungs = self.rungs[earliest..=last].iter().filter(|_| is_trusted);
             Saving { notes: rungs.filter_map(saved).flatten().collect(), interval }
-        };
-        (curve_scope(n), self.interval(n).map(saving))
+        });
+        (curve_scope(n), saving)
     }
 
     pub fn add_notes(&mut self, scope: Key, notes: Notes) {

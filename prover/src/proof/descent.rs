@@ -7,6 +7,7 @@ use super::finishing::Finishing;
 use super::mending::link_behind;
 use super::{Phases, Plan};
 use crate::arith::log2;
+use crate::arith::notes::Key;
 use crate::downrun::Link;
 use crate::downrun::pool::is_allowed;
 use crate::downrun::probable_prime::{StrongTests, obvious_factor};
@@ -86,11 +87,20 @@ impl Descent<'_> {
 
     fn witness(&mut self, n: &Natural, batches: u32) -> Result<Option<Witness>, Error> {
         let mut witness = obvious_factor(n);
-        let batches = if witness.is_none() { batches } else { 0 };
-        let tasks = StrongTests::tasks(n, batches, self.coordinator.workers());
-        self.coordinator.run_each(tasks, |base, _| {
+        if witness.is_some() {
+            return Ok(witness);
+        }
+        let key = Key::of_numbers("bases passed", [n]);
+        let passed = self.coordinator.host.notebook().recall(&key).map_or(0, |note| note.done);
+        let tasks = StrongTests::tasks(n, batches, passed as usize, self.coordinator.workers());
+        let mut counts = tasks.iter().map(|task| task.bases.len()).collect::<Vec<_>>().into_iter();
+        self.coordinator.run_each(tasks, |base, notebook| {
             witness = base.map(Witness::Base);
-            base.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+            if witness.is_some() {
+                return ControlFlow::Break(());
+            }
+            notebook.write(key, |note| note.done += counts.next().unwrap_or(0) as u64);
+            ControlFlow::Continue(())
         })?;
         Ok(witness)
     }

@@ -12,13 +12,14 @@ use crate::schedule::stage::{Output, output_of};
 use crate::schedule::workers::{Order, Rank, new_ids};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::HashMap;
+use std::time::Duration;
 
 /// Above this size a trial that runs alone costs little more than one in a lane.
 const MOST_BITS_FOR_LARGE_GROUPS: u64 = 8000;
 
 /// A task, by the ids of its rungs.
 enum Work {
-    Curves { rungs: Vec<u64>, scope: Key },
+    Curves(Vec<u64>),
     Check(u64),
 }
 
@@ -28,7 +29,8 @@ pub struct Finishing<'a> {
     pub troubled: Vec<u64>,
     plan: &'a Plan<'a>,
     observer: &'a mut dyn Observer,
-    under_way: HashMap<u64, Work>,
+    /// Each with the scope of its notes.
+    under_way: HashMap<u64, (Work, Key)>,
 }
 
 impl<'a> Finishing<'a> {
@@ -63,10 +65,11 @@ impl<'a> Finishing<'a> {
 
     fn check(&mut self, position: usize) -> Option<Order> {
         let rung = &mut self.chain.rungs[position];
-        let order =
-            Order::new(new_ids(1).start, CheckStep(step_bytes(&rung.number, rung.step.as_ref()?)));
+        let task = CheckStep(step_bytes(&rung.number, rung.step.as_ref()?));
         rung.is_busy = true;
-        self.under_way.insert(order.id, Work::Check(rung.id));
+        let (work, bits) = (Work::Check(rung.id), rung.number.significant_bits());
+        let (scope, order) = self.chain.order_check(bits, task);
+        self.under_way.insert(order.id, (work, scope));
         Some(order)
     }
 
@@ -82,7 +85,7 @@ impl<'a> Finishing<'a> {
             self.chain.saving_for_curves(positions[0], positions[positions.len() - 1]);
         let suspect = positions.iter().find_map(|&position| self.chain.rungs[position].source);
         let order = Order { saving, suspect, ..Order::new(new_ids(1).start, FindCurves { links }) };
-        self.under_way.insert(order.id, Work::Curves { rungs, scope });
+        self.under_way.insert(order.id, (Work::Curves(rungs), scope));
         order
     }
 
@@ -122,6 +125,10 @@ impl Host for Finishing<'_> {
         troubled.map_or(self.chain.bits_left(), |at| self.chain.rungs[at].number.significant_bits())
     }
 
+    fn interval_within_tasks(&self) -> Option<Duration> {
+        self.chain.interval_within(1.0, self.bits())
+    }
+
     fn own_bits(&self) -> u64 {
         self.chain.number.significant_bits()
     }
@@ -150,15 +157,15 @@ impl Host for Finishing<'_> {
     }
 
     fn keep(&mut self, id: u64, notes: Notes) {
-        if let Some(&Work::Curves { scope, .. }) = self.under_way.get(&id) {
+        if let Some(&(_, scope)) = self.under_way.get(&id) {
             self.chain.add_notes(scope, notes);
         }
     }
 
     /// Ignores the rungs that the descent has left since.
     fn receive(&mut self, id: u64, output: Output, rank: Rank) {
-        match self.under_way.remove(&id).expect("it was ordered here") {
-            Work::Curves { rungs, .. } => {
+        match self.under_way.remove(&id).expect("it was ordered here").0 {
+            Work::Curves(rungs) => {
                 for (id, curve) in rungs.into_iter().zip(output_of::<FindCurves>(output)) {
                     let Some(position) = self.chain.position(id) else { continue };
                     self.chain.rungs[position].is_busy = curve.is_none();
@@ -179,7 +186,10 @@ impl Host for Finishing<'_> {
                 let Some(position) = self.chain.position(id) else { return };
                 self.chain.rungs[position].is_busy = false;
                 match output_of::<CheckStep>(output) {
-                    Ok(digest) => self.chain.set_checked(position, digest),
+                    Ok(digest) => {
+                        self.chain.rungs[position].passed = Some(digest);
+                        self.chain.add_checked(digest);
+                    }
                     Err(why) => self.reject(position, &why),
                 }
             }

@@ -6,9 +6,13 @@ pub mod checkpoint;
 mod descent;
 mod finishing;
 pub mod mending;
+mod resumable_check;
 mod saved;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_resuming;
+pub mod tying;
 
 use crate::curve::FindCurves;
 use crate::downrun::cornacchia::Cornacchia;
@@ -24,13 +28,13 @@ use crate::schedule::threads::Threads;
 use crate::schedule::workers::Workers;
 use crate::{Error, Options};
 use chain::Chain;
-use check::{CheckStep, Waiter, check_bytes};
-use checkpoint::Checkpoint;
+use check::CheckStep;
 use descent::Descent;
 use ecpp_cert_format::Certificate;
 use finishing::Finishing;
 use malachite::Natural;
 use std::time::Duration;
+use tying::{Waiter, tie};
 
 /// Every stage that a rank may be asked to run.
 pub const STAGES: [Kind; 9] = [
@@ -101,7 +105,7 @@ pub struct Statistics {
 
 /// Proves `number` prime, and checks the certificate with the verifier. Its label is empty.
 pub fn prove(number: &Natural, options: &Options) -> Result<Certificate, Error> {
-    let chain = &mut Chain::new(number.clone(), options.method, Checkpoint::default(), Vec::new());
+    let chain = &mut Chain::unsaved(number.clone());
     let workers = &mut Threads::new(options.thread_count());
     let plan = &Plan { options, phases: Phases::Both, verifies: true };
     let (certificate, _) = complete(chain, plan, workers, &mut Nobody)?;
@@ -136,16 +140,4 @@ pub fn complete(
     };
     let steps = chain.rungs.iter().filter_map(|rung| rung.step.clone()).collect();
     Ok((Certificate { label: String::new(), number: chain.number.clone(), steps }, statistics))
-}
-
-/// Succeeds only if the bytes prove the chain's number. Of their steps, it checks those that differ
-/// from what the verifier has passed, as those of an export do.
-pub fn tie(
-    bytes: &[u8],
-    chain: &Chain,
-    workers: &mut dyn Workers,
-    waiter: &mut dyn Waiter,
-) -> Result<Duration, Error> {
-    let passed = chain.rungs.iter().filter_map(|rung| rung.passed).collect();
-    check_bytes(bytes, &chain.number, &passed, workers, waiter)
 }

@@ -15,6 +15,7 @@ pub struct Saved {
     /// By N, the best last. After damage, some wait here until the descent reaches them.
     rungs: BTreeMap<Natural, Vec<Rung>>,
     pub composites: HashSet<Natural>,
+    pub checked: HashSet<Digest>,
     /// By scope.
     pub notes: HashMap<Key, Notes>,
 }
@@ -22,7 +23,7 @@ pub struct Saved {
 impl Saved {
     pub fn new(facts: Vec<Fact>, method: Method) -> Self {
         let mut saved = Self::default();
-        let (mut curves, mut checked) = (HashMap::new(), HashSet::<Digest>::new());
+        let mut curves = HashMap::new();
         for fact in facts {
             if let Life::Lasting { ends: Some(scope) } = fact.life() {
                 saved.notes.remove(&scope);
@@ -35,7 +36,7 @@ impl Saved {
                     given_rung(&bytes).into_iter().for_each(|rung| saved.add(rung))
                 }
                 Fact::Curve { number, trace, curve } => drop(curves.insert((number, trace), curve)),
-                Fact::Checked(digest) => drop(checked.insert(digest)),
+                Fact::Checked(digest) => drop(saved.checked.insert(digest)),
                 Fact::Composite(number) => drop(saved.composites.insert(number)),
                 Fact::Note { scope, key, note } => {
                     saved.notes.entry(scope).or_default().insert(key, note);
@@ -50,7 +51,7 @@ impl Saved {
                 rung.step = Some(curve.step(link));
             }
             let digest = rung.step.as_ref().map(|step| digest(&step_bytes(&rung.number, step)));
-            rung.passed = digest.filter(|digest| checked.contains(digest));
+            rung.passed = digest.filter(|digest| saved.checked.contains(digest));
         }
         saved.sort();
         saved

@@ -1,3 +1,4 @@
+use super::checkpoint::Checkpoint;
 use super::checkpoint::records::Fact;
 use super::*;
 use crate::Witness;
@@ -8,7 +9,7 @@ use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
 
-fn as_stage<S: Stage>(task: &dyn Task) -> Option<&S> {
+pub fn as_stage<S: Stage>(task: &dyn Task) -> Option<&S> {
     (task as &dyn Any).downcast_ref()
 }
 
@@ -118,9 +119,9 @@ fn with_workers_to_spare_the_roots_do_not_wait_for_the_class_numbers() {
 fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
     let (chain, workers) = (&mut empty_chain(&seeded_prime(200, 1)), &mut Serial::new(|_| None));
     let (certificate, _) = finish(chain, workers).unwrap();
-    workers.rounds.0.set(0);
+    workers.rounds.count.set(0);
     assert!(tie(&certificate.to_bytes().unwrap(), chain, workers, &mut Nobody).is_ok());
-    assert_eq!(workers.rounds.0.get(), 0);
+    assert_eq!(workers.rounds.count.get(), 0);
 
     let [mut short, mut wrong, mut other] = [(); 3].map(|()| certificate.clone());
     short.steps.pop();

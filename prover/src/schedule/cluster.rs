@@ -91,9 +91,13 @@ impl Cluster {
                     self.mailbox.send(rank, &Command::Keep { parcel: parcel.id, numbers });
                 }
             }
+            let interval = saving.as_ref().map(|saving| saving.interval);
+            for (key, note) in saving.into_iter().flat_map(|saving| saving.notes) {
+                self.mailbox.send(rank, &Command::Recall { key, note });
+            }
             self.kinds.insert(id, task.kind());
             let (stage, task) = (task.kind().name.into(), task.to_bytes().into());
-            self.mailbox.send(rank, &Command::Run { id, stage, task, saving, suspect });
+            self.mailbox.send(rank, &Command::Run { id, stage, task, interval, suspect });
         }
     }
 

@@ -5,8 +5,8 @@ use super::stage::{Judgement, Output, Stage, Task, output_of};
 use super::statistics::{Activity, Times};
 use super::workers::{News, Order, Rank, Report, Saving, Workers, new_ids};
 use crate::Error;
-use crate::arith::notes::{Notebook, Notes};
-use std::collections::HashMap;
+use crate::arith::notes::{Key, Notebook, Notes, erasing};
+use std::collections::{BTreeSet, HashMap};
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -28,6 +28,11 @@ pub trait Host {
     /// Where those stages note how far they have come.
     fn notebook(&mut self) -> &mut Notebook;
 
+    /// How often a single task of those stages should hand in notes, if it can take that long.
+    fn interval_within_tasks(&self) -> Option<Duration> {
+        None
+    }
+
     /// The size of the longest number in its own tasks.
     fn own_bits(&self) -> u64 {
         u64::MAX
@@ -48,6 +53,10 @@ struct Open {
     task: Arc<dyn Task>,
     is_of_host: bool,
     interval: Option<Duration>,
+    /// Where the notes of a task of the search go.
+    folder: Option<Key>,
+    /// The keys of its notes, from any run.
+    noted: BTreeSet<Key>,
     attempts: u32,
     /// A doubtful output, encoded, and where it came from.
     doubt: Option<(Vec<u8>, Rank)>,
@@ -58,6 +67,7 @@ pub struct Ticket<S> {
     id: u64,
     /// The order, if the coordinator will run it itself.
     kept: Option<Order>,
+    folder: Option<Key>,
     stage: PhantomData<S>,
 }
 
@@ -118,31 +128,48 @@ impl<'a, H: Host> Coordinator<'a, H> {
 
     /// Orders the tasks. Other stages may run before their outputs are asked for.
     pub fn start<S: Stage>(&mut self, tasks: Vec<S>) -> Result<Vec<Ticket<S>>, Error> {
-        let ids = new_ids(tasks.len());
-        let mut orders: Vec<_> =
-            ids.clone().zip(tasks).map(|(id, task)| Order::new(id, task)).collect();
-        if !orders.is_empty() && !self.works_in_place(orders.len()) {
-            orders.iter().for_each(|order| self.register(order, false));
-            self.workers.submit(std::mem::take(&mut orders))?;
+        let (is_kept, interval) =
+            (self.works_in_place(tasks.len()), self.host.interval_within_tasks());
+        let (mut tickets, mut orders) = (Vec::new(), Vec::new());
+        for (id, task) in new_ids(tasks.len()).zip(tasks) {
+            let folder = interval.filter(|_| !is_kept).and_then(|_| task.folder());
+            let saving = folder.zip(interval).map(|(folder, interval)| Saving {
+                notes: self.host.notebook().folder(folder),
+                interval,
+            });
+            let order = Order { saving, ..Order::new(id, task) };
+            let kept = if is_kept {
+                Some(order)
+            } else {
+                self.open.insert(id, Open { folder, ..Open::new(&order, false) });
+                orders.push(order);
+                None
+            };
+            tickets.push(Ticket { id, kept, folder, stage: PhantomData });
         }
-        let mut kept = orders.into_iter();
-        Ok(ids.map(|id| Ticket { id, kept: kept.next(), stage: PhantomData }).collect())
+        if !orders.is_empty() {
+            self.workers.submit(orders)?;
+        }
+        Ok(tickets)
     }
 
     pub fn output<S: Stage>(
         &mut self,
-        Ticket { id, kept, .. }: Ticket<S>,
+        Ticket { id, kept, folder, .. }: Ticket<S>,
     ) -> Result<S::Output, Error> {
         match kept {
             Some(order) => self.run_in_place(order)?,
             None => self.workers.depend_on(id),
         }
-        loop {
+        let output = loop {
             match self.arrived.remove(&id) {
-                Some(output) => return Ok(output_of::<S>(output)),
+                Some(output) => break output,
                 None => self.wait()?,
             }
-        }
+        };
+        // Until now the output had only these notes to outlast the run.
+        folder.into_iter().for_each(|folder| self.host.notebook().empty_folder(folder));
+        Ok(output_of::<S>(output))
     }
 
     /// Ends all tasks but the host's. Their tickets must not be used again.
@@ -167,8 +194,7 @@ impl<'a, H: Host> Coordinator<'a, H> {
     }
 
     fn register(&mut self, order: &Order, is_of_host: bool) {
-        let (task, interval) = (order.task.clone(), order.saving.as_ref().map(|s| s.interval));
-        self.open.insert(order.id, Open { task, is_of_host, interval, attempts: 0, doubt: None });
+        self.open.insert(order.id, Open::new(order, is_of_host));
         self.open_for_host += usize::from(is_of_host);
     }
 
@@ -212,7 +238,9 @@ impl<'a, H: Host> Coordinator<'a, H> {
     fn file(&mut self, Report { id, rank, news }: Report) -> Result<(), Error> {
         let output = match news {
             News::Notes(notes) => {
-                self.host.keep(id, notes);
+                if let Some(open) = self.open.get_mut(&id) {
+                    open.keep(id, notes, &mut self.host);
+                }
                 return Ok(());
             }
             News::Ended(output, times) => {
@@ -239,7 +267,9 @@ impl<'a, H: Host> Coordinator<'a, H> {
             let name = open.task.kind().name;
             return Err(Error::Internal(format!("{name} went wrong {MOST_ATTEMPTS} times")));
         }
-        // The fault may be in the notes.
+        // The fault may be in the notes, which a later run must not find either.
+        let notes = erasing(std::mem::take(&mut open.noted));
+        open.keep(id, notes, &mut self.host);
         let saving = open.interval.map(|interval| Saving { notes: Notes::new(), interval });
         let order = Order { id, task: open.task.clone(), saving, suspect: Some(suspect) };
         self.open.insert(id, open);
@@ -261,6 +291,29 @@ fn abandon(workers: &mut dyn Workers, mut ids: Vec<u64>) {
 }
 
 impl Open {
+    fn new(Order { task, saving, .. }: &Order, is_of_host: bool) -> Self {
+        let interval = saving.as_ref().map(|saving| saving.interval);
+        let noted = saving.iter().flat_map(|saving| saving.notes.keys().copied()).collect();
+        Self {
+            task: task.clone(),
+            is_of_host,
+            interval,
+            folder: None,
+            noted,
+            attempts: 0,
+            doubt: None,
+        }
+    }
+
+    fn keep(&mut self, id: u64, notes: Notes, host: &mut impl Host) {
+        self.noted.extend(notes.keys());
+        match self.folder {
+            Some(folder) => host.notebook().add_to_folder(folder, notes),
+            None if self.is_of_host => host.keep(id, notes),
+            None => {}
+        }
+    }
+
     /// The output, unless the task has to run again.
     fn believed(
         &mut self,

@@ -4,8 +4,9 @@ use super::mailbox::{Load, Mailbox};
 use super::messages::{Command, Packed, Reply};
 use super::stage::{Kind, Priority};
 use super::threads::Threads;
-use super::workers::{News, Order, Rank, Report, Workers};
+use super::workers::{News, Order, Rank, Report, Saving, Workers};
 use crate::Error;
+use crate::arith::notes::Notes;
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Result<(), Error> {
     let mut workers = Threads::announcing(threads, mailbox.announcement());
     let (mut parcels, mut open) = (HashMap::new(), HashMap::<u64, Kind>::new());
+    let mut notes = Notes::new();
     let reply =
         |mailbox: &mut Mailbox, id, news| mailbox.send(Rank(0), &Reply::News(id, Box::new(news)));
     mailbox.send(Rank(0), &threads);
@@ -23,7 +25,10 @@ pub fn serve(mut mailbox: Mailbox, threads: NonZeroUsize, kinds: &[Kind]) -> Res
                     parcels.insert(parcel, Arc::new(numbers));
                 }
                 Command::Forget { parcel } => drop(parcels.remove(&parcel)),
-                Command::Run { id, stage, task, saving, suspect } => {
+                Command::Recall { key, note } => drop(notes.insert(key, note)),
+                Command::Run { id, stage, task, interval, suspect } => {
+                    let notes = std::mem::take(&mut notes);
+                    let saving = interval.map(|interval| Saving { notes, interval });
                     let kind = kinds.iter().find(|kind| kind.name == stage);
                     let Some(task) = kind.and_then(|kind| (kind.decode_task)(&task)) else {
                         reply(&mut mailbox, id, News::Ended(None, Default::default()));

@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::parcel::Parcel;
+use crate::arith::notes::Key;
 use bincode::config::{Config, standard};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -62,6 +63,11 @@ pub trait Stage: Serialize + DeserializeOwned + Send + Sync + 'static {
     }
 
     fn home(&self) -> Option<Home> {
+        None
+    }
+
+    /// For a task of the search that can be long: what its notes are kept under, in every run.
+    fn folder(&self) -> Option<Key> {
         None
     }
 }

@@ -5,11 +5,12 @@ use super::stage::{Home, Judgement, Output, Priority, Stage};
 use super::threads::Threads;
 use super::workers::{Order, Rank, new_ids};
 use crate::Error;
-use crate::arith::notes::Notebook;
+use crate::arith::notes::{Key, Note, Notebook, erasing};
 use crate::arith::oversight::Overseer;
 use serde::{Deserialize, Serialize};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
 struct Listener {
     warnings: Vec<String>,
@@ -32,6 +33,10 @@ impl Host for Listener {
 
     fn notebook(&mut self) -> &mut Notebook {
         &mut self.notebook
+    }
+
+    fn interval_within_tasks(&self) -> Option<Duration> {
+        self.notebook.interval()
     }
 
     fn orders(&mut self, _: usize) -> Vec<Order> {
@@ -111,6 +116,47 @@ fn a_failed_task_runs_again_and_a_doubt_needs_agreement() {
     assert_eq!(believed(&[2, 7], 0), Some((7, 1)));
     assert_eq!(believed(&[2, 3, 3], 0), Some((3, 1)));
     assert_eq!(believed(&[0, 1, 0, 1, 0, 7], 0), None);
+}
+
+/// Hands in a note, and then panics. It tells whether it had that note from the start.
+#[derive(Serialize, Deserialize)]
+struct Forgetful(AtomicUsize);
+
+impl Stage for Forgetful {
+    const NAME: &str = "the forgetful task";
+    type Output = bool;
+
+    fn run(&self, context: &Context<'_>) -> bool {
+        let key = Key::of("a note", []);
+        if self.0.fetch_add(1, Relaxed) == 0 {
+            context.note(key, Note { done: 1, values: Vec::new() });
+            std::panic::resume_unwind(Box::new(()));
+        }
+        context.recall(&key).is_some()
+    }
+
+    fn judge(&self, _: &bool) -> Judgement {
+        Judgement::Sound
+    }
+
+    fn folder(&self) -> Option<Key> {
+        Some(Key::of("a folder", []))
+    }
+}
+
+#[test]
+fn the_notes_of_a_task_that_went_wrong_are_erased_before_it_runs_again() {
+    let notebook = Notebook::new(Default::default(), Some(Duration::ZERO));
+    let host = Listener { warnings: vec![], orders: vec![], notebook };
+    let (workers, task) = (&mut Threads::new(2.try_into().unwrap()), Forgetful(0.into()));
+    let (mut coordinator, folder) = (Coordinator::new(host, workers), task.folder().unwrap());
+    let ticket = coordinator.start(vec![task]).unwrap().remove(0);
+    while coordinator.host.warnings.is_empty() {
+        coordinator.wait().unwrap();
+    }
+    assert_eq!(coordinator.host.notebook.folder(folder), erasing([Key::of("a note", [])]));
+    assert!(!coordinator.output(ticket).unwrap());
+    assert!(coordinator.host.notebook.folder(folder).is_empty());
 }
 
 #[test]

@@ -24,7 +24,6 @@ impl std::fmt::Display for Rank {
 }
 
 /// What a task noted in an earlier run, and how often it should hand in more.
-#[derive(Serialize, Deserialize)]
 pub struct Saving {
     pub notes: Notes,
     pub interval: Duration,

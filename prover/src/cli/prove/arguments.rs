@@ -113,7 +113,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["checkpoint", "phase"], help_heading = LONG_RUNS)]
     pub no_checkpoint: bool,
 
-    /// Save unfinished steps this often [default: a second for each 1000 bits, from 2s to 5m]
+    /// Save unfinished steps this often [default: a second for each 1000 bits, from 2s to 2m]
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "no_checkpoint", help_heading = LONG_RUNS)]
     save_every: Option<Duration>,
 
@@ -198,7 +198,7 @@ impl Arguments {
 
     /// A short time limit shortens it, so that each run leaves something.
     pub fn save_interval(&self, bits: u64) -> Duration {
-        let usual = Duration::from_millis(bits.clamp(2000, 300_000));
+        let usual = Duration::from_millis(bits.clamp(2000, 120_000));
         self.save_every.unwrap_or(self.time_limit.map_or(usual, |limit| usual.min(limit / 4)))
     }
 

@@ -11,10 +11,10 @@ use crate::cli::output::Output;
 use crate::files::shown;
 use crate::input::Entry;
 use crate::proof::chain::Chain;
-use crate::proof::check::check_bytes;
 use crate::proof::checkpoint::Checkpoint;
 use crate::proof::checkpoint::records::Fact;
-use crate::proof::{Plan, complete, tie};
+use crate::proof::tying::tie;
+use crate::proof::{Plan, complete};
 use crate::publish::{self, Target};
 use crate::schedule::workers::Workers;
 use ecpp_cert_format::Natural;
@@ -160,7 +160,8 @@ fn earlier_proof(
     let Ok((certificate, _)) = ecpp_cert_format::parse(&bytes) else {
         return Ok(publish::coq::steps_in(&bytes, number).map(|steps| kept(steps, false)));
     };
-    match check_bytes(&bytes, number, &Default::default(), workers, progress) {
+    let nothing_checked = &mut Chain::unsaved(number.clone());
+    match tie(&bytes, nothing_checked, workers, progress) {
         Ok(_) => Ok(Some(kept(certificate.steps.len(), true))),
         Err(stop @ Error::Stopped(_)) => Err(stop),
         Err(_) => Ok(None),

@@ -4,7 +4,7 @@ use super::stop::Stopper;
 use crate::Error;
 use crate::cli::note;
 use crate::proof::chain::Chain;
-use crate::proof::check::Waiter;
+use crate::proof::tying::Waiter;
 use crate::proof::{Observer, Phases};
 use ecpp_cert_format::internal::printable;
 use ecpp_verifier::arguments::roughly;

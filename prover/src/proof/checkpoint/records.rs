@@ -6,6 +6,7 @@
 use crate::arith::notes::{Key, Note};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
+use crate::proof::check::check_scope;
 use bincode::config::{Config, standard};
 use ecpp_cert_format::Limit;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -78,6 +79,7 @@ impl Fact {
             &Self::Note { scope, key, .. } => return Life::Note { scope, key },
             Self::Link(Link { number, .. }) | Self::Composite(number) => Some(search_scope(number)),
             Self::Curve { number, .. } => Some(curve_scope(number)),
+            Self::Checked(digest) => Some(check_scope(digest)),
             _ => None,
         };
         Life::Lasting { ends }
