@@ -8,12 +8,9 @@ use super::*;
 use crate::Method;
 use crate::arith::notes::{Key, Note, Notes};
 use crate::error::Stop;
-use crate::publish::{self, Target};
 use crate::schedule::context::{Context, Seat};
 use crate::schedule::stage::{Output, Task};
-use crate::test_support::{
-    Rounds, Serial, briefly, descent, in_brief_runs, next_prime, seeded_prime,
-};
+use crate::test_support::{Rounds, Serial, briefly, in_brief_runs, next_prime, seeded_prime};
 use ecpp_cert_format::{Curve, Integer, Step};
 use ecpp_verifier::internal::{Handle, Multiplier, at_any_size};
 use ecpp_verifier::{Condition, check_step, links};
@@ -223,7 +220,12 @@ fn class_numbers_and_traces_are_saved_only_if_they_would_take_an_interval() {
 #[test]
 fn the_checks_of_an_export_end_although_each_run_is_shorter_than_one() {
     let (directory, n) = (tempfile::tempdir().unwrap(), &seeded_prime(600, 1));
-    let bytes = publish::write(&prove(n, &Options::default()).unwrap(), Target::Pari).unwrap();
+    let mut export = prove(n, &Options::default()).unwrap();
+    for step in &mut export.steps {
+        let Step::EvenOrder { curve, .. } = step.clone() else { panic!() };
+        *step = Step::PrimeOrder(curve);
+    }
+    let bytes = export.to_bytes().unwrap();
     let path = &directory.path().join("file");
     // Below 512 bits a check has no notes, and takes a round for each product.
     let run = |limit| {
@@ -240,5 +242,5 @@ fn the_checks_of_an_export_end_although_each_run_is_shorter_than_one() {
     };
     assert!(!run(80) && checked() == 0);
     assert!((0..5).all(|_| !run(80)) && checked() > 0);
-    assert!((0..100).any(|_| run(10_000)) && checked() == descent(n).len());
+    assert!((0..100).any(|_| run(10_000)) && checked() == export.steps.len());
 }
