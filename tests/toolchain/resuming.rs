@@ -209,6 +209,34 @@ fn neither_a_dead_end_of_version_1_nor_tight_bounds_cost_a_step() {
 }
 
 #[test]
+fn a_list_keeps_the_checks_of_its_earlier_certificates_until_it_ends() {
+    let sandbox = Sandbox::new();
+    sandbox.write("short", "10^99+289\n2^89-1\n");
+    sandbox.write("long", "10^99+289\n10^999+7\n");
+    let prove = "ecpp-prove --list --threads 1 --save-every 0 --json --input";
+    let first = &sandbox.run(&format!("{prove} short")).succeeds().json()[0];
+    let (files, checkpoint) =
+        (sandbox.files(), format!("{}.checkpoint", first["file"].as_str().unwrap()));
+
+    let mut job = sandbox.start(&format!("exec {prove} long"));
+    let is_at_second = || sandbox.files().iter().any(|name| name.starts_with("prime-1000d"));
+    while job.try_wait().unwrap().is_none() && !is_at_second() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    sandbox.run(&format!("kill {}", job.id())).succeeds();
+    finish(job).says(130, "interrupted");
+    let saved = facts(&sandbox.read(&checkpoint), "10^99+289");
+    assert_eq!(
+        saved.iter().filter(|fact| matches!(fact, Fact::Checked(_))).count(),
+        first["steps"]
+    );
+
+    sandbox.run(&format!("rm prime-1000d* && {prove} short")).succeeds();
+    assert_eq!(sandbox.files(), files);
+    sandbox.run(&format!("mkdir {checkpoint} && {prove} short")).says(0, "\"verified\":true");
+}
+
+#[test]
 fn show_tells_how_far_a_checkpoint_has_come() {
     let sandbox = Sandbox::new();
     let shown = sandbox

@@ -67,7 +67,11 @@ pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Worke
         };
         if copies == 1 { job(workers) } else { workers.side_by_side(copies, &job) }
     }
-    lock(&printer).worst
+    let printer = lock(&printer);
+    if let Some(earlier) = prover.earlier.as_ref().filter(|_| !printer.is_stopped) {
+        earlier.remove_checkpoints();
+    }
+    printer.worst
 }
 
 /// Gives `body` a way to run `work` on another thread, one item at a time, and waits for the last.

@@ -1,6 +1,7 @@
 //! `ecpp-prove`: for each number, the proof and its file.
 
 pub mod arguments;
+mod earlier;
 mod launch;
 mod list;
 mod number;
@@ -15,6 +16,7 @@ use crate::arith::setting::Setting;
 use crate::schedule::workers::Workers;
 use arguments::Arguments;
 use clap::Parser;
+use earlier::EarlierProofs;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use stop::Stopper;
@@ -33,7 +35,8 @@ fn run(arguments: &Arguments, stopper: &Stopper, workers: &mut dyn Workers) -> R
     let (entries, given) = source::read(arguments)?;
     paths::check(arguments, entries.len())?;
     stopper.catch_signals();
-    let prover = number::Prover { arguments, stopper, given: &given, is_list: entries.len() > 1 };
+    let earlier = (entries.len() > 1 && !arguments.force).then(|| EarlierProofs::new(arguments));
+    let prover = number::Prover { arguments, stopper, given: &given, earlier };
     Ok(list::prove_all(&prover, &entries, workers))
 }
 

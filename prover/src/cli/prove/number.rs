@@ -1,6 +1,7 @@
 //! One number: its checkpoint is opened, its proof completed, and its certificate written.
 
 use super::arguments::Arguments;
+use super::earlier::EarlierProofs;
 use super::paths;
 use super::progress::Progress;
 use super::results::{Failed, Proved};
@@ -18,16 +19,17 @@ use crate::proof::{Plan, complete};
 use crate::publish::{self, Target};
 use crate::schedule::workers::Workers;
 use ecpp_cert_format::Natural;
-use ecpp_cert_format::internal::{counted, read_file};
+use ecpp_cert_format::internal::counted;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub struct Prover<'a> {
     pub arguments: &'a Arguments,
     pub stopper: &'a Stopper,
     /// The steps of `--continue`.
     pub given: &'a [Fact],
-    pub is_list: bool,
+    /// For a list that may not replace its certificates.
+    pub earlier: Option<EarlierProofs<'a>>,
 }
 
 pub enum Certified {
@@ -70,9 +72,8 @@ impl Prover<'_> {
         let path = paths::output(arguments, &number).map_err(Error::File)?;
         let mut progress =
             Progress::new(shows_progress && !arguments.quiet, arguments.phases(), self.stopper);
-        if self.is_list
-            && !arguments.force
-            && let Some(earlier) = earlier_proof(&path, &number, workers, &mut progress)?
+        if let Some(proofs) = &self.earlier
+            && let Some(earlier) = proofs.find(&path, &number, workers, &mut progress)?
         {
             return Ok(Certified::Earlier(earlier));
         }
@@ -139,32 +140,6 @@ impl Prover<'_> {
         let (file, steps) = (output.path.clone(), certificate.steps.len());
         let statistics = Some(statistics);
         Ok((Proved { file, steps, bytes: bytes.len(), verified, statistics }, bytes))
-    }
-}
-
-/// A list that was cut off, or has a number twice, finds some of its certificates done.
-fn earlier_proof(
-    path: &Path,
-    number: &Natural,
-    workers: &mut dyn Workers,
-    progress: &mut Progress<'_>,
-) -> Result<Option<Proved>, Error> {
-    let Ok(bytes) = read_file(path) else { return Ok(None) };
-    let kept = |steps, verified| Proved {
-        file: path.into(),
-        steps,
-        bytes: bytes.len(),
-        verified,
-        statistics: None,
-    };
-    let Ok((certificate, _)) = ecpp_cert_format::parse(&bytes) else {
-        return Ok(publish::coq::steps_in(&bytes, number).map(|steps| kept(steps, false)));
-    };
-    let nothing_checked = &mut Chain::unsaved(number.clone());
-    match tie(&bytes, nothing_checked, workers, progress) {
-        Ok(_) => Ok(Some(kept(certificate.steps.len(), true))),
-        Err(stop @ Error::Stopped(_)) => Err(stop),
-        Err(_) => Ok(None),
     }
 }
 

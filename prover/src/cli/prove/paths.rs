@@ -60,6 +60,12 @@ pub fn output(arguments: &Arguments, number: &Natural) -> Result<PathBuf, String
     }
 }
 
+pub fn checkpoint_beside(certificate: &Path) -> PathBuf {
+    let mut name = certificate.as_os_str().to_owned();
+    name.push(".checkpoint");
+    name.into()
+}
+
 pub fn checkpoint(
     arguments: &Arguments,
     number: &Natural,
@@ -68,9 +74,7 @@ pub fn checkpoint(
     let path = arguments.checkpoint.clone().unwrap_or_else(|| {
         let beside =
             if output.is_regular() { output.path.clone() } else { default_name(arguments, number) };
-        let mut name = beside.into_os_string();
-        name.push(".checkpoint");
-        name.into()
+        checkpoint_beside(&beside)
     });
     let unusable = |reason: &dyn ToString| {
         format!("cannot use the checkpoint {}: {}", shown(&path), reason.to_string())
