@@ -28,7 +28,7 @@ impl Key {
         Self::of_numbers("part", [&self.to_number(), &index.into()])
     }
 
-    fn to_number(self) -> Natural {
+    pub fn to_number(self) -> Natural {
         u128::from_le_bytes(self.0).into()
     }
 
@@ -148,7 +148,8 @@ impl Notebook {
         changed.map(|key| (key, self.notes[&key].clone())).collect()
     }
 
-    pub fn clear(&mut self) {
-        *self = Self::new(Notes::new(), self.interval);
+    /// Returns what it had.
+    pub fn clear(&mut self) -> Notes {
+        std::mem::replace(self, Self::new(Notes::new(), self.interval)).notes
     }
 }

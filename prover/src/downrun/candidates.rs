@@ -6,7 +6,8 @@ use super::tuning::Tuning;
 use crate::Error;
 use crate::arith::lanes::lanes_for_a_task;
 use crate::arith::notes::Key;
-use crate::schedule::coordinator::{Coordinator, Host, Ticket};
+use crate::schedule::coordinator::{Coordinator, Ticket};
+use crate::schedule::host::Host;
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::{Integer, Natural};
 

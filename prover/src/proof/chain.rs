@@ -33,7 +33,7 @@ pub struct Rung {
     /// A step from a certificate has none, until it needs a new curve.
     pub link: Option<Link>,
     pub step: Option<Step>,
-    /// Where this run found the step. `None` if it came from a file.
+    /// Where this run last looked for the step. `None` for a step from a file.
     pub source: Option<Rank>,
     /// The digest of what the verifier has passed.
     pub passed: Option<Digest>,
@@ -59,8 +59,9 @@ pub struct Chain {
     /// Composites, and the numbers that this run has set aside.
     pub avoided: HashSet<Natural>,
     pub checkpoint: Checkpoint,
-    /// Of the search from the tip.
+    /// Of the search from the tip, or for a while of the tests and roots that mend a step.
     pub notebook: Notebook,
+    scope: Key,
     saved: Saved,
 }
 
@@ -69,7 +70,8 @@ impl Chain {
         let mut saved = Saved::new(facts, method);
         let (avoided, notebook) =
             (std::mem::take(&mut saved.composites), Notebook::new(Notes::new(), None));
-        let mut chain = Self { number, rungs: Vec::new(), avoided, checkpoint, notebook, saved };
+        let (rungs, scope) = (Vec::new(), search_scope(&number));
+        let mut chain = Self { number, rungs, avoided, checkpoint, notebook, scope, saved };
         chain.recall();
         chain
     }
@@ -110,8 +112,20 @@ impl Chain {
                 self.rungs.push(rung);
             }
         }
-        let notes = self.saved.notes.remove(&search_scope(self.tip())).unwrap_or_default();
-        self.notebook = Notebook::new(notes, self.interval(self.tip()));
+        self.open_notebook(&self.tip().clone());
+    }
+
+    fn open_notebook(&mut self, n: &Natural) {
+        self.scope = search_scope(n);
+        let notes = self.saved.notes.remove(&self.scope).unwrap_or_default();
+        self.notebook = Notebook::new(notes, self.interval(n));
+    }
+
+    /// The notebook is now for work modulo `n`. What it had is kept for a return.
+    pub fn turn_to(&mut self, n: &Natural) {
+        self.add_notes_of_search();
+        self.saved.notes.insert(self.scope, self.notebook.clear());
+        self.open_notebook(n);
     }
 
     fn interval(&self, n: &Natural) -> Option<Duration> {
@@ -137,10 +151,10 @@ impl Chain {
         self.rungs[position].link = Some(link);
     }
 
-    pub fn set_curve(&mut self, position: usize, curve: CurvePoint, source: Rank) {
+    pub fn set_curve(&mut self, position: usize, curve: CurvePoint) {
         let rung = &mut self.rungs[position];
         let link = rung.link.as_ref().expect("a curve is found from a link");
-        (rung.step, rung.source) = (Some(curve.step(link)), Some(source));
+        rung.step = Some(curve.step(link));
         let (number, trace) = (&link.number, &link.trace);
         self.checkpoint.add(|| Fact::Curve { number: number.clone(), trace: trace.clone(), curve });
     }
@@ -196,7 +210,8 @@ impl Chain {
                     false => (rung.number == *n).then(|| self.saved.notes.remove(&scope))?,
                 }
             };
-            let is_trusted = self.rungs[first..=last].iter().all(|rung| rung.failures == 0);
+            // A second search in this run means that the first failed, perhaps from these notes.
+            let is_trusted = self.rungs[first..=last].iter().all(|rung| rung.source.is_none());
             let rungs = self.rungs[earliest..=last].iter().filter(|_| is_trusted);
             Saving { notes: rungs.filter_map(saved).flatten().collect(), interval }
         });
@@ -211,7 +226,7 @@ impl Chain {
 
     fn add_notes_of_search(&mut self) {
         let notes = self.notebook.take_changes();
-        self.add_notes(search_scope(self.tip()), notes);
+        self.add_notes(self.scope, notes);
     }
 
     /// Writes whatever is due.

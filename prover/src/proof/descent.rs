@@ -15,7 +15,8 @@ use crate::downrun::ranges::Ranges;
 use crate::downrun::search::{Found, find_link};
 use crate::downrun::tuning::Tuning;
 use crate::error::Stop;
-use crate::schedule::coordinator::{Coordinator, Host};
+use crate::schedule::coordinator::Coordinator;
+use crate::schedule::host::Host;
 use crate::{Error, Witness};
 use ecpp_cert_format::Limit;
 use malachite::Natural;
@@ -182,13 +183,14 @@ impl Descent<'_> {
         let rung = &mut self.coordinator.host.chain.rungs[position];
         let (n, next, given) = (rung.number.clone(), rung.next.clone(), rung.step.clone());
         let has_tries_left = rung.failures < MOST_FAILURES;
+        self.coordinator.host.chain.turn_to(&n);
         if self.leave_if_composite(&n, 2)? {
             return Ok(());
         }
-        // The notes on square roots are for the tip, but each is checked before it is used.
         let link =
             given.as_ref().map(|step| link_behind(&n, step, &mut self.coordinator)).transpose()?;
         let host = &mut self.coordinator.host;
+        host.chain.turn_to(&host.chain.tip().clone());
         if has_tries_left && !matches!(link, Some(None)) {
             link.flatten().into_iter().for_each(|link| host.chain.set_link(position, link));
             let rung = &mut host.chain.rungs[position];

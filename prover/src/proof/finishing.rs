@@ -7,7 +7,7 @@ use crate::Error;
 use crate::arith::lanes::{MOST_LANES, lane_count};
 use crate::arith::notes::{Key, Notebook, Notes};
 use crate::curve::FindCurves;
-use crate::schedule::coordinator::Host;
+use crate::schedule::host::Host;
 use crate::schedule::stage::{Output, output_of};
 use crate::schedule::workers::{Order, Rank, new_ids};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -168,9 +168,10 @@ impl Host for Finishing<'_> {
             Work::Curves(rungs) => {
                 for (id, curve) in rungs.into_iter().zip(output_of::<FindCurves>(output)) {
                     let Some(position) = self.chain.position(id) else { continue };
-                    self.chain.rungs[position].is_busy = curve.is_none();
+                    let rung = &mut self.chain.rungs[position];
+                    (rung.is_busy, rung.source) = (curve.is_none(), Some(rank));
                     match curve {
-                        Some(curve) => self.chain.set_curve(position, curve, rank),
+                        Some(curve) => self.chain.set_curve(position, curve),
                         None => {
                             self.warn(&format!(
                                 "no curve was found for step {}, twice, last on {rank}",

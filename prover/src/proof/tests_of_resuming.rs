@@ -2,15 +2,16 @@
 
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::Fact;
+use super::mending::given_facts;
 use super::resumable_check::check_from_notes;
 use super::tests::as_stage;
 use super::*;
-use crate::Method;
 use crate::arith::notes::{Key, Note, Notes};
 use crate::error::Stop;
 use crate::schedule::context::{Context, Seat};
 use crate::schedule::stage::{Output, Task};
 use crate::test_support::{Rounds, Serial, briefly, in_brief_runs, next_prime, seeded_prime};
+use crate::{Method, Witness};
 use ecpp_cert_format::{Curve, Integer, Step};
 use ecpp_verifier::internal::{Handle, Multiplier, at_any_size};
 use ecpp_verifier::{Condition, check_step, links};
@@ -141,12 +142,12 @@ fn a_wrong_product_reaches_no_note_of_a_check() {
     assert_eq!(in_brief_runs(60, |context| check(step, liar(), context)), Some(Ok(())));
 }
 
-/// Ends a run when its workers have used their rounds, or when it has a link.
-struct Clock(Rc<Rounds>);
+/// Ends a run when its workers have used their rounds, or when it has so many steps.
+struct Clock(Rc<Rounds>, usize);
 
 impl Observer for Clock {
     fn look(&mut self, chain: &Chain) -> Result<(), Error> {
-        let ends = self.0.is_abandoned() || !chain.rungs.is_empty();
+        let ends = self.0.is_abandoned() || chain.rungs.len() >= self.1;
         if ends { Err(Error::Stopped(Stop::TimeLimit)) } else { Ok(()) }
     }
 }
@@ -169,7 +170,7 @@ fn resumed(path: &Path, n: &Natural, interval: Duration) -> Chain {
 /// One run on the first step of phase 1.
 fn search<F: FnMut(&dyn Task) -> Option<Output>>(chain: &mut Chain, workers: &mut Serial<F>) {
     let plan = &Plan { options: &Options::default(), phases: Phases::First, verifies: false };
-    let clock = &mut Clock(workers.rounds.clone());
+    let clock = &mut Clock(workers.rounds.clone(), 1);
     assert!(matches!(complete(chain, plan, workers, clock), Err(Error::Stopped(_))));
     chain.save().unwrap();
 }
@@ -190,6 +191,60 @@ fn a_search_ends_although_each_run_is_shorter_than_a_root_or_a_test() {
     };
     let unbroken = plan("whole", None);
     assert!(unbroken.is_some() && (0..300).find_map(|_| plan("broken", Some(600))) == unbroken);
+}
+
+/// The end of runs of so many rounds each, and how many there were.
+fn in_short_runs(path: &Path, n: &Natural, rounds: u64) -> (Result<Certificate, Error>, usize) {
+    let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
+    for runs in 1..500 {
+        let (chain, workers) = (&mut resumed(path, n, Duration::ZERO), &mut Serial::new(|_| None));
+        workers.rounds.limit.set(Some(rounds));
+        let clock = &mut Clock(workers.rounds.clone(), usize::MAX);
+        let ended = complete(chain, plan, workers, clock);
+        chain.save().unwrap();
+        if !matches!(ended, Err(Error::Stopped(_))) {
+            return (ended.map(|(certificate, _)| certificate), runs);
+        }
+    }
+    panic!("the runs do not advance");
+}
+
+#[test]
+fn a_witness_is_confirmed_although_each_run_is_shorter_than_its_test() {
+    let (directory, n) =
+        (tempfile::tempdir().unwrap(), seeded_prime(500, 1) * seeded_prime(500, 2));
+    let (ended, runs) = in_short_runs(&directory.path().join("file"), &n, 100);
+    assert!(matches!(ended, Err(Error::Composite(Witness::Base(2)))));
+    // Each of the two computations has a round for each bit.
+    assert!((19..40).contains(&runs), "{runs}");
+}
+
+#[test]
+fn a_wrong_curve_is_replaced_although_each_run_is_shorter_than_its_check() {
+    let (directory, n) = (tempfile::tempdir().unwrap(), &seeded_prime(700, 1));
+    let proof = in_short_runs(&directory.path().join("whole"), n, u64::MAX).0.unwrap();
+    let (_, facts) = Checkpoint::open(&directory.path().join("whole"), n, Duration::ZERO).unwrap();
+    let mut wrong = proof.clone();
+    wrong.steps[0] = spoiled((n.clone(), proof.steps[0].clone())).1;
+    let mut given = given_facts(&wrong).unwrap();
+    given.extend(facts.iter().filter(|fact| matches!(fact, Fact::Checked(_))).cloned());
+    let mut computed = facts;
+    for fact in &mut computed {
+        match fact {
+            Fact::Curve { number, curve, .. } if number == n => curve.doublings += 1,
+            _ => {}
+        }
+    }
+    computed.retain(|fact| !matches!(fact, Fact::Note { .. }));
+    for (name, facts) in [("computed", computed), ("given", given)] {
+        let path = &directory.path().join(name);
+        let (mut checkpoint, _) = Checkpoint::open(path, n, Duration::ZERO).unwrap();
+        facts.into_iter().for_each(|fact| checkpoint.add(|| fact));
+        checkpoint.save().unwrap();
+        drop(checkpoint);
+        let (ended, runs) = in_short_runs(path, n, 60);
+        assert!(ended.unwrap() == proof && runs > 10, "{name}: {runs}");
+    }
 }
 
 #[test]
@@ -231,7 +286,7 @@ fn the_checks_of_an_export_end_although_each_run_is_shorter_than_one() {
     let run = |limit| {
         let (chain, workers) = (&mut resumed(path, n, Duration::ZERO), &mut Serial::new(|_| None));
         workers.rounds.limit.set(Some(limit));
-        let clock = &mut Clock(workers.rounds.clone());
+        let clock = &mut Clock(workers.rounds.clone(), usize::MAX);
         let ended = tie(&bytes, chain, workers, clock);
         chain.save().unwrap();
         ended.is_ok()

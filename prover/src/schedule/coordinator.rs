@@ -1,66 +1,22 @@
 //! Hands the tasks of one proof to the workers, and has those that go wrong computed again.
 
 use super::context::InPlace;
-use super::stage::{Judgement, Output, Stage, Task, output_of};
+use super::host::Host;
+use super::open::Open;
+use super::stage::{Output, Stage, output_of};
 use super::statistics::{Activity, Times};
-use super::workers::{News, Order, Rank, Report, Saving, Workers, new_ids};
+use super::workers::{News, Order, Report, Saving, Workers, new_ids};
 use crate::Error;
-use crate::arith::notes::{Key, Notebook, Notes, erasing};
-use std::collections::{BTreeSet, HashMap};
+use crate::arith::notes::{Key, Notebook};
+use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// The longest that the host goes without a look.
 const TICK: Duration = Duration::from_millis(50);
 /// Up to this size, waking the only worker for a task of the host costs a share of the proof.
 const MOST_BITS_FOR_HOST_IN_PLACE: u64 = 500;
-const MOST_ATTEMPTS: u32 = 5;
-
-/// What the coordinator works for. It may have tasks of its own running beside the stages.
-pub trait Host {
-    /// Is called often, and ends the run by returning an error.
-    fn look(&mut self) -> Result<(), Error>;
-    fn warn(&mut self, message: &str);
-    /// The size of the numbers in the stages to come.
-    fn bits(&self) -> u64;
-    /// Where those stages note how far they have come.
-    fn notebook(&mut self) -> &mut Notebook;
-
-    /// How often a single task of those stages should hand in notes, if it can take that long.
-    fn interval_within_tasks(&self) -> Option<Duration> {
-        None
-    }
-
-    /// The size of the longest number in its own tasks.
-    fn own_bits(&self) -> u64 {
-        u64::MAX
-    }
-
-    /// The tasks that should start now.
-    fn orders(&mut self, _workers: usize) -> Vec<Order> {
-        Vec::new()
-    }
-
-    fn keep(&mut self, _id: u64, _notes: Notes) {}
-
-    fn receive(&mut self, _id: u64, _output: Output, _rank: Rank) {}
-}
-
-/// An order whose output has not yet been believed.
-struct Open {
-    task: Arc<dyn Task>,
-    is_of_host: bool,
-    interval: Option<Duration>,
-    /// Where the notes of a task of the search go.
-    folder: Option<Key>,
-    /// The keys of its notes, from any run.
-    noted: BTreeSet<Key>,
-    attempts: u32,
-    /// A doubtful output, encoded, and where it came from.
-    doubt: Option<(Vec<u8>, Rank)>,
-}
 
 /// For the output of a task that has been ordered.
 pub struct Ticket<S> {
@@ -141,7 +97,7 @@ impl<'a, H: Host> Coordinator<'a, H> {
             let kept = if is_kept {
                 Some(order)
             } else {
-                self.open.insert(id, Open { folder, ..Open::new(&order, false) });
+                self.open.insert(id, Open::new(&order, false, folder));
                 orders.push(order);
                 None
             };
@@ -194,7 +150,7 @@ impl<'a, H: Host> Coordinator<'a, H> {
     }
 
     fn register(&mut self, order: &Order, is_of_host: bool) {
-        self.open.insert(order.id, Open::new(order, is_of_host));
+        self.open.insert(order.id, Open::new(order, is_of_host, None));
         self.open_for_host += usize::from(is_of_host);
     }
 
@@ -250,7 +206,9 @@ impl<'a, H: Host> Coordinator<'a, H> {
         };
         let Some(mut open) = self.open.remove(&id) else { return Ok(()) };
         let Some(output) = open.believed(output, rank, &mut self.host) else {
-            return self.repeat(id, open, rank);
+            let order = open.repeat(id, rank, &mut self.host)?;
+            self.open.insert(id, open);
+            return self.workers.submit(vec![order]);
         };
         if open.is_of_host {
             self.open_for_host -= 1;
@@ -259,21 +217,6 @@ impl<'a, H: Host> Coordinator<'a, H> {
         }
         self.arrived.insert(id, output);
         Ok(())
-    }
-
-    fn repeat(&mut self, id: u64, mut open: Open, suspect: Rank) -> Result<(), Error> {
-        open.attempts += 1;
-        if open.attempts == MOST_ATTEMPTS {
-            let name = open.task.kind().name;
-            return Err(Error::Internal(format!("{name} went wrong {MOST_ATTEMPTS} times")));
-        }
-        // The fault may be in the notes, which a later run must not find either.
-        let notes = erasing(std::mem::take(&mut open.noted));
-        open.keep(id, notes, &mut self.host);
-        let saving = open.interval.map(|interval| Saving { notes: Notes::new(), interval });
-        let order = Order { id, task: open.task.clone(), saving, suspect: Some(suspect) };
-        self.open.insert(id, open);
-        self.workers.submit(vec![order])
     }
 }
 
@@ -287,56 +230,5 @@ fn abandon(workers: &mut dyn Workers, mut ids: Vec<u64>) {
     ids.sort_unstable();
     for run in ids.chunk_by(|a, b| a + 1 == *b) {
         workers.abandon(run[0]..run[0] + run.len() as u64);
-    }
-}
-
-impl Open {
-    fn new(Order { task, saving, .. }: &Order, is_of_host: bool) -> Self {
-        let interval = saving.as_ref().map(|saving| saving.interval);
-        let noted = saving.iter().flat_map(|saving| saving.notes.keys().copied()).collect();
-        Self {
-            task: task.clone(),
-            is_of_host,
-            interval,
-            folder: None,
-            noted,
-            attempts: 0,
-            doubt: None,
-        }
-    }
-
-    fn keep(&mut self, id: u64, notes: Notes, host: &mut impl Host) {
-        self.noted.extend(notes.keys());
-        match self.folder {
-            Some(folder) => host.notebook().add_to_folder(folder, notes),
-            None if self.is_of_host => host.keep(id, notes),
-            None => {}
-        }
-    }
-
-    /// The output, unless the task has to run again.
-    fn believed(
-        &mut self,
-        output: Option<Output>,
-        rank: Rank,
-        host: &mut impl Host,
-    ) -> Option<Output> {
-        let kind = self.task.kind();
-        let judgement = output.as_ref().map_or(Judgement::Wrong, |o| self.task.judgement(o));
-        let Some(output) = output.filter(|_| judgement != Judgement::Wrong) else {
-            host.warn(&format!("{} went wrong on {rank}, and is computed again", kind.name));
-            return None;
-        };
-        let doubt =
-            (judgement == Judgement::Doubtful).then(|| ((kind.encode_output)(&output), rank));
-        match (std::mem::replace(&mut self.doubt, doubt), &self.doubt) {
-            (Some((first, _)), Some((second, _))) if first == *second => return Some(output),
-            (Some((_, earlier)), _) => host.warn(&format!(
-                "{} failed on {earlier}, but not so when computed again on {rank}",
-                kind.name
-            )),
-            (None, _) => {}
-        }
-        self.doubt.is_none().then_some(output)
     }
 }

@@ -7,12 +7,14 @@ pub mod coordinator;
 pub mod dispatch;
 #[cfg(any(feature = "mpi", all(test, target_os = "linux")))]
 mod doorbell;
+pub mod host;
 #[cfg(feature = "mpi")]
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod member;
 #[cfg(feature = "mpi")]
 mod messages;
+mod open;
 #[cfg(feature = "mpi")]
 mod outbox;
 pub mod parcel;

@@ -1,6 +1,7 @@
 use super::context::Context;
-use super::coordinator::{Coordinator, Host};
+use super::coordinator::Coordinator;
 use super::dispatch::{Dispatcher, Queue, Route};
+use super::host::Host;
 use super::stage::{Home, Judgement, Output, Priority, Stage};
 use super::threads::Threads;
 use super::workers::{Order, Rank, new_ids};
