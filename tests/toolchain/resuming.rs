@@ -233,7 +233,11 @@ fn a_list_keeps_the_checks_of_its_earlier_certificates_until_it_ends() {
 
     sandbox.run(&format!("rm prime-1000d* && {prove} short")).succeeds();
     assert_eq!(sandbox.files(), files);
-    sandbox.run(&format!("mkdir {checkpoint} && {prove} short")).says(0, "\"verified\":true");
+
+    sandbox.run("ecpp-prove 10^99+289 --force --phase 1").says(3, &checkpoint);
+    sandbox.run(&format!("{prove} short && ecpp-cert show {checkpoint}")).says(0, "steps, done");
+    let blocked = format!("rm {checkpoint} && mkdir {checkpoint} && {prove} short");
+    sandbox.run(&blocked).says(0, "\"verified\":true");
 }
 
 #[test]

@@ -80,8 +80,9 @@ impl<'a> EarlierProofs<'a> {
         // A short check leaves no file by itself, but many of them add up.
         let is_late = self.started.elapsed() >= self.arguments.save_interval(u64::MAX);
         if chain.checkpoint.has_file() || is_late && checked.is_ok() {
-            let is_saved = chain.save().is_ok();
-            self.checkpoints().extend((is_saved && checked.is_ok()).then_some(path));
+            // Steps in it are from another proof of the number, which the user may want to finish.
+            let can_go = chain.save().is_ok() && checked.is_ok() && chain.rungs.is_empty();
+            self.checkpoints().extend(can_go.then_some(path));
         }
         chain.checkpoint.take_warnings().iter().for_each(|warning| progress.warn(warning));
         Some(checked)
