@@ -3,6 +3,10 @@
 use crate::{certificate, curve_step, is_prime, verdict};
 use ecpp_cert_format::{Curve, CurveStep, Step};
 use ecpp_verifier::links;
+use std::iter::repeat_with;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread;
 
 /// `ECPP_EXHAUSTIVE` raises it.
 fn largest_modulus() -> u64 {
@@ -16,11 +20,22 @@ fn leads_to_a_prime(n: u64, step: Step) -> bool {
         .all(|link| link.is_ok_and(|link| is_prime(u64::try_from(&link.next).unwrap())))
 }
 
-/// How many steps were tried, and how many accepted.
-fn tally(n: u64, steps: impl Iterator<Item = Step>) -> (u64, u64) {
-    steps.fold((0, 0), |(tried, accepted), step| {
-        (tried + 1, accepted + u64::from(verdict(&certificate(n, vec![step])).is_ok()))
-    })
+/// How many steps were tried, and how many accepted. These are the longest tests, so each takes
+/// all cores.
+fn tally(n: u64, steps: impl Iterator<Item = Step> + Send) -> (u64, u64) {
+    let (steps, [tried, accepted]) = (Mutex::new(steps.fuse()), [0, 0].map(AtomicU64::new));
+    let batch = || steps.lock().unwrap().by_ref().take(1000).collect::<Vec<_>>();
+    let work = || {
+        for batch in repeat_with(batch).take_while(|batch| !batch.is_empty()) {
+            tried.fetch_add(batch.len() as u64, Relaxed);
+            let holds = |step| verdict(&certificate(n, vec![step])).ok();
+            accepted.fetch_add(batch.into_iter().filter_map(holds).count() as u64, Relaxed);
+        }
+    };
+    thread::scope(|scope| {
+        (0..thread::available_parallelism().unwrap().get()).for_each(|_| drop(scope.spawn(work)));
+    });
+    (tried.into_inner(), accepted.into_inner())
 }
 
 /// `doublings` is `None` for steps of prime order.
