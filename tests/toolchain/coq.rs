@@ -3,7 +3,7 @@
 use crate::numbers::{number, seeded_prime};
 use crate::sandbox::Sandbox;
 use crate::tools::is_installed;
-use ecpp_cert_format::{Certificate, Natural, Step};
+use ecpp_cert_format::{Certificate, Curve, Natural, Step};
 use ecpp_prover::{Options, prove};
 use ecpp_verifier::{links, verify};
 
@@ -102,4 +102,40 @@ fn the_export_refuses_what_proves_nothing_and_a_list_keeps_its_files() {
     sandbox
         .run("printf '2^89-1\\n7\\n2^89-1\\n' | ecpp-prove - --format coq")
         .says(0, "kept prime_27d_");
+}
+
+#[test]
+fn a_list_keeps_a_file_for_coq_only_if_its_steps_hold() {
+    let sandbox = Sandbox::new();
+    sandbox.write("list", "2^67-1\n2^127-1\n");
+    let command = "ecpp-prove --input list --format coq --json";
+    let first = sandbox.run(command).says(1, "").json();
+    let name = |line: &serde_json::Value| {
+        let (digits, sha256) = (&line["number"]["digits"], line["number"]["sha256"].as_str());
+        format!("prime_{digits}d_{}.v", &sha256.unwrap()[..12])
+    };
+    let (composite, prime) = (&name(&first[0]), &name(&first[1]));
+    let good = sandbox.text(prime);
+    let verdicts = || sandbox.run(command).json().into_iter().map(|line| line["verdict"].clone());
+    assert!(verdicts().eq(["composite", "prime"]));
+
+    sandbox.write(composite, "\nTheorem is_prime : prime 147573952589676412927.\nQed.\n");
+    assert!(verdicts().eq(["error", "prime"]));
+    sandbox.write(composite, good.replace(&number("2^127-1").to_string(), "147573952589676412927"));
+    assert!(verdicts().eq(["error", "prime"]));
+
+    // A step with a wrong curve, as we would write it.
+    let mut wrong = prove(&number("2^127-1"), &Options::default()).unwrap();
+    let Step::EvenOrder { curve, .. } = &mut wrong.steps[0] else { panic!() };
+    curve.curve = Curve::J(5.into());
+    sandbox.write("wrong", wrong.to_bytes().unwrap());
+    let mut damaged = vec![sandbox.run("ecpp-cert convert wrong --to coq").succeeds().out];
+    // No digit after the version may change, and nothing may be added.
+    let digits = good.match_indices('7').map(|(at, _)| at).filter(|&at| at > 60);
+    damaged.extend(digits.step_by(5).map(|at| format!("{}8{}", &good[..at], &good[at + 1..])));
+    damaged.push(format!("{good}Axiom anything : False.\n"));
+    for text in damaged {
+        sandbox.write(prime, text);
+        assert!(verdicts().eq(["error", "error"]));
+    }
 }

@@ -11,7 +11,7 @@ pub mod unfinished;
 
 use crate::arith::residue;
 use crate::curve::coefficients;
-use ecpp_cert_format::{Certificate, CurveStep, Integer, Limit, Natural};
+use ecpp_cert_format::{Certificate, CurveStep, Format, Integer, Limit, Natural};
 use ecpp_verifier::{Rejection, links};
 use malachite::base::num::arithmetic::traits::{Pow, Square};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -68,6 +68,19 @@ pub fn write(certificate: &Certificate, target: Target) -> Result<Vec<u8>, Refus
     };
     Limit::FileSize.check(text.len() as u64)?;
     Ok(text.into_bytes())
+}
+
+/// The certificate in bytes that [`write`] has made for this target.
+pub fn read_back(bytes: &[u8], target: Target) -> Option<Certificate> {
+    let wanted = match target {
+        Target::Native => Format::Native,
+        Target::Primo => Format::Primo4,
+        Target::Pari => Format::Pari,
+        Target::Json => return None,
+        Target::Coq => return coq::read(bytes),
+    };
+    let (certificate, format) = ecpp_cert_format::parse(bytes).ok()?;
+    (format == wanted).then_some(certificate)
 }
 
 /// a, b, x and y modulo N, for the curve y² = x³ + ax + b of a step and its point.

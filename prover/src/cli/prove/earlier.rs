@@ -46,13 +46,14 @@ impl<'a> EarlierProofs<'a> {
             verified,
             statistics: None,
         };
-        let Ok((certificate, _)) = ecpp_cert_format::parse(&bytes) else {
-            return Ok(publish::coq::steps_in(&bytes, number).map(|steps| kept(steps, false)));
+        let Some(certificate) = publish::read_back(&bytes, self.arguments.format) else {
+            return Ok(None);
         };
-        let checked = match self.check_with_checkpoint(&bytes, path, number, workers, progress) {
+        let native = certificate.to_bytes()?;
+        let checked = match self.check_with_checkpoint(&native, path, number, workers, progress) {
             // The certificate is no worse for a checkpoint that cannot be used.
             None | Some(Err(Error::File(_))) => {
-                tie(&bytes, &mut Chain::unsaved(number.clone()), workers, progress).map(drop)
+                tie(&native, &mut Chain::unsaved(number.clone()), workers, progress).map(drop)
             }
             Some(checked) => checked,
         };

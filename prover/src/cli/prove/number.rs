@@ -132,10 +132,9 @@ impl Prover<'_> {
         let bytes = publish::write(&certificate, arguments.format)
             .map_err(|error| Error::File(error.to_string()))?;
         if let Some(check) = &mut statistics.check {
-            // Only Coq reads its file, so the steps that went into it are tied instead.
-            let native =
-                (arguments.format == Target::Coq).then(|| certificate.to_bytes()).transpose()?;
-            *check += tie(native.as_ref().unwrap_or(&bytes), chain, workers, &mut progress)?;
+            let written = publish::read_back(&bytes, arguments.format)
+                .ok_or_else(|| Error::Internal("the certificate cannot be read back".into()))?;
+            *check += tie(&written.to_bytes()?, chain, workers, &mut progress)?;
         }
         let (file, steps) = (output.path.clone(), certificate.steps.len());
         let statistics = Some(statistics);

@@ -1,12 +1,15 @@
 //! A file in which Coq, with the library Coqprime, proves `prime N`. Each step is one lemma.
 
 mod fitting;
+mod reading;
 mod small;
+
+pub use reading::read;
 
 use super::{Refusal, affine, survey};
 use crate::arith::residue;
 use ecpp_cert_format::{Certificate, Natural, Step};
-use ecpp_verifier::{Link, links};
+use ecpp_verifier::links;
 use malachite::base::num::factorization::traits::IsPrime;
 
 const NAME: &str = "Coq";
@@ -20,8 +23,18 @@ Local Open Scope positive_scope.
 /// The kernel computes the test once, at `Qed`.
 const BY_COMPUTATION: &str = "vm_cast_no_check (eq_refl true).";
 
-fn theorem(n: &Natural) -> String {
-    format!("\nTheorem is_prime : prime {n}.\n")
+/// `number` is prime if `next` is.
+struct Lemma {
+    number: Natural,
+    next: Natural,
+    evidence: Evidence,
+}
+
+enum Evidence {
+    /// The cofactor, and a, b, x and y for a point on y² = x³ + ax + b.
+    Curve(Natural, [Natural; 4]),
+    /// For Pocklington's test.
+    Base(Natural),
 }
 
 pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
@@ -29,46 +42,55 @@ pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
         return Err(Refusal::Incomplete(NAME));
     }
     let certificate = &fitting::for_coqprime(certificate)?;
-    let version = env!("CARGO_PKG_VERSION");
-    let mut text =
-        format!("(* Written by ecpp-prover {version}. To check it, run coqc on it. *)\n{HEADER}");
-    let (mut last, mut proof) = (certificate.number.clone(), String::new());
+    let mut lemmas = Vec::new();
     for link in links(certificate) {
         let link = link?;
-        text += &lemma(&link);
-        proof += &format!("  apply step_{}.\n", link.position);
-        last = link.next;
+        let evidence = match link.step {
+            Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve) => {
+                Evidence::Curve(curve.cofactor.clone(), affine(curve, &link.number))
+            }
+            // 0 is no `positive`, and Coq should be the one to reject it.
+            Step::NMinusOne { base, .. } => {
+                Evidence::Base(residue(base.clone(), &link.number).max(1u8.into()))
+            }
+            Step::NPlusOne { .. } => unreachable!("it has been replaced by a curve"),
+        };
+        lemmas.push(Lemma { number: link.number, next: link.next, evidence });
     }
-    let Some(small) = u64::try_from(&last).ok().filter(|small| small.is_prime()) else {
-        return Err(Refusal::LastComposite(last));
+    text(env!("CARGO_PKG_VERSION"), &certificate.number, &lemmas)
+}
+
+fn text(version: &str, n: &Natural, lemmas: &[Lemma]) -> Result<String, Refusal> {
+    let last = lemmas.last().map_or(n, |lemma| &lemma.next);
+    let Some(small) = u64::try_from(last).ok().filter(|small| small.is_prime()) else {
+        return Err(Refusal::LastComposite(last.clone()));
     };
+    let mut text =
+        format!("(* Written by ecpp-prover {version}. To check it, run coqc on it. *)\n{HEADER}");
+    let mut proof = String::new();
+    for (position, lemma) in (1..).zip(lemmas) {
+        text += &lemma.text(position);
+        proof += &format!("  apply step_{position}.\n");
+    }
     text += &small::lemmas(small);
     Ok(format!(
-        "{text}{}Proof.\n{proof}  exact prime_{small}.\nQed.\n",
-        theorem(&certificate.number)
+        "{text}\nTheorem is_prime : prime {n}.\nProof.\n{proof}  exact prime_{small}.\nQed.\n"
     ))
 }
 
-fn lemma(Link { position, step, number: n, next, .. }: &Link<'_>) -> String {
-    let evidence = match step {
-        Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve) => {
-            let [a, b, x, y] = affine(curve, n);
-            format!("Ell_certif {n} {} [({next}, 1)]\n      {a} {b}\n      {x} {y}", curve.cofactor)
-        }
-        // 0 is no `positive`, and Coq should be the one to reject it.
-        Step::NMinusOne { base, .. } => {
-            format!("SPock_certif {n} {} [({next}, 1)]", residue(base.clone(), n).max(1u8.into()))
-        }
-        Step::NPlusOne { .. } => unreachable!("it has been replaced by a curve"),
-    };
-    format!(
-        "\nLemma step_{position} : prime {next} -> prime {n}.\nProof.\n  intro next.\n  \
-         apply (Pocklington_refl\n    ({evidence})\n    [Proof_certif _ next]).\n  {BY_COMPUTATION}\nQed.\n"
-    )
-}
-
-/// The number of steps, if these bytes are a whole file of ours for `n`. They are not checked.
-pub fn steps_in(bytes: &[u8], n: &Natural) -> Option<usize> {
-    let (lemmas, proof) = str::from_utf8(bytes).ok()?.split_once(&theorem(n))?;
-    proof.ends_with("Qed.\n").then(|| lemmas.matches("\nLemma step_").count())
+impl Lemma {
+    fn text(&self, position: usize) -> String {
+        let Self { number: n, next, evidence } = self;
+        let evidence = match evidence {
+            Evidence::Curve(cofactor, [a, b, x, y]) => {
+                format!("Ell_certif {n} {cofactor} [({next}, 1)]\n      {a} {b}\n      {x} {y}")
+            }
+            Evidence::Base(base) => format!("SPock_certif {n} {base} [({next}, 1)]"),
+        };
+        format!(
+            "\nLemma step_{position} : prime {next} -> prime {n}.\nProof.\n  intro next.\n  \
+             apply (Pocklington_refl\n    ({evidence})\n    [Proof_certif _ next]).\n  \
+             {BY_COMPUTATION}\nQed.\n"
+        )
+    }
 }
