@@ -2,15 +2,14 @@
 
 use criterion::{Bencher, BenchmarkId, Criterion, criterion_group, criterion_main};
 use ecpp_cert_format::{Certificate, evaluate, parse};
+use ecpp_prover::internal::backend::Setting;
 use ecpp_prover::internal::discriminant::Discriminant;
-use ecpp_prover::internal::oversight::Unwatched;
-use ecpp_prover::internal::primorial::Primorials;
-use ecpp_prover::internal::ranges::Ranges;
-use ecpp_prover::internal::setting::Setting;
+use ecpp_prover::internal::long::{LongProducts, Primorials};
 use ecpp_prover::internal::square_root::SquareRoots;
 use ecpp_prover::internal::transform::{Row, Transform};
+use ecpp_prover::internal::tuning::Tuning;
 use ecpp_prover::internal::{
-    Invariant, Tower, class_number, cornacchia, gaps, polynomial_power, shelf, smooth,
+    Invariant, Tower, Unmonitored, class_number, cornacchia, gaps, polynomial_power, smooth,
 };
 use ecpp_prover::{Options, prove};
 use fearless_simd::{Simd, dispatch};
@@ -61,7 +60,7 @@ fn kernels(criterion: &mut Criterion) {
     let (n, values) = (&number("10^999+7"), residues(999, 64));
     group.bench_function("four square roots", |bencher| {
         bencher.iter(|| {
-            SquareRoots::new(n).of(&[4, 9, 25, 49].map(Integer::from), &Unwatched).unwrap()
+            SquareRoots::new(n).of(&[4, 9, 25, 49].map(Integer::from), &Unmonitored).unwrap()
         })
     });
     let limit = n.floor_sqrt();
@@ -71,24 +70,26 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("64 gaps", |bencher| {
         bencher.iter(|| gaps::gaps(Setting::current().level, n, &values))
     });
-    let ranges = Ranges { bound: 1 << 24, width: 1 << 24 };
-    let task = smooth::SmoothParts::tasks(&values, 3319, ranges, 1).remove(0);
-    let (primorials, multiplier) = (Primorials::default(), &mut Default::default());
+    let smooth_part = smooth::SmoothPart::new(n, &Tuning::new(n, &Options::default()));
+    let primorials = Primorials::default();
+    let products = &mut LongProducts::new(Setting::current().level, &Unmonitored);
     group.bench_function("64 smooth parts", |bencher| {
-        bencher.iter(|| task.parts(&primorials, multiplier))
+        bencher.iter(|| smooth_part.parts(values.clone(), &primorials, products))
     });
     let discriminants = [Discriminant(3 * 5 * 7 * 11 * 13 * 17); 100];
     group.bench_function("100 class numbers", |bencher| {
         bencher.iter(|| class_number::class_numbers(&discriminants))
     });
     group.bench_function("tower of degree 336", |bencher| {
-        let tower = || Tower::new(Discriminant(100_007), Invariant::Weber);
-        bencher.iter(|| tower().traces(&mut shelf::Shelf::new(&Unwatched)).unwrap())
+        bencher.iter(|| {
+            let tower = Tower::new(Discriminant(100_007), Invariant::Weber);
+            tower.traces(&tower.tables(&Unmonitored)).unwrap()
+        })
     });
     for degree in [3, 5, 7] {
         let modulus = [&values[..degree], &[Natural::ONE]].concat();
         group.bench_function(BenchmarkId::new("power of x", degree), |bencher| {
-            bencher.iter(|| polynomial_power::power_of_x(&(n >> 1u8), &modulus, n, &Unwatched))
+            bencher.iter(|| polynomial_power::power_of_x(&(n >> 1u8), &modulus, n, &Unmonitored))
         });
     }
 }

@@ -1,7 +1,8 @@
 use crate::numbers::{self, Seeded, number};
 use ecpp_prover::Natural;
-use ecpp_prover::internal::lanes::{MOST_LANES, lane_count};
-use ecpp_prover::internal::oversight::Overseer;
+use ecpp_prover::internal::Unmonitored;
+use ecpp_prover::internal::backend::lane_count;
+use ecpp_prover::internal::lanes::MOST_LANES;
 use ecpp_prover::internal::power::{Power, powers};
 use ecpp_prover::internal::root;
 use ecpp_prover::internal::square_root::SquareRoots;
@@ -16,17 +17,6 @@ pub struct Arguments {
     number: String,
     /// Time a root of a polynomial of this degree instead, modulo a prime
     degree: Option<usize>,
-    /// For the root
-    #[arg(long, default_value_t = 1)]
-    threads: usize,
-}
-
-struct Cores(usize);
-
-impl Overseer for Cores {
-    fn threads(&self) -> usize {
-        self.0
-    }
 }
 
 /// A whole test would take too long at 100,000 digits, so the cost of starting one is spread over
@@ -44,7 +34,7 @@ fn squaring(n: &Natural) -> f64 {
             moduli.each_ref().map(|modulus| Power { base: Natural::TWO, exponent, modulus });
         let (start, mut count) = (Instant::now(), 0);
         while start.elapsed().as_secs_f64() < 0.1 {
-            count += powers(&tests[..lane_count(bits, tests.len())], &Cores(1)).count();
+            count += powers(&tests[..lane_count(bits, tests.len())], &Unmonitored).count();
         }
         start.elapsed().as_secs_f64() / count as f64
     };
@@ -55,12 +45,12 @@ fn squaring(n: &Natural) -> f64 {
     (time(4000) - set_up) / 4000.0 + set_up / bits as f64
 }
 
-fn root_of_degree(degree: usize, threads: usize, n: &Natural) -> f64 {
+fn root_of_degree(degree: usize, n: &Natural) -> f64 {
     let mut seeded = Seeded(2);
     let roots: Vec<_> = (0..degree).map(|_| seeded.natural(n.significant_bits() - 1)).collect();
     let polynomial = numbers::with_roots(&roots, n);
     let start = Instant::now();
-    let found = root(polynomial, n, &mut SquareRoots::new(n), &Cores(threads));
+    let found = root(polynomial, n, &mut SquareRoots::new(n), &Unmonitored);
     assert!(found.is_some_and(|found| roots.contains(&found)), "the number must be prime");
     start.elapsed().as_secs_f64()
 }
@@ -69,8 +59,6 @@ pub fn run(arguments: Arguments) {
     let n = &number(&arguments.number);
     println!(
         "{}",
-        arguments
-            .degree
-            .map_or_else(|| squaring(n), |degree| root_of_degree(degree, arguments.threads, n))
+        arguments.degree.map_or_else(|| squaring(n), |degree| root_of_degree(degree, n))
     );
 }

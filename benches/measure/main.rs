@@ -28,7 +28,7 @@ enum Command {
 }
 
 fn main() -> Outcome {
-    ecpp_prover::internal::setting::Setting::from_environment()?;
+    ecpp_prover::internal::backend::Setting::from_environment()?;
     match Command::parse() {
         Command::Time(arguments) => arithmetic::run(arguments),
         Command::Record(arguments) => record::run(arguments)?,

@@ -1,13 +1,14 @@
 use crate::Outcome;
 use crate::numbers::number;
-use crate::trace::{Line, Machine, Task};
+use crate::trace::{self, Line, Machine};
 use crate::waste::Waste;
-use ecpp_prover::internal::context::{InPlace, Tables};
-use ecpp_prover::internal::dispatch::most_bits_on_rank_0;
-use ecpp_prover::internal::stage::{Kind, Priority};
+use ecpp_prover::internal::context::{Caches, InPlace};
+use ecpp_prover::internal::dispatch::MOST_BITS_ON_RANK_0;
+use ecpp_prover::internal::stage::Priority;
+use ecpp_prover::internal::task::{Kind, Task};
 use ecpp_prover::internal::threads::Threads;
-use ecpp_prover::internal::workers::{Job, News, Order, Report, Workers};
-use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, Stop, complete};
+use ecpp_prover::internal::workers::{Event, Report, Workers};
+use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, Status, complete};
 use ecpp_prover::{Error, Method, Options};
 use rustix::time::{ClockId, clock_gettime};
 use std::collections::{HashMap, VecDeque};
@@ -44,22 +45,22 @@ fn print(line: &Line) {
 /// Each task runs to its end on one thread, so that its time is its own.
 #[derive(Default)]
 struct Runners {
-    queue: Mutex<VecDeque<Order>>,
+    queue: Mutex<VecDeque<Task>>,
     filled: Condvar,
-    tables: Tables,
+    caches: Caches,
 }
 
 impl Runners {
-    fn queue(&self) -> MutexGuard<'_, VecDeque<Order>> {
+    fn queue(&self) -> MutexGuard<'_, VecDeque<Task>> {
         self.queue.lock().expect("nothing panics under this lock")
     }
 
     fn run(&self, reports: &Sender<(Report, Kind, f64)>) -> Option<()> {
         loop {
-            let order =
+            let task =
                 self.filled.wait_while(self.queue(), |queue| queue.is_empty()).ok()?.pop_front()?;
-            let (kind, start) = (order.task.kind(), thread_seconds());
-            let report = order.carry_out(&InPlace, &self.tables);
+            let (kind, start) = (task.work.kind(), thread_seconds());
+            let report = task.run(&InPlace, &self.caches);
             reports.send((report, kind, thread_seconds() - start)).ok()?;
         }
     }
@@ -83,7 +84,7 @@ struct Recorder {
 }
 
 impl Recorder {
-    fn outside_coordinator<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn outside_executor<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let early = self.early.take().map(|id| self.early_seconds.entry(id).or_default());
         *early.unwrap_or(&mut self.own_seconds) += thread_seconds() - self.returned;
         let result = work(self);
@@ -91,52 +92,53 @@ impl Recorder {
         result
     }
 
-    /// Prints what the coordinator does next, after its work since the last such line.
-    fn note(&mut self, line: impl FnOnce(&mut Self) -> Line) {
-        self.outside_coordinator(|recorder| {
+    /// Prints what the executor does next, after its work since the last such line.
+    fn log(&mut self, line: impl FnOnce(&mut Self) -> Line) {
+        self.outside_executor(|recorder| {
             print(&Line::Worked(std::mem::take(&mut recorder.own_seconds)));
             print(&line(recorder));
         });
     }
 
-    fn add(&mut self, orders: Vec<Order>) -> Line {
-        let needed = self.waste.needed(&orders);
-        let task = |order: &Order| {
-            let parcels = order.task.needed_parcels().iter().map(|parcel| {
-                let words: u64 = parcel.numbers().iter().map(|n| n.limb_count()).sum();
-                (parcel.id, 9 * words as usize)
+    fn add(&mut self, tasks: Vec<Task>) -> Line {
+        let needed = self.waste.needed(&tasks);
+        let traced = |task: &Task| {
+            let broadcasts = task.work.broadcasts().iter().map(|broadcast| {
+                let words: u64 = broadcast.numbers().iter().map(|n| n.limb_count()).sum();
+                (broadcast.id, 9 * words as usize)
             });
-            let route = order.route();
-            Task {
-                id: order.id,
-                stage: order.task.kind().name.into(),
+            let route = task.route();
+            trace::Task {
+                id: task.id,
+                stage: task.work.kind().name.into(),
                 priority: route.priority,
                 home: route.home,
-                bytes: self.machine.ranks.map_or(0, |_| order.task.to_bytes().len()),
-                parcels: parcels.collect(),
+                is_one_wave: route.is_one_wave,
+                bytes: self.machine.ranks.map_or(0, |_| task.work.to_bytes().len()),
+                broadcasts: broadcasts.collect(),
                 needed,
             }
         };
-        let tasks: Vec<_> = orders.iter().map(task).collect();
+        let traced: Vec<_> = tasks.iter().map(traced).collect();
         let mut queue = self.runners.queue();
-        for order in orders {
+        for task in tasks {
             // Phase 2 goes first, so that a recording of the first steps has its times too.
-            match order.route().priority {
-                Priority::Urgent => queue.push_back(order),
-                _ => queue.push_front(order),
+            match task.route().priority {
+                Priority::Urgent => queue.push_back(task),
+                _ => queue.push_front(task),
             }
         }
         self.runners.filled.notify_all();
-        match self.cause.take().filter(|_| tasks[0].priority == Priority::Soon) {
-            Some(cause) => Line::Followed(cause, tasks),
-            None => Line::Ordered(tasks),
+        match self.cause.take().filter(|_| traced[0].priority == Priority::Soon) {
+            Some(cause) => Line::Followed(cause, traced),
+            None => Line::Submitted(traced),
         }
     }
 
     fn next_report(&mut self, timeout: Duration) -> Option<Report> {
         let (report, kind, seconds) = self.reports.recv_timeout(timeout).ok()?;
-        let reply_bytes = match &report.news {
-            News::Ended(Some(output), _) => (kind.encode_output)(output).len(),
+        let reply_bytes = match &report.event {
+            Event::Ended(Some(output), _) => (kind.encode_outputs)(output).len(),
             _ => 0,
         };
         print(&Line::Ran { id: report.id, seconds, reply_bytes });
@@ -156,40 +158,34 @@ impl Workers for Recorder {
         self.machine.ranks.unwrap_or(1)
     }
 
-    fn most_bits_in_place(&self, tasks: usize) -> u64 {
-        self.machine
-            .ranks
-            .map_or(self.threads.most_bits_in_place(tasks), |_| most_bits_on_rank_0(tasks))
+    fn most_bits_in_place(&self) -> u64 {
+        self.machine.ranks.map_or(self.threads.most_bits_in_place(), |_| MOST_BITS_ON_RANK_0)
     }
 
-    fn tables(&self) -> &Tables {
-        &self.runners.tables
+    fn caches(&self) -> &Caches {
+        &self.runners.caches
     }
 
-    fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        self.note(|recorder| recorder.add(orders));
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+        self.log(|recorder| recorder.add(tasks));
         Ok(())
     }
 
-    fn abandon(&mut self, ids: Range<u64>) {
-        self.note(|recorder| {
-            recorder.runners.queue().retain(|order| !ids.contains(&order.id));
-            Line::Abandoned(ids)
+    fn cancel(&mut self, ids: Range<u64>) {
+        self.log(|recorder| {
+            recorder.runners.queue().retain(|task| !ids.contains(&task.id));
+            Line::Cancelled(ids)
         });
     }
 
     fn depend_on(&mut self, id: u64) {
-        self.note(|_| Line::Awaited(id));
+        self.log(|_| Line::Awaited(id));
         self.awaited = id;
         self.own_seconds += self.early_seconds.remove(&id).unwrap_or_default();
     }
 
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
-        self.outside_coordinator(|recorder| recorder.next_report(timeout))
-    }
-
-    fn side_by_side(&mut self, _: usize, job: Job<'_>) {
-        job(self);
+        self.outside_executor(|recorder| recorder.next_report(timeout))
     }
 }
 
@@ -200,12 +196,13 @@ struct Watcher {
 }
 
 impl Observer for Watcher {
-    fn look(&mut self, chain: &Chain) -> Result<(), Error> {
-        if std::mem::replace(&mut self.steps, chain.rungs.len()) < self.steps {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        let Status::Proving(chain) = status else { return Ok(()) };
+        if std::mem::replace(&mut self.steps, chain.drafts.len()) < self.steps {
             print(&Line::Step(chain.bits_left()));
         }
         let is_over = self.end.is_some_and(|end| Instant::now() > end);
-        if is_over { Err(Error::Stopped(Stop::TimeLimit)) } else { Ok(()) }
+        if is_over { Err(Error::DeadlinePassed) } else { Ok(()) }
     }
 }
 
@@ -235,8 +232,8 @@ pub fn run(Arguments { number: expression, machine, threads, seconds }: Argument
     };
     print(&Line::Machine(machine));
     match complete(chain, plan, recorder, &mut Watcher { end, steps: 0 }) {
-        Ok(_) => recorder.note(|_| Line::Proved),
-        Err(Error::Stopped(_)) => {}
+        Ok(_) => recorder.log(|_| Line::Proved),
+        Err(Error::DeadlinePassed) => {}
         Err(error) => return Err(error.into()),
     }
     Ok(())

@@ -1,7 +1,6 @@
 use crate::Outcome;
 use crate::script::{Event, Played, script};
 use crate::trace::{Line, Machine, Task};
-use ecpp_prover::internal::STAGES;
 use ecpp_prover::internal::dispatch::{Dispatcher, Queue, Route};
 use ecpp_prover::internal::stage::Priority;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
@@ -25,22 +24,22 @@ pub struct Arguments {
 }
 
 /// A rank's threads, by their tasks: the last one runs, and any before it has given way.
-struct Member {
+struct Process {
     queue: Queue<()>,
     threads: Vec<Vec<Route>>,
-    parcels: HashSet<u64>,
+    broadcasts: HashSet<u64>,
 }
 
 enum Command {
     Run(Route),
-    Abandon(Range<u64>),
+    Cancel(Range<u64>),
 }
 
 struct Replay {
     now: f64,
     /// `None` on the threads of one machine.
     dispatcher: Option<Dispatcher<Route>>,
-    members: Vec<Member>,
+    processes: Vec<Process>,
     tasks: HashMap<u64, Played>,
     open: usize,
     /// Messages on their way, with their times of arrival.
@@ -52,19 +51,19 @@ struct Replay {
 impl Replay {
     fn new(Machine { workers, ranks }: Machine, tasks: HashMap<u64, Played>) -> Self {
         let threads = vec![workers / ranks.unwrap_or(1); ranks.unwrap_or(1)];
-        let member = |&count| Member {
+        let process = |&count| Process {
             queue: Queue::default(),
             threads: vec![vec![]; count],
-            parcels: HashSet::new(),
+            broadcasts: HashSet::new(),
         };
-        let members = threads.iter().map(member).collect();
+        let processes = threads.iter().map(process).collect();
         let (now, open, commands, replies, useful_seconds) = Default::default();
         let dispatcher = ranks.map(|_| Dispatcher::new(threads));
-        Self { now, dispatcher, members, tasks, open, commands, replies, useful_seconds }
+        Self { now, dispatcher, processes, tasks, open, commands, replies, useful_seconds }
     }
 
     fn task(&mut self, id: u64) -> &mut Played {
-        self.tasks.get_mut(&id).expect("it was ordered")
+        self.tasks.get_mut(&id).expect("it was submitted")
     }
 
     fn latency(&self) -> f64 {
@@ -73,16 +72,16 @@ impl Replay {
 
     /// Lets the workers go on until the next event, or `limit`. One may have lost its core.
     fn step(&mut self, limit: f64, lost_cores: usize) {
-        for member in &mut self.members {
-            member.start_tasks();
+        for process in &mut self.processes {
+            process.start_tasks();
         }
-        let threads = self.members.iter().flat_map(|member| &member.threads);
+        let threads = self.processes.iter().flat_map(|process| &process.threads);
         let running: Vec<_> =
             threads.clone().filter_map(|tasks| tasks.last()).map(|route| route.id).collect();
         let speed = ((threads.count() - lost_cores) as f64 / running.len() as f64).min(1.0);
         let ends = running.iter().map(|id| self.now + self.tasks[id].seconds_left / speed);
         let next = ends.chain(self.commands.front().map(|command| command.0)).fold(limit, f64::min);
-        assert!(next.is_finite(), "the coordinator waits for nothing");
+        assert!(next.is_finite(), "the executor waits for nothing");
         for id in running {
             let done = speed * (next - self.now);
             self.task(id).seconds_left -= done;
@@ -93,27 +92,27 @@ impl Replay {
         let arrival = self.now + self.latency();
         while self.commands.front().is_some_and(|command| command.0 <= self.now) {
             match self.commands.pop_front().expect("it is there") {
-                (_, index, Command::Run(route)) => self.members[index].queue.push(route, ()),
-                (_, index, Command::Abandon(ids)) => {
-                    let member = &mut self.members[index];
+                (_, index, Command::Run(route)) => self.processes[index].queue.push(route, ()),
+                (_, index, Command::Cancel(ids)) => {
+                    let process = &mut self.processes[index];
                     self.replies.extend(
-                        member.queue.remove(&ids).iter().map(|(route, _)| (arrival, route.id)),
+                        process.queue.remove(&ids).iter().map(|(route, _)| (arrival, route.id)),
                     );
                     for route in
-                        member.threads.iter().flatten().filter(|route| ids.contains(&route.id))
+                        process.threads.iter().flatten().filter(|route| ids.contains(&route.id))
                     {
                         self.tasks.entry(route.id).and_modify(|played| played.seconds_left = 0.0);
                     }
                 }
             }
         }
-        for tasks in self.members.iter_mut().flat_map(|member| &mut member.threads) {
+        for tasks in self.processes.iter_mut().flat_map(|process| &mut process.threads) {
             let ended = tasks.pop_if(|route| self.tasks[&route.id].seconds_left < 1e-9);
             self.replies.extend(ended.map(|route| (arrival, route.id)));
         }
     }
 
-    /// Without MPI, the coordinator takes the core of a worker.
+    /// Without MPI, the executor takes the core of a worker.
     fn work_alone(&mut self, seconds: f64) {
         let end = self.now + seconds;
         while self.now < end {
@@ -129,9 +128,10 @@ impl Replay {
 
     fn supply(&mut self) {
         while let Some((rank, route)) = self.dispatcher.as_mut().and_then(Dispatcher::assign) {
-            let (task, kept) = (&self.tasks[&route.id].task, &mut self.members[rank.0 - 1].parcels);
+            let (task, kept) =
+                (&self.tasks[&route.id].task, &mut self.processes[rank.0 - 1].broadcasts);
             let new =
-                task.parcels.iter().filter(|(id, _)| kept.insert(*id)).map(|(_, bytes)| bytes);
+                task.broadcasts.iter().filter(|(id, _)| kept.insert(*id)).map(|(_, bytes)| bytes);
             let bytes = task.bytes + new.sum::<usize>();
             self.carry(bytes);
             self.commands.push_back((self.now + LATENCY, rank.0 - 1, Command::Run(route)));
@@ -140,13 +140,12 @@ impl Replay {
 
     fn submit(&mut self, ids: Vec<u64>) {
         for id in ids {
-            let Task { ref stage, priority, home, .. } = self.tasks[&id].task;
-            let is_one_wave = STAGES.iter().any(|kind| kind.name == stage && kind.is_one_wave);
+            let Task { priority, is_one_wave, home, .. } = self.tasks[&id].task;
             let route = Route { id, priority, is_one_wave, home, suspect: None };
             self.open += usize::from(priority != Priority::Urgent);
             match &mut self.dispatcher {
                 Some(dispatcher) => dispatcher.push(route, route),
-                None => self.members[0].queue.push(route, ()),
+                None => self.processes[0].queue.push(route, ()),
             }
         }
         self.supply();
@@ -166,11 +165,11 @@ impl Replay {
         self.submit(followers);
     }
 
-    fn abandon(&mut self, ids: &Range<u64>) {
-        let ranks = self.dispatcher.as_mut().map(|dispatcher| dispatcher.abandon(ids));
+    fn cancel(&mut self, ids: &Range<u64>) {
+        let ranks = self.dispatcher.as_mut().map(|dispatcher| dispatcher.cancel(ids));
         let arrival = self.now + self.latency();
         for index in ranks.map_or(vec![0], |ranks| ranks.iter().map(|rank| rank.0 - 1).collect()) {
-            self.commands.push_back((arrival, index, Command::Abandon(ids.clone())));
+            self.commands.push_back((arrival, index, Command::Cancel(ids.clone())));
         }
     }
 
@@ -188,7 +187,7 @@ impl Replay {
                 }
                 return &self.tasks[&id].task.stage;
             }
-            Event::Abandon(ids) => self.abandon(&ids),
+            Event::Cancel(ids) => self.cancel(&ids),
             Event::Step(_) => {}
             Event::End => {
                 while self.open > 0 {
@@ -197,21 +196,21 @@ impl Replay {
                 return "the last curves";
             }
         }
-        "the coordinator"
+        "the executor"
     }
 }
 
-impl Member {
+impl Process {
     /// As `Threads` does: an idle thread takes any task, and one in phase 2 an urgent one.
     fn start_tasks(&mut self) {
         for tasks in self.threads.iter_mut().filter(|tasks| tasks.is_empty()) {
             tasks.extend(self.queue.pop().map(|(route, _)| route));
         }
-        let is_patient = |route: &&Route| route.priority != Priority::Urgent;
-        let running = self.threads.iter().flatten().filter(is_patient).map(|route| route.id);
+        let is_in_background = |route: &&Route| route.priority != Priority::Urgent;
+        let running = self.threads.iter().flatten().filter(is_in_background).map(|route| route.id);
         let (running, count) = (running.collect::<BTreeSet<_>>(), self.threads.len());
         for tasks in &mut self.threads {
-            let Some(route) = tasks.last().filter(is_patient) else { continue };
+            let Some(route) = tasks.last().filter(is_in_background) else { continue };
             let first = self.queue.first_to_give_way(count, 0, running.iter().copied());
             if first.is_some_and(|first| route.id >= first) {
                 tasks.extend(self.queue.pop().map(|(route, _)| route));

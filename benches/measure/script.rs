@@ -14,12 +14,12 @@ pub struct Played {
     pub has_ended: bool,
 }
 
-/// What the coordinator does next.
+/// What the executor does next.
 pub enum Event {
     Work(f64),
     Submit(Vec<u64>),
     Await(u64),
-    Abandon(Range<u64>),
+    Cancel(Range<u64>),
     Step(u64),
     End,
 }
@@ -58,13 +58,13 @@ pub fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
     for line in lines.into_iter().take(last.map_or(0, |last| last + 1)) {
         match line {
             Line::Worked(seconds) => events.push(Event::Work(seconds)),
-            Line::Ordered(tasks) => events.push(Event::Submit(add(&mut all, tasks))),
+            Line::Submitted(tasks) => events.push(Event::Submit(add(&mut all, tasks))),
             Line::Followed(cause, tasks) => {
                 let ids = add(&mut all, tasks);
                 all.entry(cause).and_modify(|played| played.followers = ids);
             }
             Line::Awaited(id) => events.push(Event::Await(id)),
-            Line::Abandoned(ids) => events.push(Event::Abandon(ids)),
+            Line::Cancelled(ids) => events.push(Event::Cancel(ids)),
             Line::Step(bits) => events.push(Event::Step(bits)),
             Line::Proved => events.push(Event::End),
             Line::Machine(_) | Line::Ran { .. } => {}

@@ -5,12 +5,13 @@
 //! size this prints today's parameters, and the best that a descent from them finds.
 
 use crate::numbers::Seeded;
+use ecpp_prover::internal::backend::lane_count;
 use ecpp_prover::internal::class_number::class_numbers;
 use ecpp_prover::internal::cost::{class_number_time, cornacchia_time};
 use ecpp_prover::internal::discriminant::Discriminant;
-use ecpp_prover::internal::lanes::{MOST_LANES, lane_count};
+use ecpp_prover::internal::lanes::MOST_LANES;
 use ecpp_prover::internal::richness::richness;
-use ecpp_prover::internal::smooth::MOST_BITS_IN_A_BATCH;
+use ecpp_prover::internal::smooth::MOST_BITS_IN_A_TREE;
 use ecpp_prover::internal::squares::square_signed_primes;
 use ecpp_prover::internal::tuning::{LARGEST_DEFAULT_SMOOTH_BOUND, MERTENS, Tuning};
 use ecpp_prover::{Natural, Options};
@@ -197,7 +198,7 @@ fn simulate(bits: f64, mut tuning: Tuning, samples: &[Sample], gains: &[f64]) ->
         }
         times[1] = more as f64 * test;
         times[3] =
-            30.0 + orders * per_order + fold * (orders * bits / MOST_BITS_IN_A_BATCH as f64).ceil();
+            30.0 + orders * per_order + fold * (orders * bits / MOST_BITS_IN_A_TREE as f64).ceil();
         times[4] = test * (lane_count(bits as u64, MOST_LANES) - 1) as f64 / 2.0;
         step.times.iter_mut().zip(times).for_each(|(sum, time)| *sum += searching * time);
         step.rounds += searching;

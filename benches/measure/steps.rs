@@ -1,11 +1,10 @@
 use crate::Outcome;
 use crate::numbers::number;
 use ecpp_prover::internal::context::{Context, InPlace};
-use ecpp_prover::internal::stage::Stage;
 use ecpp_prover::internal::statistics::{Activity, Times};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::{
-    Chain, Checkpoint, FindCurves, Observer, Phases, Plan, Stop, complete,
+    Chain, Checkpoint, Observer, Phases, Plan, Status, complete, find_curves,
 };
 use ecpp_prover::{Error, Method, Options};
 use ecpp_verifier::{Condition, check_step};
@@ -31,8 +30,11 @@ struct Until {
 }
 
 impl Observer for Until {
-    fn look(&mut self, chain: &Chain) -> Result<(), Error> {
-        if chain.rungs.len() < self.steps { Ok(()) } else { Err(Error::Stopped(Stop::Interrupted)) }
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        match status {
+            Status::Proving(chain) if chain.drafts.len() >= self.steps => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
     }
 
     fn end(&mut self, times: &Times) {
@@ -42,24 +44,24 @@ impl Observer for Until {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let n = number(&arguments.number);
-    let (checkpoint, facts) = Checkpoint::open(&arguments.checkpoint, &n, Duration::MAX)?;
-    let chain = &mut Chain::new(n, Method::Fast, checkpoint, facts);
-    let (bits, steps) = (chain.bits_left(), chain.rungs.len() + arguments.steps);
+    let (checkpoint, records) = Checkpoint::open(&arguments.checkpoint, &n, Duration::MAX)?;
+    let chain = &mut Chain::new(n, Method::Fast, checkpoint, records);
+    let (bits, steps) = (chain.bits_left(), chain.drafts.len() + arguments.steps);
     let mut until = Until { steps, times: Times::default() };
     let plan = &Plan { options: &Options::default(), phases: Phases::First, verifies: false };
     match complete(chain, plan, &mut Threads::new(arguments.threads), &mut until) {
-        Ok(_) | Err(Error::Stopped(_)) => drop(chain.save()?),
+        Ok(_) | Err(Error::Cancelled | Error::PhaseOneDone) => drop(chain.save()?),
         Err(error) => return Err(error.into()),
     }
 
-    let tables = Default::default();
-    let context = Context::new(&InPlace, &tables, None);
-    for rung in chain.rungs.get(..arguments.curves).ok_or("more curves than steps")? {
-        let link = rung.link.as_ref().ok_or("a step has no link")?;
-        let curve = FindCurves { links: vec![link.clone()] }.run(&context).remove(0);
+    let caches = Default::default();
+    let context = Context::new(&InPlace, &caches, Activity::Roots, None);
+    for draft in chain.drafts.get(..arguments.curves).ok_or("more curves than steps")? {
+        let link = draft.link.as_ref().ok_or("a step has no link")?;
+        let curve = find_curves(std::slice::from_ref(link), &context).remove(0);
         let step = curve.ok_or("phase 2 failed")?.step(link);
         context
-            .measure(Activity::Checks, || check_step(&link.number, &step))
+            .during(Activity::Checks, || check_step(&link.number, &step))
             .map_err(Condition::name)?;
     }
     until.times += &context.into_times();

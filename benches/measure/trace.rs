@@ -1,6 +1,7 @@
 //! What a proof asked of its workers, as one JSON object a line.
 
-use ecpp_prover::internal::stage::{Home, Priority};
+use ecpp_prover::internal::dispatch::Home;
+use ecpp_prover::internal::stage::Priority;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -10,9 +11,10 @@ pub struct Task {
     pub stage: String,
     pub priority: Priority,
     pub home: Option<Home>,
+    pub is_one_wave: bool,
     pub bytes: usize,
     /// The id and the bytes of each.
-    pub parcels: Vec<(u64, usize)>,
+    pub broadcasts: Vec<(u64, usize)>,
     /// The share of its time that is not repeated for the sake of many workers.
     pub needed: f64,
 }
@@ -27,18 +29,18 @@ pub struct Machine {
     pub ranks: Option<usize>,
 }
 
-/// The first line is the machine. The others are in the order in which the coordinator met them.
+/// The first line is the machine. The others are in the order in which the executor met them.
 #[derive(Serialize, Deserialize)]
 pub enum Line {
     Machine(Machine),
-    /// Seconds of the coordinator's own work.
+    /// Seconds of the executor's own work.
     Worked(f64),
-    Ordered(Vec<Task>),
-    /// Orders that are given whenever this task of phase 2 ends.
+    Submitted(Vec<Task>),
+    /// Tasks that are submitted whenever this task of phase 2 ends.
     Followed(u64, Vec<Task>),
     /// An urgent task that is never awaited was started in vain.
     Awaited(u64),
-    Abandoned(Range<u64>),
+    Cancelled(Range<u64>),
     Ran {
         id: u64,
         seconds: f64,

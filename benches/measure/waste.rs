@@ -1,10 +1,9 @@
 //! Which of the work that is cut for many workers a single one would not do.
 
-use ecpp_prover::internal::ranges::BuildProduct;
-use ecpp_prover::internal::smooth::{SmoothParts, batches};
+use ecpp_prover::internal::grid::{GridStage, Prepare};
+use ecpp_prover::internal::smooth::SmoothPart;
 use ecpp_prover::internal::stage::Stage;
-use ecpp_prover::internal::workers::Order;
-use malachite::base::num::logic::traits::SignificantBits;
+use ecpp_prover::internal::task::{Batch, Task};
 use std::any::Any;
 use std::collections::HashSet;
 
@@ -14,29 +13,26 @@ pub struct Waste {
     has_products: bool,
 }
 
-fn as_stage<S: Stage>(order: &Order) -> Option<&S> {
-    (&*order.task as &dyn Any).downcast_ref()
+fn as_batch<S: Stage>(task: &Task) -> Option<&Batch<S>> {
+    (&*task.work as &dyn Any).downcast_ref()
 }
 
 impl Waste {
     /// The share of a stage that one worker would need too.
-    pub fn needed(&mut self, orders: &[Order]) -> f64 {
-        if let Some(&SmoothParts { ranges, .. }) = as_stage(&orders[0]) {
+    pub fn needed(&mut self, tasks: &[Task]) -> f64 {
+        if let Some(first) = as_batch::<SmoothPart>(&tasks[0]) {
             self.has_products = true;
-            let each_batch = orders.iter().step_by(ranges.count()).filter_map(as_stage);
-            let numbers = each_batch.flat_map(SmoothParts::orders);
-            let bits = numbers.map(|order| order.significant_bits()).sum();
-            let work =
-                |batches, count| SmoothParts::work(bits, ranges.bound, batches, count) as f64;
-            return work(batches(bits, 1, 1), 1)
-                / work(orders.len() / ranges.count(), ranges.count());
+            let (grid, slices) = (first.stage.grid(), tasks[0].home.map_or(1, |home| home.count));
+            let batches = tasks.iter().step_by(slices).filter_map(as_batch::<SmoothPart>);
+            let orders = batches.map(|batch| batch.items.len()).sum();
+            let alone = grid.work(orders, grid.batches(orders, 1, 1), 1);
+            return alone as f64 / grid.work(orders, tasks.len() / slices, slices) as f64;
         }
-        let pieces: HashSet<_> =
-            orders.iter().filter_map(as_stage).map(|task: &BuildProduct| task.piece).collect();
-        match pieces.len() {
+        let batches = tasks.iter().filter_map(as_batch::<Prepare<SmoothPart>>);
+        match batches.map(|batch| &batch.items).collect::<HashSet<_>>().len() {
             0 => 1.0,
             _ if self.has_products => 0.0,
-            distinct => distinct as f64 / orders.len() as f64,
+            distinct => distinct as f64 / tasks.len() as f64,
         }
     }
 }

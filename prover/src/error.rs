@@ -39,28 +39,35 @@ pub enum Error {
     #[error("{}", ecpp_cert_format::Error::Limit(*.0))]
     Limit(Limit),
     /// The bounds in the options leave no way down.
-    #[error("no proof was found within the bounds on D, h and the gain; widen them")]
+    #[error("no proof was found within the bounds that were set; widen them")]
     SearchExhausted,
     /// A fault in the prover or the machine.
     #[error("internal error: {0}")]
     Internal(String),
+    /// The flag of [`Prover::cancel_on`](crate::Prover::cancel_on) was set.
+    #[error("interrupted")]
+    Cancelled,
+    /// The [deadline](crate::Prover::deadline) has passed.
+    #[error("the time limit is reached")]
+    DeadlinePassed,
+    /// The checkpoint cannot be read or written, is in use, or belongs to another number.
+    #[error("{0}")]
+    Checkpoint(String),
+    /// For the program's `--phase 1`.
+    #[doc(hidden)]
+    #[error("phase 1 is done")]
+    PhaseOneDone,
+    /// For the program's own files and flags.
     #[doc(hidden)]
     #[error("{0}")]
-    Stopped(Stop),
-    #[doc(hidden)]
-    #[error("{0}")]
-    File(String),
+    Usage(String),
 }
 
-/// Why a run ended in good order before its certificate was done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Stop {
-    #[error("interrupted")]
-    Interrupted,
-    #[error("the time limit is reached")]
-    TimeLimit,
-    #[error("phase 1 is done")]
-    AfterPhaseOne,
+impl Error {
+    /// Whether the run was told to end.
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self, Self::Cancelled | Self::DeadlinePassed)
+    }
 }
 
 impl From<ecpp_cert_format::Error> for Error {

@@ -11,9 +11,13 @@
 //! assert!(matches!(prove(&fermat, &Options::default()), Err(Error::Composite(_))));
 //! # Ok::<(), Error>(())
 //! ```
+//!
+//! [`Prover`] adds progress, cancellation, a deadline and a checkpoint, and finishes a partial
+//! certificate. [`export`] writes a certificate for Primo, PARI/GP or Coq.
 #![deny(unsafe_code)]
 #![warn(clippy::undocumented_unsafe_blocks)]
 
+mod api;
 mod arith;
 mod cli;
 mod curve;
@@ -26,36 +30,35 @@ mod options;
 mod proof;
 mod publish;
 mod schedule;
+mod store;
 #[cfg(test)]
 mod test_support;
 
+pub use api::{ExportFormat, Phase, Progress, Prover, export, prove};
 pub use ecpp_cert_format::{Certificate, Natural};
 pub use error::{Error, Witness};
 pub use options::{Method, Options};
-pub use proof::prove;
+pub use publish::ExportError;
 
 /// What the binaries, benchmarks and fuzz targets use. Not public API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::arith::{
-        gaps, half_gcd, lanes, long, notes, oversight, polynomial_power, power, roots::root,
-        setting, shelf, square_root, transform,
+        backend, gaps, lanes, long, polynomial_power, power, roots::root, square_root, transform,
     };
-    pub use crate::cli::{cert_main, prove_main};
-    pub use crate::curve::FindCurves;
-    pub use crate::downrun::{
-        Link, cornacchia, primorial, ranges, richness, smooth, squares, tuning,
-    };
-    pub use crate::error::Stop;
+    pub use crate::cli::{cert_main, note_closed_output, prove_main};
+    pub use crate::curve::find_curves;
+    pub use crate::downrun::{Link, cornacchia, richness, smooth, squares, tuning};
     pub use crate::field::{class_number, cost, discriminant, invariant::Invariant, tower::Tower};
     pub use crate::proof::chain::Chain;
     pub use crate::proof::checkpoint::{Checkpoint, records};
-    pub use crate::proof::{Nobody, Observer, Phases, Plan, STAGES, complete};
+    pub use crate::proof::{Observer, Phases, Plan, STAGES, Status, Unobserved, complete};
     pub use crate::publish::unfinished;
     pub mod input {
         pub use crate::input::{Layout, parse};
     }
     #[cfg(feature = "mpi")]
     pub use crate::schedule::cluster;
-    pub use crate::schedule::{context, dispatch, stage, statistics, threads, workers};
+    pub use crate::schedule::{context, dispatch, grid, stage, statistics, task, threads, workers};
+    pub use crate::store::{Key, State, States, Unmonitored};
 }

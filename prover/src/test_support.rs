@@ -1,16 +1,17 @@
 //! Seeded numbers and descents for the unit tests.
 
-use crate::arith::notes::{Note, Notebook, Notes};
 use crate::downrun::Link;
-use crate::error::Stop;
 use crate::proof::chain::Chain;
-use crate::proof::{Nobody, Phases, Plan, complete};
-use crate::schedule::context::{Context, InPlace, Seat};
+use crate::proof::{Phases, Plan, Unobserved, complete};
+use crate::schedule::context::{Context, InPlace, Runner};
+use crate::schedule::statistics::Activity;
 use crate::schedule::threads::Threads;
+use crate::store::{State, States, TaskStates};
 use crate::{Error, Options, internal};
 use malachite::Natural;
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 #[allow(dead_code)]
@@ -27,17 +28,17 @@ pub use numbers::{Seeded, next_prime, seeded_prime, with_roots};
 pub use serial::{Rounds, Serial};
 
 pub fn in_place<T>(work: impl FnOnce(&Context<'_>) -> T) -> T {
-    work(&Context::new(&InPlace, &Default::default(), None))
+    work(&Context::new(&InPlace, &Default::default(), Activity::Roots, None))
 }
 
-/// Keeps every note, and ends its task after so many rounds and handings in.
+/// Keeps every state, and ends its task after so many rounds and messages.
 struct Brief {
     rounds_left: Cell<u64>,
-    saved: RefCell<Notes>,
+    saved: RefCell<States>,
 }
 
-impl Seat for Brief {
-    fn is_abandoned(&self) -> bool {
+impl Runner for Brief {
+    fn is_cancelled(&self) -> bool {
         self.rounds_left.get() == 0
     }
 
@@ -46,48 +47,45 @@ impl Seat for Brief {
         Duration::ZERO
     }
 
-    fn hand_in(&self, notes: Notes) {
+    /// The run can end between any two messages.
+    fn send(&self, states: States) {
+        if !self.is_cancelled() {
+            self.saved.borrow_mut().extend(states);
+        }
         self.give_way();
-        self.saved.borrow_mut().extend(notes);
     }
 }
 
-/// The result, if the work gets from these notes to its end in so many rounds.
+/// The result, if the work gets from these states to its end in so many rounds.
 pub fn briefly<T>(
     rounds: u64,
-    notes: &mut Notes,
+    states: &mut States,
     work: impl FnOnce(&Context<'_>) -> T,
 ) -> Option<T> {
-    let brief = Brief { rounds_left: rounds.into(), saved: notes.clone().into() };
-    let notebook = Notebook::new(notes.clone(), Some(Duration::ZERO));
-    let result = work(&Context::new(&brief, &Default::default(), Some(notebook)));
-    *notes = brief.saved.take();
-    notes.retain(|_, note| *note != Note::default());
-    (!brief.is_abandoned()).then_some(result)
+    let (brief, caches) =
+        (Brief { rounds_left: rounds.into(), saved: states.clone().into() }, Default::default());
+    let own = TaskStates::new(states.clone(), Duration::ZERO);
+    let context = Context::new(&brief, &caches, Activity::Roots, Some(own));
+    let result = catch_unwind(AssertUnwindSafe(|| work(&context)));
+    assert!(result.is_ok() || brief.is_cancelled(), "the work has panicked");
+    *states = brief.saved.take();
+    states.retain(|_, state| *state != State::default());
+    result.ok()
 }
 
 /// The result of work that is ended again and again, and cannot be done in one of these runs.
 pub fn in_brief_runs<T>(rounds: u64, mut work: impl FnMut(&Context<'_>) -> T) -> T {
-    let notes = &mut Notes::new();
-    assert!(briefly(rounds, notes, &mut work).is_none(), "one run is enough");
-    (0..1000).find_map(|_| briefly(rounds, notes, &mut work)).expect("the runs get no further")
-}
-
-pub fn empty_chain(n: &Natural) -> Chain {
-    Chain::unsaved(n.clone())
+    let states = &mut States::new();
+    assert!(briefly(rounds, states, &mut work).is_none(), "one run is enough");
+    (0..1000).find_map(|_| briefly(rounds, states, &mut work)).expect("the runs get no further")
 }
 
 pub fn descent_with(n: &Natural, options: &Options) -> Vec<Link> {
-    let mut chain = empty_chain(n);
-    let workers = &mut Threads::new(NonZeroUsize::MIN);
-    let result = complete(
-        &mut chain,
-        &Plan { options, phases: Phases::First, verifies: false },
-        workers,
-        &mut Nobody,
-    );
-    assert!(matches!(result, Err(Error::Stopped(Stop::AfterPhaseOne))), "{result:?}");
-    chain.rungs.into_iter().filter_map(|rung| rung.link).collect()
+    let mut chain = Chain::unsaved(n.clone());
+    let plan = &Plan { options, phases: Phases::First, verifies: false };
+    let result = complete(&mut chain, plan, &mut Threads::new(NonZeroUsize::MIN), &mut Unobserved);
+    assert!(matches!(result, Err(Error::PhaseOneDone)), "{result:?}");
+    chain.drafts.into_iter().filter_map(|draft| draft.link).collect()
 }
 
 pub fn descent(n: &Natural) -> Vec<Link> {

@@ -1,5 +1,6 @@
 //! Every step that there is for a small N. With a prime N', none may hold for a composite.
 
+use crate::tools::quick_or_full;
 use crate::{certificate, curve_step, is_prime, verdict};
 use ecpp_cert_format::{Curve, CurveStep, Step};
 use ecpp_verifier::links;
@@ -8,9 +9,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 
-/// `ECPP_EXHAUSTIVE` raises it.
+/// `ECPP_EXHAUSTIVE` sets another.
 fn largest_modulus() -> u64 {
-    std::env::var("ECPP_EXHAUSTIVE").map_or(55, |value| value.parse().unwrap())
+    std::env::var("ECPP_EXHAUSTIVE").map_or(quick_or_full(35, 55), |value| value.parse().unwrap())
 }
 
 /// Whether the cheap conditions, which do not look at the curve, hold and give a prime N'.

@@ -14,6 +14,9 @@ mod long_checks;
 #[path = "../support/numbers.rs"]
 mod numbers;
 mod saboteurs;
+#[allow(dead_code)]
+#[path = "../support/tools.rs"]
+mod tools;
 
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Natural, Step};
 use ecpp_verifier::Condition;

@@ -78,19 +78,23 @@ pub fn expression(data: &[u8]) {
 pub fn checkpoint(data: &[u8]) {
     let _ = ecpp_prover::internal::unfinished::text(data);
     let owner = records::owner(&1009u32.into());
-    let fact = records::Fact::Composite(7u8.into());
+    let record = records::Record::Composite(7u8.into());
     for bytes in [data.to_vec(), records::seal(&owner, data)] {
         if let Ok(contents) =
-            records::decode(&owner, &[bytes, records::encode(&owner, &fact)].concat())
+            records::decode(&owner, &[bytes, records::encode(&owner, &record)].concat())
         {
-            assert_eq!(contents.facts.last(), Some(&fact));
+            assert_eq!(contents.records.last(), Some(&record));
             let checkpoint = Default::default();
-            let chain =
-                Chain::new(1009u32.into(), Default::default(), checkpoint, contents.facts.clone());
-            assert!(chain.rungs.is_empty());
-            for fact in contents.facts {
-                let again = records::decode(&owner, &records::encode(&owner, &fact));
-                assert_eq!(again.unwrap().facts, [fact]);
+            let chain = Chain::new(
+                1009u32.into(),
+                Default::default(),
+                checkpoint,
+                contents.records.clone(),
+            );
+            assert!(chain.drafts.is_empty());
+            for record in contents.records {
+                let again = records::decode(&owner, &records::encode(&owner, &record));
+                assert_eq!(again.unwrap().records, [record]);
             }
         }
     }

@@ -1,10 +1,10 @@
-//! Workers that run each task when the coordinator waits, so that a test can watch or replace it.
+//! Workers that run each task when the executor waits, so that a test can watch or replace it.
 
 use super::Error;
-use super::internal::context::{Seat, Tables};
-use super::internal::notes::Notes;
-use super::internal::stage::{Output, Task};
-use super::internal::workers::{Job, News, Order, Rank, Report, Workers};
+use super::internal::States;
+use super::internal::context::{Caches, Runner};
+use super::internal::task::{Outputs, Task, Work};
+use super::internal::workers::{Event, Rank, Report, Workers};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -17,11 +17,11 @@ pub struct Rounds {
     pub count: Cell<u64>,
     /// At this count the running task is cut off.
     pub limit: Cell<Option<u64>>,
-    notes: RefCell<Notes>,
+    states: RefCell<States>,
 }
 
-impl Seat for Rounds {
-    fn is_abandoned(&self) -> bool {
+impl Runner for Rounds {
+    fn is_cancelled(&self) -> bool {
         self.limit.get().is_some_and(|limit| self.count.get() >= limit)
     }
 
@@ -30,66 +30,63 @@ impl Seat for Rounds {
         Duration::ZERO
     }
 
-    fn hand_in(&self, notes: Notes) {
-        self.notes.borrow_mut().extend(notes);
+    fn send(&self, states: States) {
+        self.states.borrow_mut().extend(states);
     }
 }
 
 pub struct Serial<F> {
     /// May answer in place of a task.
     meddle: F,
-    orders: VecDeque<Order>,
-    /// The end of a task whose notes have been reported.
+    tasks: VecDeque<Task>,
+    /// The end of a task whose states have been reported.
     ended: Option<Report>,
-    tables: Tables,
+    caches: Caches,
     pub count: usize,
     pub rounds: Rc<Rounds>,
 }
 
-impl<F: FnMut(&dyn Task) -> Option<Output>> Serial<F> {
+impl<F: FnMut(&dyn Work) -> Option<Outputs>> Serial<F> {
     pub fn new(meddle: F) -> Self {
-        let (orders, ended, tables, rounds) = Default::default();
-        Self { meddle, orders, ended, tables, count: 2, rounds }
+        let (tasks, ended, caches, rounds) = Default::default();
+        Self { meddle, tasks, ended, caches, count: 2, rounds }
     }
 }
 
-impl<F: FnMut(&dyn Task) -> Option<Output>> Workers for Serial<F> {
+impl<F: FnMut(&dyn Work) -> Option<Outputs>> Workers for Serial<F> {
     fn count(&self) -> usize {
         self.count
     }
 
-    fn most_bits_in_place(&self, _tasks: usize) -> u64 {
+    fn most_bits_in_place(&self) -> u64 {
         0
     }
 
-    fn tables(&self) -> &Tables {
-        &self.tables
+    fn caches(&self) -> &Caches {
+        &self.caches
     }
 
-    fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        self.orders.extend(orders);
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+        self.tasks.extend(tasks);
         Ok(())
     }
 
-    fn abandon(&mut self, ids: Range<u64>) {
-        self.orders.retain(|order| !ids.contains(&order.id));
+    fn cancel(&mut self, ids: Range<u64>) {
+        self.tasks.retain(|task| !ids.contains(&task.id));
     }
 
     fn wait(&mut self, _: Duration) -> Option<Report> {
         if self.ended.is_some() {
-            return self.ended.take();
+            // A task that was cut off is never heard of again, as after a kill.
+            return self.ended.take().filter(|_| !self.rounds.is_cancelled());
         }
-        let (order, rank) = (self.orders.pop_front()?, Rank(0));
-        let id = order.id;
+        let (task, rank) = (self.tasks.pop_front()?, Rank(0));
+        let id = task.id;
         self.rounds.count.update(|count| count + 1);
-        self.ended = Some(match (self.meddle)(&*order.task) {
-            None => order.carry_out(&*self.rounds, &self.tables),
-            output => Report { id, rank, news: News::Ended(output, Default::default()) },
+        self.ended = Some(match (self.meddle)(&*task.work) {
+            None => task.run(&*self.rounds, &self.caches),
+            outputs => Report { id, rank, event: Event::Ended(outputs, Default::default()) },
         });
-        Some(Report { id, rank, news: News::Notes(self.rounds.notes.take()) })
-    }
-
-    fn side_by_side(&mut self, _copies: usize, job: Job<'_>) {
-        job(self);
+        Some(Report { id, rank, event: Event::Saved(self.rounds.states.take()) })
     }
 }

@@ -29,3 +29,8 @@ pub fn gp(script: &str) -> String {
         String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
     })
 }
+
+/// The size for a long test: the full one with `ECPP_TEST_ALL` set, and else the quick one.
+pub fn quick_or_full<T>(quick: T, full: T) -> T {
+    if std::env::var_os("ECPP_TEST_ALL").is_some() { full } else { quick }
+}

@@ -3,8 +3,10 @@
 use crate::fixtures::read_fixture;
 use crate::numbers::{Seeded, number};
 use crate::sandbox::{Sandbox, finish};
-use ecpp_prover::internal::records::{self, Fact};
+use ecpp_prover::internal::records::{self, Record};
+use std::fs::File;
 use std::sync::LazyLock;
+use std::time::Duration;
 
 const NUMBER: &str = "10^299+669";
 const PROVE: &str = "exec ecpp-prove 10^299+669 -o p";
@@ -27,8 +29,8 @@ static REFERENCE: LazyLock<Reference> = LazyLock::new(|| {
     Reference { certificate: sandbox.read("p"), after_phase_1, after_phase_2 }
 });
 
-pub fn facts(bytes: &[u8], expression: &str) -> Vec<Fact> {
-    records::decode(&records::owner(&number(expression)), bytes).unwrap().facts
+pub fn records_in(bytes: &[u8], expression: &str) -> Vec<Record> {
+    records::decode(&records::owner(&number(expression)), bytes).unwrap().records
 }
 
 fn assert_resumes(sandbox: &Sandbox, flags: &str) -> String {
@@ -59,8 +61,8 @@ fn kills_in_either_phase_lose_nothing_that_was_written() {
             child.kill().unwrap();
             if finish(child).status.is_none() && !sandbox.path("p").exists() {
                 kills += 1;
-                let saved = facts(&sandbox.read(CHECKPOINT), NUMBER);
-                let links = saved.iter().filter(|fact| matches!(fact, Fact::Link(_))).count();
+                let saved = records_in(&sandbox.read(CHECKPOINT), NUMBER);
+                let links = saved.iter().filter(|record| matches!(record, Record::Link(_))).count();
                 assert!(
                     assert_resumes(&sandbox, "--threads 3").contains(&format!(": {links} step"))
                 );
@@ -73,7 +75,7 @@ fn kills_in_either_phase_lose_nothing_that_was_written() {
 #[test]
 fn damage_costs_only_the_records_that_it_hits() {
     let (mut seeded, whole) = (Seeded(2), &REFERENCE.after_phase_2);
-    let count = facts(whole, NUMBER).len();
+    let count = records_in(whole, NUMBER).len();
     for round in 0..12 {
         let (mut damaged, at) = (whole.clone(), seeded.below(whole.len() - 50));
         match round % 4 {
@@ -82,7 +84,7 @@ fn damage_costs_only_the_records_that_it_hits() {
             2 => drop(damaged.drain(at..at + 50)),
             _ => damaged.truncate(whole.len() - 1 - at % 50),
         }
-        assert!((count - 2..count).contains(&facts(&damaged, NUMBER).len()));
+        assert!((count - 2..count).contains(&records_in(&damaged, NUMBER).len()));
         let sandbox = Sandbox::new();
         sandbox.write(CHECKPOINT, damaged);
         assert!(assert_resumes(&sandbox, "").contains("damaged byte"));
@@ -107,17 +109,65 @@ fn another_numbers_checkpoint_is_left_alone() {
     assert!(sandbox.read(CHECKPOINT) == REFERENCE.after_phase_1 && sandbox.files() == [CHECKPOINT]);
 }
 
+const LONG: &str = "10^2999+1887";
+
 #[test]
 fn a_long_run_saves_by_itself_locks_its_file_and_answers_signals() {
-    let (sandbox, prove) = (Sandbox::new(), "exec ecpp-prove 10^1499+2001 -o p");
+    let (sandbox, prove) = (Sandbox::new(), &format!("exec ecpp-prove {LONG} -o p --threads 1"));
     for signal in ["INT", "TERM"] {
         let mut child = sandbox.start(prove);
         assert!(sandbox.grows_to(CHECKPOINT, sandbox.size(CHECKPOINT) + 1, &mut child));
-        sandbox.run(prove).says(2, "another run is using it");
+        if signal == "INT" {
+            sandbox.run(prove).says(2, "another run is using it");
+        }
         sandbox.run(&format!("kill -{signal} {}", child.id())).succeeds();
         finish(child).says(130, "the work is saved in p.checkpoint");
     }
-    assert!(facts(&sandbox.read(CHECKPOINT), "10^1499+2001").len() > 1);
+    assert!(records_in(&sandbox.read(CHECKPOINT), LONG).len() > 1);
+}
+
+#[test]
+fn a_run_waits_for_the_lock_of_one_that_is_dying() {
+    let sandbox = Sandbox::new();
+    sandbox.write(CHECKPOINT, &REFERENCE.after_phase_2);
+    let lock = File::open(sandbox.path(CHECKPOINT)).unwrap();
+    lock.lock().unwrap();
+    let mut child = sandbox.start(PROVE);
+    std::thread::sleep(Duration::from_millis(500));
+    assert!(child.try_wait().unwrap().is_none());
+    lock.unlock().unwrap();
+    finish(child).says(0, "resuming");
+}
+
+#[test]
+fn the_temporary_files_of_killed_runs_go_and_those_of_live_ones_stay() {
+    let sandbox = Sandbox::new();
+    let [dead, live, foreign] = [".ecpp-dead01.partial", ".ecpp-live01.partial", ".ecpp-config"];
+    sandbox.write(foreign, "mine");
+    let lock = File::create(sandbox.path(live)).unwrap();
+    lock.lock().unwrap();
+    for command in ["ecpp-prove 7 -o p", "ecpp-cert convert p --to pari -o q"] {
+        sandbox.write(dead, "half a certificate");
+        sandbox.run(command).succeeds();
+        assert_eq!(sandbox.files()[..3], [foreign, live, "p"]);
+    }
+}
+
+#[test]
+fn output_that_cannot_be_written_is_an_error_that_says_what_to_do() {
+    let sandbox = Sandbox::new();
+    sandbox.run("ecpp-prove 10^99+289 -o p").succeeds();
+    sandbox.run("ulimit -f 1; ecpp-cert convert p --to primo -o q").says(2, "cannot write q");
+    assert_eq!(sandbox.files(), ["p"]);
+    if cfg!(target_os = "linux") {
+        // Not even root can write there.
+        let prove = "cd /proc; ecpp-prove 10^99+289 -o - --save-every 0";
+        sandbox.run(&format!("{prove} > /dev/null")).says(2, "--no-checkpoint does without");
+        for command in ["ecpp-prove 7 -o -", "ecpp-cert convert p --to pari"] {
+            sandbox.run(&format!("{command} >&-")).says(2, "standard output: it is closed");
+            sandbox.run(&format!("{command} 1<> /dev/null")).succeeds();
+        }
+    }
 }
 
 #[test]
@@ -145,9 +195,9 @@ fn each_phase_runs_alone() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("{PROVE} --phase 2")).says(2, "--phase 1 first");
     assert!(
-        !facts(&REFERENCE.after_phase_1, NUMBER)
+        !records_in(&REFERENCE.after_phase_1, NUMBER)
             .iter()
-            .any(|fact| matches!(fact, Fact::Curve { .. }))
+            .any(|record| matches!(record, Record::Curve { .. }))
     );
     assert!(REFERENCE.after_phase_2.starts_with(&REFERENCE.after_phase_1));
     sandbox.write(CHECKPOINT, &REFERENCE.after_phase_1);

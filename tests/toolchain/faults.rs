@@ -1,20 +1,21 @@
 //! Proofs in which the result of one task is corrupted.
 
 use crate::numbers::{Seeded, next_prime, seeded_prime};
-use ecpp_prover::internal::context::Tables;
-use ecpp_prover::internal::stage::Kind;
+use crate::tools::quick_or_full;
+use ecpp_prover::internal::context::Caches;
+use ecpp_prover::internal::task::{Decoder, Kind, Task};
 use ecpp_prover::internal::threads::Threads;
-use ecpp_prover::internal::workers::{Job, News, Order, Report, Workers};
-use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, STAGES, complete};
+use ecpp_prover::internal::workers::{Event, Report, Workers};
+use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, STAGES, Status, complete};
 use ecpp_prover::{Error, Method, Natural, Options};
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::time::Duration;
 
-/// Flips one bit in an output of one stage, or loses an output that has none.
+/// Flips one bit in an output of one stage.
 struct Saboteur<'a> {
     workers: &'a mut dyn Workers,
-    stage: &'static str,
+    stage: Decoder,
     /// The outputs of that stage to let pass first. `None` after the flip.
     patience: Option<usize>,
     seeded: &'a mut Seeded,
@@ -30,50 +31,42 @@ impl Workers for Saboteur<'_> {
         self.workers.processes()
     }
 
-    fn most_bits_in_place(&self, _tasks: usize) -> u64 {
+    fn most_bits_in_place(&self) -> u64 {
         0
     }
 
-    fn tables(&self) -> &Tables {
-        self.workers.tables()
+    fn caches(&self) -> &Caches {
+        self.workers.caches()
     }
 
-    fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        self.kinds.extend(orders.iter().map(|order| (order.id, order.task.kind())));
-        self.workers.submit(orders)
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+        self.kinds.extend(tasks.iter().map(|task| (task.id, task.work.kind())));
+        self.workers.submit(tasks)
     }
 
-    fn abandon(&mut self, ids: Range<u64>) {
+    fn cancel(&mut self, ids: Range<u64>) {
         self.kinds.retain(|id, _| !ids.contains(id));
-        self.workers.abandon(ids);
+        self.workers.cancel(ids);
     }
 
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
         let mut report = self.workers.wait(timeout)?;
-        if let Some(kind) = self.kinds.get(&report.id).filter(|kind| kind.name == self.stage)
-            && let (News::Ended(output @ Some(_), _), Some(patience)) =
-                (&mut report.news, self.patience)
+        if let Some(kind) = self.kinds.get(&report.id).filter(|kind| kind.name == self.stage.name)
+            && let (Event::Ended(output @ Some(_), _), Some(patience)) =
+                (&mut report.event, self.patience)
         {
             self.patience = patience.checked_sub(1);
             if patience == 0 {
-                let mut bytes = (kind.encode_output)(output.as_ref()?);
-                if bytes.is_empty() {
-                    *output = None;
-                    return Some(report);
-                }
+                let mut bytes = (kind.encode_outputs)(output.as_ref()?);
                 // The lowest bits of the first bytes turn a "no" into a "yes", and back.
                 let is_early = self.seeded.below(3) == 0;
-                let at = self.seeded.below(if is_early { bytes.len().min(2) } else { bytes.len() });
+                let at = self.seeded.below(if is_early { bytes.len().min(3) } else { bytes.len() });
                 bytes[at] ^= 1 << self.seeded.below(if is_early { 1 } else { 3 });
                 bytes.extend([2; 8]);
-                *output = (kind.decode_output)(&bytes);
+                *output = (self.stage.outputs)(&bytes);
             }
         }
         Some(report)
-    }
-
-    fn side_by_side(&mut self, _copies: usize, job: Job<'_>) {
-        job(self);
     }
 }
 
@@ -84,8 +77,10 @@ struct Memory {
 }
 
 impl Observer for Memory {
-    fn look(&mut self, chain: &Chain) -> Result<(), Error> {
-        self.steps.extend(chain.rungs.last().map(|rung| (rung.number.clone(), rung.next.clone())));
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        let Status::Proving(chain) = status else { return Ok(()) };
+        self.steps
+            .extend(chain.drafts.last().map(|draft| (draft.number.clone(), draft.next.clone())));
         Ok(())
     }
 
@@ -98,23 +93,24 @@ impl Observer for Memory {
 pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String> {
     let (seeded, mut warnings) = (&mut Seeded(1), Vec::new());
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
-    for stage in STAGES.map(|kind| kind.name) {
+    for &decoder in STAGES {
+        let stage = decoder.name;
         let warnings_before = warnings.len();
         for run in 0..runs {
             let n = seeded_prime(250, run as u64);
             let chain = &mut Chain::new(n.clone(), Method::Fast, Checkpoint::default(), vec![]);
             // A proof has one strong test, few products, and one search for each eight curves.
-            let is_rare = ["strong", "product", "curve"].iter().any(|word| stage.contains(word));
+            let is_rare = ["strong", "table", "curve"].iter().any(|word| stage.contains(word));
             let patience = Some(seeded.below(if is_rare { 1 } else { 5 }));
             let saboteur =
-                &mut Saboteur { workers, stage, patience, seeded, kinds: HashMap::new() };
+                &mut Saboteur { workers, stage: decoder, patience, seeded, kinds: HashMap::new() };
             let mut memory = Memory::default();
             let (certificate, _) = complete(chain, plan, saboteur, &mut memory)
                 .unwrap_or_else(|error| panic!("{stage}, run {run}: {error}"));
             assert_eq!((saboteur.patience, &certificate.number), (None, &n), "{stage}");
             assert_eq!(ecpp_verifier::verify(&certificate), Ok(()));
-            for rung in &chain.rungs {
-                memory.steps.remove(&(rung.number.clone(), rung.next.clone()));
+            for draft in &chain.drafts {
+                memory.steps.remove(&(draft.number.clone(), draft.next.clone()));
             }
             let is_good =
                 |(n, next): &(Natural, Natural)| next_prime(n) == *n && next_prime(next) == *next;
@@ -131,7 +127,8 @@ pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String
 
 #[test]
 fn a_corrupted_result_of_any_stage_costs_no_step_and_no_proof() {
-    let mut warnings = corrupt_every_stage(&mut Threads::new(2.try_into().unwrap()), 60);
+    let mut warnings =
+        corrupt_every_stage(&mut Threads::new(2.try_into().unwrap()), quick_or_full(20, 60));
     // So many start the square roots early.
     warnings.extend(corrupt_every_stage(&mut Threads::new(40.try_into().unwrap()), 12));
     for wanted in [

@@ -13,6 +13,9 @@ mod fixtures;
 mod foreign;
 mod input_files;
 mod layout;
+mod library;
+#[cfg(unix)]
+mod lists;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod notation;

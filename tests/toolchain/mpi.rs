@@ -1,11 +1,11 @@
 //! Three ranks on this machine, over shared memory or loopback.
 
-use crate::checkpoints::facts;
+use crate::checkpoints::records_in;
 use crate::fixtures::read_fixture;
 use crate::resuming::encoded;
 use crate::sandbox::{Sandbox, finish};
-use ecpp_prover::internal::notes::{Key, Note};
-use ecpp_prover::internal::records::{Fact, curve_scope};
+use ecpp_prover::internal::records::{Record, curve_scope};
+use ecpp_prover::internal::{Key, State};
 
 const PROVE: &str = "ecpp-prove 10^499+153 --threads 1";
 
@@ -40,18 +40,7 @@ fn ranks_of_several_threads_prove_over_tcp() {
     let tcp = "--mca btl_tcp_if_include lo --mca btl_tcp_eager_limit 256 \
                --mca btl_tcp_rndv_eager_limit 256";
     let prove = "ecpp-prove 10^499+153 --threads 2 --mpi --force -o p";
-    for waiting in ["", "-x ECPP_MPI_POLL=1"] {
-        sandbox.run(&format!("{mpirun} {tcp} {waiting} {prove}")).says(0, ", verified");
-    }
-}
-
-/// As on several machines, one rank is out of the others' reach.
-#[test]
-fn all_ranks_poll_if_one_has_no_doorbell() {
-    let sandbox = Sandbox::new();
-    let prove = format!("{PROVE} --mpi -o p");
-    let third = format!("-np 1 env ECPP_MPI_POLL=1 {prove}");
-    sandbox.run(&format!("{} {prove} : {third}", mpirun(2))).says(0, ", verified");
+    sandbox.run(&format!("{mpirun} {tcp} {prove}")).says(0, ", verified");
 }
 
 #[test]
@@ -66,15 +55,16 @@ fn a_lost_rank_ends_the_job_and_the_checkpoint_resumes_it() {
     sandbox.run("ecpp-verify p --expect 10^499+153").succeeds();
 }
 
-/// A wrong note leaves a warning, and so shows that it has arrived.
+/// A wrong state leaves a warning, and so shows that it has arrived.
 #[test]
-fn the_notes_of_a_task_reach_its_rank() {
+fn the_saved_states_of_a_task_reach_its_rank() {
     let (sandbox, expression) = (Sandbox::new(), "10^199+153");
-    let mut saved = facts(&read_fixture("released/version-2-within-tasks.checkpoint"), expression);
-    let Fact::Link(second) = &saved[2] else { panic!("two links follow the number") };
+    let mut saved =
+        records_in(&read_fixture("released/version-2-within-tasks.checkpoint"), expression);
+    let Record::Link(second) = &saved[2] else { panic!("two links follow the number") };
     let key = Key::of_numbers("j", [&second.number, &second.discriminant.0.into()]);
-    let note = Note { done: 0, values: vec![5u8.into()] };
-    saved.push(Fact::Note { scope: curve_scope(&second.number), key, note });
+    let state = State { position: 0, numbers: vec![5u8.into()] };
+    saved.push(Record::State { scope: curve_scope(&second.number), key, state });
     sandbox.write("p.checkpoint", encoded(&saved, expression));
     let prove = format!("{} ecpp-prove {expression} --mpi -o p --save-every 1ms", mpirun(3));
     sandbox.run(&prove).says(0, "the search for a curve failed on rank");
@@ -86,16 +76,12 @@ fn a_signal_that_mpirun_passes_on_saves_the_work() {
     let mut job =
         sandbox.start(&format!("{} ecpp-prove 10^999+7 --threads 1 --mpi -o p", mpirun(3)));
     assert!(sandbox.grows_to("p.checkpoint", 2000, &mut job));
-    if cfg!(target_os = "linux") {
-        let sockets = std::fs::read_to_string("/proc/net/unix").unwrap();
-        assert!(sockets.contains(" @ecpp-"), "the ranks of one machine have doorbells");
-    }
     sandbox.run(&format!("kill -USR1 {}", job.id())).succeeds();
     finish(job).says(130, "the work is saved in p.checkpoint");
 }
 
 #[test]
-fn the_numbers_of_a_list_share_the_ranks() {
+fn a_list_has_the_same_results_on_ranks() {
     let sandbox = Sandbox::new();
     sandbox.write("list", "10^299+669\n2^127-1\n2^1277-1\n10^249+1291\n");
     let prove = "ecpp-prove --threads 1 --list --input list --json -o";
@@ -117,7 +103,7 @@ fn a_corrupted_result_from_a_rank_costs_no_step_and_no_proof() {
 #[ignore = "the test above starts it under mpirun"]
 fn each_rank_of_the_corrupted_proofs() {
     use ecpp_prover::internal::{STAGES, cluster::in_job};
-    let lead = in_job(1.try_into().unwrap(), &STAGES, |workers| {
+    let lead = in_job(1.try_into().unwrap(), STAGES, |workers| {
         (workers.count(), crate::faults::corrupt_every_stage(workers, 12))
     });
     if let Some((ranks @ 2.., warnings)) = lead.unwrap() {

@@ -3,11 +3,14 @@
 use crate::fixtures::read_fixture;
 use crate::numbers::{number, seeded_prime};
 use crate::sandbox::Sandbox;
+use crate::tools::quick_or_full;
+use ecpp_cert_format::internal::sha256_hex;
 use ecpp_cert_format::{Certificate, Natural, Step};
-use ecpp_prover::internal::setting::Setting;
+use ecpp_prover::internal::backend::Setting;
 use ecpp_prover::{Error, Method, Options, Witness, prove};
 use ecpp_verifier::{links, verify};
 use malachite::base::num::arithmetic::traits::{DivisibleBy, ModPow};
+use malachite::base::num::logic::traits::SignificantBits;
 
 fn assert_proved(n: &Natural, options: &Options) -> Certificate {
     let certificate = prove(n, options).unwrap_or_else(|error| panic!("{n}: {error}"));
@@ -36,10 +39,10 @@ fn awkward_primes_are_proved() {
 }
 
 #[test]
-fn the_basic_method_reaches_100_digits_with_cofactor_2() {
+fn the_basic_method_proves_with_cofactor_2() {
     let mut options = Options::default();
     options.method = Method::Basic;
-    let certificate = assert_proved(&number("10^99+289"), &options);
+    let certificate = assert_proved(&number(quick_or_full("10^49+9", "10^99+289")), &options);
     assert!(certificate.steps.iter().all(
         |step| matches!(step, Step::EvenOrder { curve, doublings: 0 } if curve.cofactor == 2)
     ));
@@ -92,6 +95,45 @@ fn threads_and_instruction_sets_give_the_same_bytes() {
 }
 
 #[test]
+fn the_certificates_are_those_of_the_last_release() {
+    let listed = String::from_utf8(read_fixture("released/certificates.tsv")).unwrap();
+    for (line, threads) in listed.lines().zip([1, 2, 40].into_iter().cycle()) {
+        let [bits, seed, sha256] = line.split('\t').collect::<Vec<_>>()[..] else { panic!() };
+        let (bits, mut options) = (bits.parse().unwrap(), Options::default());
+        options.threads = Some(threads.try_into().unwrap());
+        if bits <= quick_or_full(1100, u64::MAX) {
+            let certificate = prove(&seeded_prime(bits, seed.parse().unwrap()), &options).unwrap();
+            assert_eq!(sha256_hex(&certificate.to_bytes().unwrap()), sha256, "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_pseudoprime_to_base_2_in_the_chain_gets_no_warning() {
+    let ran = Sandbox::new().run("ecpp-prove 'nextprime(2^103)' --json --stats").succeeds();
+    assert!(ran.json()[0]["stats"]["backtracks"] == 1 && ran.err.is_empty(), "{ran:?}");
+}
+
+#[test]
+fn a_high_least_gain_widens_the_search_and_one_out_of_reach_ends_it() {
+    for (expression, gain, bound) in [
+        ("nextprime(2^100)", 24, None),
+        ("nextprime(10^300)", 40, None),
+        ("10^59+19", 40, Some(1 << 14)),
+    ] {
+        let mut options = Options::default();
+        (options.min_gain, options.smooth_bound) = (Some(gain), bound);
+        let certificate = assert_proved(&number(expression), &options);
+        for link in links(&certificate).map(Result::unwrap) {
+            let least = u64::from(gain).min(link.number.significant_bits() / 4);
+            assert!((&link.number / &link.next).significant_bits() >= least);
+        }
+    }
+    let prove = "ecpp-prove 10^99+289 --min-gain 60 --smooth-bound 100";
+    Sandbox::new().run(prove).says(3, "the bounds of --smooth-bound and --min-gain;");
+}
+
+#[test]
 fn a_thousand_digits_take_at_most_50_kilobytes() {
     let sandbox = Sandbox::new();
     sandbox.run("ecpp-prove '10^999+7' -o p.ecpp --no-verify").says(0, "not verified");
@@ -111,7 +153,9 @@ fn what_is_not_prime_gets_a_message_and_no_file() {
     sandbox.run("ecpp-prove 10/3").says(2, "remainder 1");
     sandbox.run("ecpp-prove 7 --frobnicate").says(2, "--frobnicate");
     sandbox.run("ecpp-prove --frobnicate").says(2, "--frobnicate");
-    sandbox.run("ecpp-prove 10^199+153 --max-discriminant 3").says(3, "widen them");
+    sandbox
+        .run("ecpp-prove 10^199+153 --max-discriminant 3")
+        .says(3, "of --max-discriminant; widen them");
     assert_eq!(sandbox.files(), [""; 0]);
 }
 

@@ -1,47 +1,50 @@
 //! Kills inside a step, and checkpoints whose sealed records are wrong.
 
-use crate::checkpoints::facts;
+use crate::checkpoints::records_in;
 use crate::fixtures::read_fixture;
 use crate::numbers::number;
 use crate::sandbox::{Sandbox, finish};
 use crate::serial::Serial;
-use ecpp_prover::internal::records::{self, Fact, Life};
-use ecpp_prover::internal::{Chain, Checkpoint, Nobody, Phases, Plan, complete};
-use ecpp_prover::{Method, Options};
-use std::collections::BTreeSet;
+use ecpp_prover::internal::context::{Context, InPlace};
+use ecpp_prover::internal::records::{self, Lifetime, Record};
+use ecpp_prover::internal::task::decode;
+use ecpp_prover::internal::{Chain, Checkpoint, Phases, Plan, State, Unobserved, complete};
+use ecpp_prover::internal::{Observer, Status};
+use ecpp_prover::{Error, Method, Options};
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 const NUMBER: &str = "10^599+2161";
 const PROVE: &str = "exec ecpp-prove 10^599+2161 -o p --no-verify";
 
-pub fn encoded(facts: &[Fact], expression: &str) -> Vec<u8> {
+pub fn encoded(saved: &[Record], expression: &str) -> Vec<u8> {
     let owner = records::owner(&number(expression));
-    facts.iter().flat_map(|fact| records::encode(&owner, fact)).collect()
+    saved.iter().flat_map(|record| records::encode(&owner, record)).collect()
 }
 
-/// The sizes and the rounds of the notes that no later record has ended or replaced.
-fn live_notes(facts: &[Fact]) -> Vec<(usize, u64)> {
-    let live = facts.iter().enumerate().filter_map(|(index, fact)| {
-        let Fact::Note { scope, key, note } = fact else { return None };
-        let outdates = |later: &Fact| match later.life() {
-            Life::Lasting { ends } => ends == Some(*scope),
-            Life::Note { scope: same, key: other } => (same, other) == (*scope, *key),
-        };
-        (!facts[index + 1..].iter().any(outdates)).then_some((note.values.len(), note.done))
-    });
-    live.collect()
+/// The unfinished work that no later record has ended or replaced.
+fn unfinished(saved: &[Record]) -> Vec<&Record> {
+    let is_live = |&(index, record): &(usize, &Record)| {
+        let Lifetime::Unfinished { scope, key } = record.lifetime() else { return false };
+        !saved[index + 1..].iter().any(|later| match later.lifetime() {
+            Lifetime::Lasting { ends } => ends == Some(scope),
+            Lifetime::Unfinished { scope: same, key: other } => (same, other) == (scope, key),
+        })
+    };
+    saved.iter().enumerate().filter(is_live).map(|(_, record)| record).collect()
 }
 
-/// Kills runs until one leaves such notes.
+/// Kills runs until one leaves such work.
 fn kill_with(
     sandbox: &Sandbox,
     flags: &str,
-    is_wanted: impl Fn(&[(usize, u64)]) -> bool,
-) -> Vec<Fact> {
+    is_wanted: impl Fn(&[&Record]) -> bool,
+) -> Vec<Record> {
     let start = sandbox.read("p.checkpoint");
     // A run that ends removes its checkpoint.
-    let saved = || facts(&std::fs::read(sandbox.path("p.checkpoint")).unwrap_or_default(), NUMBER);
-    let has_them = || is_wanted(&live_notes(&saved()));
+    let saved =
+        || records_in(&std::fs::read(sandbox.path("p.checkpoint")).unwrap_or_default(), NUMBER);
+    let has_them = || is_wanted(&unfinished(&saved()));
     for _ in 0..30 {
         sandbox.write("p.checkpoint", &start);
         let mut child =
@@ -58,18 +61,18 @@ fn kill_with(
 }
 
 /// The rounds of long loops that the rest of the proof takes.
-fn rounds_left(expression: &str, facts: &[Fact], phases: Phases) -> u64 {
+fn rounds_left(expression: &str, saved: &[Record], phases: Phases) -> u64 {
     let (sandbox, n) = (Sandbox::new(), number(expression));
-    sandbox.write("copy", encoded(facts, expression));
+    sandbox.write("copy", encoded(saved, expression));
     let opened = Checkpoint::open(&sandbox.path("copy"), &n, Duration::from_millis(1));
-    let (checkpoint, facts) = opened.unwrap();
+    let (checkpoint, saved) = opened.unwrap();
     let (chain, mut workers) =
-        (&mut Chain::new(n, Method::Fast, checkpoint, facts), Serial::new(|_| None));
+        (&mut Chain::new(n, Method::Fast, checkpoint, saved), Serial::new(|_| None));
     // More workers would cut fewer tests into smaller batches.
     workers.count = 1;
     let plan = Plan { options: &Options::default(), phases, verifies: false };
-    let ended = complete(chain, &plan, &mut workers, &mut Nobody);
-    assert!(chain.is_grounded() && ended.is_ok() == (phases != Phases::First));
+    let ended = complete(chain, &plan, &mut workers, &mut Unobserved);
+    assert!(chain.has_ended_phase_one() && ended.is_ok() == (phases != Phases::First));
     workers.rounds.count.get()
 }
 
@@ -80,27 +83,19 @@ fn kills_inside_a_search_and_inside_a_root_resume_there() {
     let unbroken = sandbox.read("p");
     sandbox.run(&format!("{PROVE} --force --time-limit 0")).says(3, "time limit");
 
-    // A root has a note of one value, the tests one of none, and a power of X one for each degree.
-    let in_tests = |notes: &[_]| {
-        notes.contains(&(1, 0)) && notes.iter().any(|&(size, done)| size == 0 && done >= 8)
+    let is_result = |record: &Record| matches!(record, Record::Results { .. });
+    // A power of X has a value for each degree, and the other loops have one or an even number.
+    let is_power_of_x = |record: &Record| {
+        matches!(record, Record::State { state: State { position: 1..1000, numbers }, .. }
+            if numbers.len() % 2 == 1 && numbers.len() > 2)
     };
-    let in_a_root = |notes: &[_]| {
-        notes.iter().any(|&(size, done): &(usize, u64)| {
-            size % 2 == 1 && size > 2 && (1..1000).contains(&done)
-        })
-    };
-    for phases in [Phases::First, Phases::Second] {
-        let saved = match phases {
-            Phases::First => kill_with(&sandbox, "--phase 1", in_tests),
-            _ => kill_with(&sandbox, "--phase 2", in_a_root),
-        };
-        // Without the notes on tests, or on powers of X, more is left to do.
-        let is_kept = |fact: &&Fact| match (fact, phases) {
-            (Fact::Note { note, .. }, Phases::First) => !note.values.is_empty(),
-            (Fact::Note { note, .. }, _) => note.values.len() % 2 == 0 || note.values.len() == 1,
-            _ => true,
-        };
-        let fewer: Vec<_> = saved.iter().filter(is_kept).cloned().collect();
+    for (phases, flags, is_wanted, count) in [
+        (Phases::First, "--phase 1", &is_result as &dyn Fn(&Record) -> bool, 8),
+        (Phases::Second, "--phase 2", &is_power_of_x, 1),
+    ] {
+        let has_enough = |work: &[&Record]| work.iter().filter(|r| is_wanted(r)).count() >= count;
+        let saved = kill_with(&sandbox, flags, has_enough);
+        let fewer: Vec<_> = saved.iter().filter(|record| !is_wanted(record)).cloned().collect();
         assert!(rounds_left(NUMBER, &saved, phases) < rounds_left(NUMBER, &fewer, phases));
         if phases == Phases::First {
             sandbox.run(&format!("{PROVE} --force --phase 1 --threads 3")).says(3, "resuming");
@@ -110,58 +105,128 @@ fn kills_inside_a_search_and_inside_a_root_resume_there() {
     assert!(sandbox.read("p") == unbroken);
 }
 
-#[test]
-fn the_checkpoint_of_version_2_opens_whole_and_wrong_notes_do_no_harm() {
-    let (sandbox, expression) = (Sandbox::new(), "10^199+153");
-    let bytes = read_fixture("released/version-2.checkpoint");
-    let saved = facts(&bytes, expression);
-    assert!(
-        encoded(&saved, expression) == bytes && saved.contains(&Fact::Composite(number("2^67-1")))
-    );
+const RELEASED: &str = "10^199+153";
+
+/// Every byte of it is read, and its run ends with the certificate of an unbroken one.
+fn assert_opens_whole(name: &str, expression: &str, shown: &str) -> Vec<Record> {
+    let (sandbox, bytes) = (Sandbox::new(), read_fixture(&format!("released/{name}.checkpoint")));
+    let saved = records_in(&bytes, expression);
+    assert_eq!(encoded(&saved, expression).len(), bytes.len());
     sandbox.write("p.checkpoint", bytes);
-    sandbox
-        .run("ecpp-cert show p.checkpoint")
-        .says(0, "4 steps, 564 bits left of 662\nphase 2     3 curves, 2 checked");
-    let lasting: Vec<_> =
-        saved.iter().filter(|fact| !matches!(fact, Fact::Note { .. })).cloned().collect();
-    assert!(
-        rounds_left(expression, &saved, Phases::Both)
-            < rounds_left(expression, &lasting, Phases::Both)
-    );
-    assert_wrong_notes_do_no_harm(expression, &saved);
+    sandbox.run("ecpp-cert show p.checkpoint").says(0, shown);
+    let prove = format!("ecpp-prove {expression} -o");
+    let ran = sandbox.run(&format!("{prove} p && {prove} q")).says(0, "resuming");
+    let has_given_step = saved.iter().any(|record| matches!(record, Record::Given(_)));
+    assert!(has_given_step || sandbox.read("p") == sandbox.read("q"));
+    assert!(!ran.err.contains("warning"), "{ran:?}");
+    saved
 }
 
-/// It has notes on a check, on a class polynomial and on a search.
-#[test]
-fn the_checkpoint_from_within_tasks_saves_work_in_each_and_wrong_notes_do_no_harm() {
-    let expression = "10^199+153";
-    let saved = facts(&read_fixture("released/version-2-within-tasks.checkpoint"), expression);
-    let scope = |fact: &Fact| match fact {
-        Fact::Note { scope, .. } => Some(*scope),
-        _ => None,
+/// The scopes without whose unfinished work more is left to do.
+fn useful_scopes(expression: &str, saved: &[Record]) -> usize {
+    let scope = |record: &Record| match record.lifetime() {
+        Lifetime::Unfinished { scope, .. } => Some(scope),
+        Lifetime::Lasting { .. } => None,
     };
-    let scopes: BTreeSet<_> = saved.iter().filter_map(scope).collect();
-    assert_eq!(scopes.len(), 3);
-    let with_all = rounds_left(expression, &saved, Phases::Both);
-    for missing in scopes {
-        let fewer: Vec<_> = saved.iter().filter(|f| scope(f) != Some(missing)).cloned().collect();
-        assert!(with_all < rounds_left(expression, &fewer, Phases::Both));
-    }
-    assert_wrong_notes_do_no_harm(expression, &saved);
+    let with_all = rounds_left(expression, saved, Phases::Both);
+    let is_useful = |&missing: &_| {
+        let fewer: Vec<_> = saved.iter().filter(|r| scope(r) != Some(missing)).cloned().collect();
+        with_all < rounds_left(expression, &fewer, Phases::Both)
+    };
+    saved.iter().filter_map(scope).collect::<HashSet<_>>().into_iter().filter(is_useful).count()
 }
 
-fn assert_wrong_notes_do_no_harm(expression: &str, saved: &[Fact]) {
+#[test]
+fn the_checkpoint_of_version_2_opens_whole_and_wrong_states_do_no_harm() {
+    let shown = "4 steps, 564 bits left of 662\nphase 2     3 curves, 2 checked";
+    let saved = assert_opens_whole("version-2", RELEASED, shown);
+    assert!(saved.contains(&Record::Composite(number("2^67-1"))));
+    assert!(useful_scopes(RELEASED, &saved) > 0);
+    assert_wrong_work_does_no_harm(RELEASED, &saved);
+}
+
+/// It has work on a class polynomial, on a search, and on a check, which now starts again.
+#[test]
+fn version_2_saves_work_within_tasks_and_wrong_states_do_no_harm() {
+    let saved = assert_opens_whole("version-2-within-tasks", RELEASED, "2 steps");
+    assert_eq!(useful_scopes(RELEASED, &saved), 2);
+    assert_wrong_work_does_no_harm(RELEASED, &saved);
+}
+
+/// The items that each stage computes before the first step is found.
+fn items_left(expression: &str, saved: &[Record]) -> HashMap<&'static str, usize> {
+    let (sandbox, n) = (Sandbox::new(), number(expression));
+    sandbox.write("copy", encoded(saved, expression));
+    let (checkpoint, saved) = Checkpoint::open(&sandbox.path("copy"), &n, Duration::MAX).unwrap();
+    let mut items = HashMap::new();
+    let mut workers = Serial::new(|work| {
+        let outputs =
+            work.compute(&Context::new(&InPlace, &Default::default(), work.kind().activity, None));
+        // The length of a vector comes first.
+        let count: usize = decode(&(work.kind().encode_outputs)(&outputs)).unwrap();
+        *items.entry(work.kind().name).or_default() += count;
+        Some(outputs)
+    });
+    workers.count = 1;
+    let plan = Plan { options: &Options::default(), phases: Phases::First, verifies: false };
+    let chain = &mut Chain::new(n, Method::Fast, checkpoint, saved);
+    assert!(matches!(complete(chain, &plan, &mut workers, &mut UntilAStep), Err(Error::Cancelled)));
+    items
+}
+
+struct UntilAStep;
+
+impl Observer for UntilAStep {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        match status {
+            Status::Proving(chain) if chain.drafts.is_empty() => Ok(()),
+            _ => Err(Error::Cancelled),
+        }
+    }
+}
+
+/// Each was ended among the Fermat tests of its first step.
+#[test]
+fn every_stage_of_a_search_goes_on_from_version_2_and_from_version_3() {
+    let expression = "10^299+9873";
+    let from_nothing = items_left(expression, &[]);
+    for name in ["version-2-search", "version-3-search"] {
+        let saved = assert_opens_whole(name, expression, "0 steps");
+        let mut left = items_left(expression, &saved);
+        // It is a trifle here, and version 2 had no such stage.
+        left.remove("the correction of a square root");
+        assert_eq!(Vec::from_iter(left.keys()), [&"a Fermat test"], "{name}");
+        assert!(left["a Fermat test"] < from_nothing["a Fermat test"], "{name}");
+        assert_wrong_work_does_no_harm(expression, &saved);
+    }
+}
+
+#[test]
+fn the_checkpoint_of_version_3_opens_whole_and_wrong_work_does_no_harm() {
+    let saved = assert_opens_whole("version-3", RELEASED, "");
+    assert!(encoded(&saved, RELEASED) == read_fixture("released/version-3.checkpoint"));
+    assert!(saved.iter().any(|record| matches!(record, Record::Discarded(_))));
+    assert_eq!(useful_scopes(RELEASED, &saved), 2);
+    assert_wrong_work_does_no_harm(RELEASED, &saved);
+}
+
+fn assert_wrong_work_does_no_harm(expression: &str, saved: &[Record]) {
     let sandbox = Sandbox::new();
     for round in 0..6u8 {
         let mut wrong = saved.to_vec();
-        for fact in &mut wrong {
-            let Fact::Note { note, .. } = fact else { continue };
-            match round {
-                0 => note.done = u64::MAX,
-                1 => note.done /= 2,
-                2 => note.values.extend(note.values.clone()),
-                3 => note.values.reverse(),
-                _ => note.values.fill((round - 4).into()),
+        for record in &mut wrong {
+            match (record, round) {
+                (Record::State { state, .. }, 0) => state.position = u64::MAX,
+                (Record::State { state, .. }, 1) => state.position /= 2,
+                (Record::State { state, .. }, 2) => state.numbers.extend(state.numbers.clone()),
+                (Record::State { state, .. }, 3) => state.numbers.reverse(),
+                (Record::State { state, .. }, _) => state.numbers.fill((round - 4).into()),
+                (Record::Results { start, .. }, 0) => *start = u64::MAX,
+                (Record::Results { start, .. }, 1) => *start += 1,
+                (Record::Results { bytes, .. }, 2) => bytes[0] ^= 1,
+                (Record::Results { bytes, .. }, 3) => bytes.reverse(),
+                (Record::Results { bytes, .. }, _) => bytes[1..].fill(round - 4),
+                _ => {}
             }
         }
         sandbox.write("p.checkpoint", encoded(&wrong, expression));
@@ -170,15 +235,15 @@ fn assert_wrong_notes_do_no_harm(expression: &str, saved: &[Fact]) {
     }
 }
 
-fn released_facts() -> Vec<Fact> {
-    facts(&read_fixture("released/version-1.checkpoint"), "10^99+289")
+fn released_records() -> Vec<Record> {
+    records_in(&read_fixture("released/version-1.checkpoint"), "10^99+289")
 }
 
 #[test]
 fn a_wrong_curve_in_a_sealed_record_is_found_again_even_without_verification() {
-    let mut saved = released_facts();
-    let mut curves = saved.iter_mut().filter_map(|fact| match fact {
-        Fact::Curve { curve, .. } => Some(curve),
+    let mut saved = released_records();
+    let mut curves = saved.iter_mut().filter_map(|record| match record {
+        Record::Curve { curve, .. } => Some(curve),
         _ => None,
     });
     curves.nth(3).unwrap().doublings += 1;
@@ -191,12 +256,12 @@ fn a_wrong_curve_in_a_sealed_record_is_found_again_even_without_verification() {
 
 #[test]
 fn neither_a_dead_end_of_version_1_nor_tight_bounds_cost_a_step() {
-    let mut saved = released_facts();
-    saved.retain(|fact| !matches!(fact, Fact::Curve { .. }));
-    let Some(Fact::Link(first)) = saved.get(1) else {
+    let mut saved = released_records();
+    saved.retain(|record| !matches!(record, Record::Curve { .. }));
+    let Some(Record::Link(first)) = saved.get(1) else {
         panic!("the first link follows the opening")
     };
-    let dead_end = Fact::Suspect(first.next());
+    let dead_end = Record::Suspect(first.next());
     saved.truncate(4);
     saved.push(dead_end);
     let sandbox = Sandbox::new();
@@ -206,38 +271,6 @@ fn neither_a_dead_end_of_version_1_nor_tight_bounds_cost_a_step() {
     assert_eq!(ran.json()[0]["reason"], "bounds-exhausted");
     sandbox.run("ecpp-cert show p.checkpoint").says(0, "phase 1     3 steps");
     sandbox.run("ecpp-prove 10^99+289 -o p").says(0, ": 3 steps of phase 1");
-}
-
-#[test]
-fn a_list_keeps_the_checks_of_its_earlier_certificates_until_it_ends() {
-    let sandbox = Sandbox::new();
-    sandbox.write("short", "10^99+289\n2^89-1\n");
-    sandbox.write("long", "10^99+289\n10^999+7\n");
-    let prove = "ecpp-prove --list --threads 1 --save-every 0 --json --input";
-    let first = &sandbox.run(&format!("{prove} short")).succeeds().json()[0];
-    let (files, checkpoint) =
-        (sandbox.files(), format!("{}.checkpoint", first["file"].as_str().unwrap()));
-
-    let mut job = sandbox.start(&format!("exec {prove} long"));
-    let is_at_second = || sandbox.files().iter().any(|name| name.starts_with("prime-1000d"));
-    while job.try_wait().unwrap().is_none() && !is_at_second() {
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    sandbox.run(&format!("kill {}", job.id())).succeeds();
-    finish(job).says(130, "interrupted");
-    let saved = facts(&sandbox.read(&checkpoint), "10^99+289");
-    assert_eq!(
-        saved.iter().filter(|fact| matches!(fact, Fact::Checked(_))).count(),
-        first["steps"]
-    );
-
-    sandbox.run(&format!("rm prime-1000d* && {prove} short")).succeeds();
-    assert_eq!(sandbox.files(), files);
-
-    sandbox.run("ecpp-prove 10^99+289 --force --phase 1").says(3, &checkpoint);
-    sandbox.run(&format!("{prove} short && ecpp-cert show {checkpoint}")).says(0, "steps, done");
-    let blocked = format!("rm {checkpoint} && mkdir {checkpoint} && {prove} short");
-    sandbox.run(&blocked).says(0, "\"verified\":true");
 }
 
 #[test]

@@ -70,10 +70,8 @@ pub fn check_step(number: &Natural, step: &Step) -> Result<Natural, Condition> {
 pub mod internal {
     #[cfg(feature = "fast")]
     pub use crate::fast::{at_any_size, fastest};
-    pub use crate::trusted::arithmetic::{Arithmetic, Plain};
     pub use crate::trusted::chain::{Event, Helpers, check_link, verify_steps};
-    pub use crate::trusted::checked::{Checked, Handle, Multiplier, draw_prime};
-    pub use crate::trusted::step::check as check_costly_conditions;
+    pub use crate::trusted::checked::{Handle, Multiplier, draw_prime};
     #[cfg(not(feature = "fast"))]
     pub use {none as at_any_size, none as fastest};
 

@@ -1,6 +1,8 @@
 //! Complex multiprecision floats. A result has the precision of its more precise operand.
 
+use crate::store::Stored;
 use malachite::Float;
+use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{Abs, Sqrt, Square};
 use malachite::base::num::basic::traits::Zero;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -98,5 +100,15 @@ impl Mul for &Complex {
             re: &self.re * &other.re - &self.im * &other.im,
             im: &self.re * &other.im + &self.im * &other.re,
         }
+    }
+}
+
+impl Stored for Complex {
+    fn store(&self) -> impl IntoIterator<Item = Natural> {
+        self.re.store().into_iter().chain(self.im.store())
+    }
+
+    fn load(numbers: &mut impl Iterator<Item = Natural>) -> Option<Self> {
+        Some(Self { re: Float::load(numbers)?, im: Float::load(numbers)? })
     }
 }

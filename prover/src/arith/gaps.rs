@@ -4,9 +4,9 @@
 //! Lehmer's steps run on signed digits in doubles. Each step drops the low digits that can no
 //! longer matter, and there are no cofactors. `docs/arithmetic.md` derives the bounds.
 
-use super::transform::round;
+use super::transform::{round, with_vectors};
 use super::{digits, log2};
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{Gcd, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -23,13 +23,19 @@ const WINDOW_FLOOR: f64 = BASE * BASE * BASE;
 /// For each t, about a/√N for the last remainder a above √N, or more. Remainders of up to 3√N may
 /// count as below it. After a quotient too large for a step, the answer is at least 2^24.
 pub fn gaps(level: Level, n: &Natural, residues: &[Natural]) -> Vec<f64> {
-    dispatch!(level, simd => all_gaps(simd, n, residues))
+    with_vectors!(level, simd => simd.vectorize(
+        #[inline(always)]
+        || all_gaps(simd, n, residues)
+    ))
 }
 
 /// The greatest common divisor of each pair. Malachite finishes a pair from where its lane ends:
 /// nearly always at the divisor and 0, but earlier after a quotient too large for a step.
 pub fn gcds(level: Level, pairs: &[(&Natural, Natural)]) -> Vec<Natural> {
-    dispatch!(level, simd => all_gcds(simd, pairs))
+    with_vectors!(level, simd => simd.vectorize(
+        #[inline(always)]
+        || all_gcds(simd, pairs)
+    ))
 }
 
 #[inline(always)]

@@ -1,22 +1,18 @@
 //! Arithmetic modulo N, on numbers and polynomials; long products; and complex floats.
 
+pub mod backend;
 pub mod complex;
 mod digits;
 pub mod gaps;
 pub mod half_gcd;
 pub mod lanes;
 pub mod long;
-pub mod notes;
-pub mod oversight;
-pub mod packed;
 pub mod polynomial;
 pub mod polynomial_power;
 pub mod power;
 pub mod roots;
-pub mod setting;
-pub mod shelf;
+pub mod rounds;
 pub mod square_root;
-mod stored;
 #[cfg(test)]
 mod tests;
 pub mod transform;
@@ -61,6 +57,10 @@ pub fn prime_factors(mut value: u64) -> impl Iterator<Item = u64> {
             divisor += 1 + divisor % 2;
         }
         let factor = if divisor * divisor <= value { divisor } else { value };
-        (factor > 1).then(|| value /= factor).map(|()| factor)
+        if factor <= 1 {
+            return None;
+        }
+        value /= factor;
+        Some(factor)
     })
 }

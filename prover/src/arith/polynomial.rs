@@ -1,9 +1,9 @@
 //! Polynomials modulo N, as coefficients from the constant upwards with no leading zero.
 
+use super::backend::{Computation, compute};
 use super::inverse;
-use super::lanes::{Computation, Demand, Lanes, compute};
-use super::notes::{Key, Note};
-use super::oversight::Overseer;
+use super::lanes::{Demand, Lanes};
+use crate::store::{LongLoop, Monitor};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModAdd;
 use malachite::base::num::basic::traits::Zero;
@@ -48,48 +48,49 @@ pub fn gcd_and_cofactor(
     a: &[Natural],
     b: &[Natural],
     n: &Natural,
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Option<[Vec<Natural>; 2]> {
-    compute(&[n], &Gcd { a, b, n, overseer })
+    let inputs: Vec<_> = a.iter().chain([n]).chain(b).collect();
+    compute(&[n], &Gcd { a, b, n, monitor, euclid: LongLoop::new(monitor, "gcd", &inputs) })
 }
 
 struct Gcd<'a> {
     a: &'a [Natural],
     b: &'a [Natural],
     n: &'a Natural,
-    overseer: &'a dyn Overseer,
+    monitor: &'a dyn Monitor,
+    /// Its state is the length of one remainder, and the coefficients of that and the next.
+    euclid: LongLoop<'a, Natural>,
+}
+
+impl Gcd<'_> {
+    /// The last two remainders so far.
+    fn remainders(&self) -> [Vec<Natural>; 2] {
+        let saved = self.euclid.resume().and_then(|(length, values)| {
+            let (a, b) = values.split_at_checked(length.try_into().ok()?)?;
+            let fits = a.last().is_some_and(|leading| *leading == 1)
+                && a.len().max(b.len()) <= self.a.len()
+                && values.iter().all(|value| value < self.n);
+            fits.then(|| [a.into(), b.into()])
+        });
+        saved.unwrap_or_else(|| [self.a.into(), self.b.into()])
+    }
 }
 
 impl Computation for Gcd<'_> {
+    const HAS_SEVERAL_MODULI: bool = false;
     type Output = Option<[Vec<Natural>; 2]>;
 
     fn demand(&self) -> Demand {
         let terms = self.a.len() + 1;
-        Demand { terms, weight: 2 * terms as u64, scale: 1 }
+        Demand { terms, weight: 2 * terms as u64, ..Demand::PRODUCTS }
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
-        let (whole, overseer) = (load(lanes, self.a), self.overseer);
-        let inputs = self.a.iter().chain([self.n]).chain(self.b);
-        let key = overseer.notebook().map(|_| Key::of_numbers("gcd", inputs));
-        // The note has a and then b, and the length of a.
-        let noted = key.and_then(|key| overseer.recall(&key)?.unsealed(key));
-        let (mut a, mut b) = match &noted {
-            Some(Note { done, values }) => {
-                let (a, b) = values.split_at(*done as usize);
-                (load(lanes, a), load(lanes, b))
-            }
-            None => (whole.clone(), load(lanes, self.b)),
-        };
-        let note = |a: &[L::Residues], b: &[L::Residues]| {
-            let (done, values) = (a.len() as u64, [store(lanes, a), store(lanes, b)].concat());
-            if let Some(key) = key.filter(|_| !lanes.is_spoiled()) {
-                overseer.note(key, Note { done, values }.sealed(key));
-            }
-        };
-        let mut has_note = noted.is_some();
+        let [a, b] = self.remainders();
+        let (mut a, mut b) = (load(lanes, &a), load(lanes, &b));
         while let Some(leading) = b.last() {
-            overseer.goes_on().then_some(())?;
+            self.monitor.pause();
             let leading = lanes.store(leading).remove(0);
             if leading == 0 {
                 b.pop();
@@ -99,15 +100,19 @@ impl Computation for Gcd<'_> {
             let monic: Vec<_> = b.iter().map(|c| lanes.product(c, &scale)).collect();
             [_, b] = divide(lanes, &a, &monic);
             a = monic;
-            if overseer.wants_a_note() {
-                note(&a, &b);
-                has_note = true;
+            if self.euclid.is_due() {
+                let values = [store(lanes, &a), store(lanes, &b)].concat();
+                if !lanes.is_spoiled() {
+                    self.euclid.save(a.len() as u64, &values);
+                }
             }
         }
-        if has_note {
-            note(&a, &b);
+        let gcd = store(lanes, &a);
+        if !lanes.is_spoiled() {
+            self.euclid.save(gcd.len() as u64, &gcd);
         }
-        Some([store(lanes, &a), store(lanes, &divide(lanes, &whole, &a)[0])])
+        let [cofactor, _] = divide(lanes, &load(lanes, self.a), &a);
+        Some([gcd, store(lanes, &cofactor)])
     }
 }
 

@@ -1,11 +1,11 @@
 //! One root of a monic polynomial that splits into linear factors modulo N.
 
-use super::oversight::Overseer;
 use super::polynomial::{evaluate, gcd_and_cofactor, shift_by_one};
 use super::polynomial_power::power_of_x;
 use super::power::lucas_traces;
 use super::square_root::SquareRoots;
 use super::{inverse, residue, small_residue};
+use crate::store::Monitor;
 use malachite::base::num::arithmetic::traits::{ModNeg, ModSub, Pow, Square};
 use malachite::base::num::basic::traits::{One, Two, Zero};
 use malachite::{Integer, Natural};
@@ -20,21 +20,21 @@ pub fn root(
     polynomial: Vec<Natural>,
     n: &Natural,
     square_roots: &mut SquareRoots,
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Option<Natural> {
     match &polynomial[..] {
         [constant, _] => Some(constant.mod_neg(n)),
         [c, b, _] => {
             let discriminant = residue(Integer::from(b.square()) - Integer::from(c << 2u8), n);
-            let root = square_roots.of(&[discriminant.into()], overseer)?.pop()?;
+            let root = square_roots.of(&[discriminant.into()], monitor)?.pop()?;
             Some(root.mod_sub(b, n) * ((n + Natural::ONE) >> 1u8) % n)
         }
         [_, _, _, _] if has_cubic_formula(n) => {
             let root =
-                cubic_root(&polynomial, n, overseer).filter(|x| evaluate(&polynomial, x, n) == 0);
-            root.or_else(|| split(polynomial, n, square_roots, overseer))
+                cubic_root(&polynomial, n, monitor).filter(|x| evaluate(&polynomial, x, n) == 0);
+            root.or_else(|| split(polynomial, n, square_roots, monitor))
         }
-        _ => split(polynomial, n, square_roots, overseer),
+        _ => split(polynomial, n, square_roots, monitor),
     }
 }
 
@@ -46,7 +46,7 @@ pub fn has_cubic_formula(n: &Natural) -> bool {
 /// Cardano's formula without its square root. A root of x³ + px + q is z + z̄ with zz̄ = −p/3, and
 /// (z/z̄)³ has trace −27q²/p³ − 2. It lies in a group of order N ∓ 1, so a Lucas sequence gives the
 /// trace of its cube root, from which follow x² and then x = −q/(x² + p).
-fn cubic_root(cubic: &[Natural], n: &Natural, overseer: &dyn Overseer) -> Option<Natural> {
+fn cubic_root(cubic: &[Natural], n: &Natural, monitor: &dyn Monitor) -> Option<Natural> {
     let [c, b, a] = [0, 1, 2].map(|index| Integer::from(&cubic[index]));
     let third = Integer::from(inverse(3, n)?);
     let shift = Integer::from(residue(&a * &third, n));
@@ -56,7 +56,7 @@ fn cubic_root(cubic: &[Natural], n: &Natural, overseer: &dyn Overseer) -> Option
 
     let cubes = (n + Natural::ONE) / Natural::from(3u8);
     let exponent = inverse(3, &cubes)?;
-    let trace = lucas_traces(&[residue(ratio - Integer::TWO, n)], &exponent, n, overseer).pop()?;
+    let trace = lucas_traces(&[residue(ratio - Integer::TWO, n)], &exponent, n, monitor).pop()?;
     let square = -&p * third * Integer::from(trace + Natural::TWO);
     Some(residue(-q * Integer::from(inverse(square + p, n)?) - shift, n))
 }
@@ -74,23 +74,23 @@ fn split(
     mut polynomial: Vec<Natural>,
     n: &Natural,
     square_roots: &mut SquareRoots,
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Option<Natural> {
     let degree = polynomial.len() - 1;
     let classes = class_count(degree, n);
-    for shift in (1..=SPLITTING_ATTEMPTS).take_while(|_| overseer.goes_on()) {
+    for shift in 1..=SPLITTING_ATTEMPTS {
         shift_by_one(&mut polynomial, n);
-        let mut power = power_of_x(&(n / Natural::from(classes)), &polynomial, n, overseer);
+        let mut power = power_of_x(&(n / Natural::from(classes)), &polynomial, n, monitor);
         power.resize(power.len().max(1), Natural::ZERO);
         let mut factors = Vec::new();
         // Of two classes, the second is the cofactor of the first.
         for term in [-1, 2].into_iter().take(if classes == 2 { 1 } else { 2 }) {
             power[0] = residue(Integer::from(&power[0]) + Integer::from(term), n);
-            factors.extend(gcd_and_cofactor(&polynomial, &power, n, overseer)?);
+            factors.extend(gcd_and_cofactor(&polynomial, &power, n, monitor)?);
         }
         factors.retain(|factor| 1 < factor.len() && factor.len() <= degree);
         if let Some(smallest) = factors.into_iter().min_by_key(Vec::len) {
-            return Some((root(smallest, n, square_roots, overseer)? + Natural::from(shift)) % n);
+            return Some((root(smallest, n, square_roots, monitor)? + Natural::from(shift)) % n);
         }
     }
     None

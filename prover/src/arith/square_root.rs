@@ -1,8 +1,8 @@
 //! Square roots modulo a probable prime. Each is checked, so a composite is found out.
 
-use super::oversight::Overseer;
 use super::power::{Power, lucas_traces, powers};
-use super::{inverse, residue, small_residue};
+use super::{inverse, residue};
+use crate::store::Monitor;
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModMul, ModNeg, Parity, Square};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -10,13 +10,10 @@ use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 
-/// The largest prime of one word.
-const CHECKING_PRIME: u64 = u64::MAX - 58;
-
 /// Takes square roots modulo one number N = 2^s · odd + 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SquareRoots {
-    #[serde(with = "super::packed::one")]
+    #[serde(with = "crate::store::packed::one")]
     n: Natural,
     /// An element of order 2^s, once it has been computed.
     generator: Option<Natural>,
@@ -24,21 +21,14 @@ pub struct SquareRoots {
     generator_squares: OnceLock<Vec<Natural>>,
 }
 
-/// root² = value · error, for an error whose order divides 2^(s−1). A generator makes it exact.
-#[derive(Serialize, Deserialize)]
+/// root² = value · error, for an error whose order divides 2^s. For a non-residue that is the
+/// order, and so its error is the generator that makes the near roots of squares exact.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct NearRoot {
-    #[serde(with = "super::packed::one")]
-    root: Natural,
-    #[serde(with = "super::packed::one")]
-    error: Natural,
-}
-
-/// With ⌊root²/N⌋, a root can be checked without a long product.
-#[derive(Serialize, Deserialize)]
-pub struct ShownRoot {
-    pub near: NearRoot,
-    #[serde(with = "super::packed::one")]
-    quotient: Natural,
+    #[serde(with = "crate::store::packed::one")]
+    pub root: Natural,
+    #[serde(with = "crate::store::packed::one")]
+    pub error: Natural,
 }
 
 impl NearRoot {
@@ -73,40 +63,55 @@ impl SquareRoots {
         4 * self.twos().pow(2) > self.n.significant_bits()
     }
 
-    /// Whether the next call of [`Self::of`] spends one lane on what later calls reuse.
+    /// Whether a non-residue must go along with the next values.
     pub fn needs_generator(&self) -> bool {
         self.generator.is_none() && self.twos() > 1 && !self.prefers_lucas()
     }
 
     /// `None` if a value is not a square or N is not prime.
-    pub fn of(&mut self, values: &[Integer], overseer: &dyn Overseer) -> Option<Vec<Natural>> {
-        let roots: Vec<_> = if self.prefers_lucas() {
-            self.by_lucas_sequences(values, overseer)?
-        } else {
-            let (near, generator) = self.by_powers(values, self.needs_generator(), overseer)?;
-            self.generator = self.generator.take().or(generator);
-            near.into_iter().map(|near| self.correct(near)).collect::<Option<_>>()?
+    pub fn of(&mut self, values: &[Integer], monitor: &dyn Monitor) -> Option<Vec<Natural>> {
+        let mut all = values.to_vec();
+        if self.needs_generator() {
+            all.push(non_residue(&self.n)?.into());
+        }
+        let mut near: Vec<_> = self.near(&all, monitor).into_iter().collect::<Option<_>>()?;
+        if self.needs_generator() {
+            self.generator = Some(near.pop()?.error);
+        }
+        let exact =
+            |(near, value)| self.correct(near, monitor).filter(|root| self.is_root(root, value));
+        near.into_iter().zip(values).map(exact).collect()
+    }
+
+    /// The long part of the work, which needs no generator. `None` shows that N is composite, or
+    /// that the value is no square.
+    pub fn near(&self, values: &[Integer], monitor: &dyn Monitor) -> Vec<Option<NearRoot>> {
+        if self.prefers_lucas() {
+            let roots = self.by_lucas_sequences(values, monitor);
+            return roots.into_iter().map(|root| root.map(NearRoot::exact)).collect();
+        }
+        let minus_one = &self.n - Natural::ONE;
+        let is_possible = |near: &NearRoot| {
+            near.root == 0 || self.squares(&near.error).any(|x| x == 1 || x == minus_one)
         };
-        roots.iter().zip(values).all(|(root, value)| self.is_root(root, value)).then_some(roots)
+        let near = self.by_powers(values, monitor);
+        near.into_iter().map(|near| Some(near).filter(is_possible)).collect()
     }
 
-    /// All of the work that needs no generator. `None` as for [`Self::of`].
-    pub fn near(&self, values: &[Integer], overseer: &dyn Overseer) -> Option<Vec<NearRoot>> {
-        let (near, _) = self.by_powers(values, false, overseer)?;
-        near.iter().all(|near| self.squares(&near.error).any(|x| x == 1)).then_some(near)
+    pub fn is_near(&self, NearRoot { root, error }: &NearRoot, value: &Integer) -> bool {
+        *error != 0 && *error < self.n && self.is_root(root, &(value * Integer::from(error)))
     }
 
-    pub fn show(&self, near: NearRoot) -> ShownRoot {
-        ShownRoot { quotient: (&near.root).square() / &self.n, near }
+    pub fn is_root(&self, root: &Natural, value: &Integer) -> bool {
+        *root < self.n && root.square() % &self.n == residue(value.clone(), &self.n)
     }
 
-    /// Tests root² = quotient · N + value · error modulo a prime, which a fault is unlikely to pass.
-    pub fn is_near(&self, ShownRoot { near, quotient }: &ShownRoot, value: &Integer) -> bool {
-        let rest = residue(value * Integer::from(&near.error), &self.n);
-        let [root, quotient, n, rest] = [&near.root, quotient, &self.n, &rest]
-            .map(|long| u128::from(small_residue(long, CHECKING_PRIME)));
-        (&near.root).max(&near.error) < &self.n
-            && (root * root).abs_diff(quotient * n + rest).is_multiple_of(CHECKING_PRIME.into())
+    pub fn is_generator(&self, x: &Natural) -> bool {
+        *x < self.n && self.squares(x).last() == Some(&self.n - Natural::ONE)
+    }
+
+    pub fn set_generator(&mut self, generator: Natural) {
+        self.generator = Some(generator);
     }
 
     /// x, x², x⁴, … x^(2^(s−1)), each computed when it is asked for.
@@ -119,68 +124,34 @@ impl SquareRoots {
         })
     }
 
-    pub fn is_root(&self, root: &Natural, value: &Integer) -> bool {
-        *root < self.n && root.square() % &self.n == residue(value.clone(), &self.n)
-    }
-
-    /// Whether `later` is for the same N, and right about what else it knows.
-    pub fn leads_to(&self, later: &Self) -> bool {
-        later.n == self.n
-            && (later.generator == self.generator
-                || later.generator.as_ref().is_some_and(|x| self.is_generator(x)))
-    }
-
-    fn is_generator(&self, x: &Natural) -> bool {
-        *x < self.n && self.squares(x).last() == Some(&self.n - Natural::ONE)
-    }
-
-    pub fn generator(&self) -> Option<&Natural> {
-        self.generator.as_ref()
-    }
-
-    /// Takes it if it is one.
-    pub fn adopt_generator(&mut self, x: &Natural) {
-        if self.needs_generator() && self.is_generator(x) {
-            self.generator = Some(x.clone());
-        }
-    }
-
-    /// The long part of the method of Tonelli and Shanks, and in a further lane the generator.
-    fn by_powers(
-        &self,
-        values: &[Integer],
-        with_generator: bool,
-        overseer: &dyn Overseer,
-    ) -> Option<(Vec<NearRoot>, Option<Natural>)> {
+    /// The first part of the method of Tonelli and Shanks: the error is value^odd.
+    fn by_powers(&self, values: &[Integer], monitor: &dyn Monitor) -> Vec<NearRoot> {
         let n = &self.n;
-        let odd = n >> self.twos();
-        let half = &odd >> 1u8;
+        let half = n >> (self.twos() + 1);
         // The sign is applied afterwards, so that a small negative value is a small base.
         let power = |value: &Integer| Power {
             base: value.unsigned_abs_ref() % n,
             exponent: &half,
             modulus: n,
         };
-        let mut batch: Vec<_> = values.iter().map(power).collect();
-        if with_generator {
-            batch.push(Power { base: non_residue(n)?.into(), exponent: &odd, modulus: n });
-        }
-        let mut results: Vec<_> = powers(&batch, overseer).collect();
-        let generator = results.pop_if(|_| with_generator);
+        let batch: Vec<_> = values.iter().map(power).collect();
         let finish = |(value, power): (&Integer, Natural)| {
             let power = if *value < 0 && (&half).odd() { power.mod_neg(n) } else { power };
             let root = residue(value * Integer::from(&power), n);
             NearRoot { error: power.mod_mul(&root, n), root }
         };
-        Some((values.iter().zip(results).map(finish).collect(), generator))
+        values.iter().zip(powers(&batch, monitor)).map(finish).collect()
     }
 
-    /// Keeps root² = value · error while it lowers the order of `error` to 1.
-    pub fn correct(&self, NearRoot { mut root, mut error }: NearRoot) -> Option<Natural> {
+    /// The second part keeps root² = value · error while it lowers the order of `error` to 1.
+    /// `None` if the value is no square or N is composite.
+    pub fn correct(&self, near: NearRoot, monitor: &dyn Monitor) -> Option<Natural> {
+        let NearRoot { mut root, mut error } = near;
         let (n, minus_one) = (&self.n, &self.n - Natural::ONE);
-        let Some(generator) = &self.generator else { return Some(root) };
         let mut twos = self.twos() as usize;
         while error > 1 {
+            monitor.pause();
+            let generator = self.generator.as_ref()?;
             let powers = self.generator_squares.get_or_init(|| self.squares(generator).collect());
             // The error has order 2^twos, as has the square of the factor.
             twos = 1 + self.squares(&error).take(twos - 1).position(|x| x == minus_one)?;
@@ -193,12 +164,17 @@ impl SquareRoots {
         Some(root)
     }
 
+    /// About the products that [`Self::correct`] takes.
+    pub fn products_for_a_correction(&self) -> u64 {
+        if self.generator.is_some() { self.twos().pow(2) / 4 } else { 0 }
+    }
+
     /// Müller's method for N ≡ 1 mod 4: if at² − 4 is not a square, V_((N−1)/4)(at² − 2, 1) = t√a.
     fn by_lucas_sequences(
         &self,
         values: &[Integer],
-        overseer: &dyn Overseer,
-    ) -> Option<Vec<Natural>> {
+        monitor: &dyn Monitor,
+    ) -> Vec<Option<Natural>> {
         let n = &self.n;
         let parameters = |value: &Integer| {
             let shifted =
@@ -208,15 +184,13 @@ impl SquareRoots {
             (t, shifted(t, 2))
         };
         let (multipliers, traces): (Vec<_>, Vec<_>) = values.iter().map(parameters).unzip();
-        let results = lucas_traces(&traces, &(n >> 2u8), n, overseer)
-            .into_iter()
-            .zip(multipliers)
-            .zip(values);
-        let root = |((trace, t), value): ((Natural, u32), &Integer)| match residue(value.clone(), n)
-            == 0
-        {
-            true => Some(Natural::from(0u8)),
-            false => Some(trace.mod_mul(inverse(t, n)?, n)),
+        let results =
+            lucas_traces(&traces, &(n >> 2u8), n, monitor).into_iter().zip(multipliers).zip(values);
+        let root = |((trace, t), value): ((Natural, u32), &Integer)| {
+            if residue(value.clone(), n) == 0 {
+                return Some(Natural::from(0u8));
+            }
+            Some(trace.mod_mul(inverse(t, n)?, n)).filter(|root| self.is_root(root, value))
         };
         results.map(root).collect()
     }

@@ -1,23 +1,20 @@
+use super::backend::{Setting, compute_with};
 use super::gaps::{gaps, gcds};
 use super::half_gcd::first_remainder_at_most;
-use super::lanes::compute_with;
 use super::log2;
-use super::long::{Divisor, Multiplier};
-use super::oversight::{Overseer, Unwatched};
+use super::long::{Divisor, LongProducts};
 use super::polynomial::{evaluate, gcd_and_cofactor};
 use super::polynomial_power::{PowerOfX, power_of_x};
 use super::power::{Power, lucas_traces, powers};
 use super::roots::root;
-use super::setting::Setting;
 use super::square_root::{SquareRoots, non_residue};
-use super::stored::Stored;
+use crate::store::{Monitor, Stored, Unmonitored};
 use crate::test_support::{Seeded, in_brief_runs, next_prime, seeded_prime, with_roots};
 use malachite::base::num::arithmetic::traits::{FloorSqrt, Gcd, ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 use malachite::{Float, Integer, Natural};
-use std::cell::Cell;
 
 #[test]
 fn lehmer_steps_stop_where_euclid_does() {
@@ -58,35 +55,21 @@ fn square_roots_are_found_for_any_power_of_2_in_n_minus_1() {
         let values: Vec<_> =
             squares.iter().map(|square| Integer::from(square) - Integer::from(&n)).collect();
         let mut square_roots = SquareRoots::new(&n);
-        let roots = square_roots.of(&values, &Unwatched).unwrap();
+        let roots = square_roots.of(&values, &Unmonitored).unwrap();
         assert_eq!(roots.iter().map(|root| root.mod_square(&n)).collect::<Vec<_>>(), squares);
         let non_square = [non_residue(&n).unwrap().into()];
-        assert_eq!(square_roots.of(&non_square, &Unwatched), None);
+        assert_eq!(square_roots.of(&non_square, &Unmonitored), None);
 
         let without_generator = SquareRoots::new(&n);
-        if without_generator.needs_generator() {
-            let near = without_generator.near(&values[..9], &Unwatched).unwrap();
-            let near: Vec<_> = near.into_iter().map(|near| square_roots.show(near)).collect();
-            assert!(
-                near.iter().zip(&values).all(|(root, value)| square_roots.is_near(root, value))
-            );
-            assert!(!square_roots.is_near(&near[0], &values[1]));
-            assert!(
-                near.into_iter().zip(roots).all(|(a, b)| square_roots.correct(a.near) == Some(b))
-            );
-            assert!(without_generator.near(&non_square, &Unwatched).is_none());
+        let near = without_generator.near(&values[..9], &Unmonitored);
+        for ((near, value), root) in near.into_iter().zip(&values).zip(roots) {
+            let near = near.unwrap();
+            assert!(square_roots.is_near(&near, value) && !square_roots.is_near(&near, &7.into()));
+            assert_eq!(square_roots.correct(near, &Unmonitored), Some(root));
         }
     }
-}
-
-/// Offers one, two and three threads in turn.
-#[derive(Default)]
-struct Fickle(Cell<usize>);
-
-impl Overseer for Fickle {
-    fn threads(&self) -> usize {
-        1 + self.0.replace(self.0.get() + 1) % 3
-    }
+    let composite = SquareRoots::new(&(seeded_prime(100, 1) * seeded_prime(100, 2)));
+    assert!(composite.near(&[9.into()], &Unmonitored)[0].is_none());
 }
 
 #[test]
@@ -95,15 +78,15 @@ fn every_long_loop_ends_although_each_run_is_too_short_for_it() {
     let (exponent, values) = (&seeded.natural(4100), [(); 5].map(|()| seeded.natural(699)));
     let power = |base: &Natural| Power { base: base.clone(), exponent, modulus: n };
     let (large, small) = (values.each_ref().map(power), [power(&3u8.into())]);
-    type Loop<'a> = &'a dyn Fn(&dyn Overseer) -> Vec<Natural>;
+    type Loop<'a> = &'a dyn Fn(&dyn Monitor) -> Vec<Natural>;
     let computations: [Loop<'_>; 4] = [
-        &|overseer| powers(&large, overseer).collect(),
-        &|overseer| powers(&small, overseer).collect(),
-        &|overseer| lucas_traces(&values, exponent, n, overseer),
-        &|overseer| power_of_x(exponent, &with_roots(&values, n), n, overseer),
+        &|monitor| powers(&large, monitor).collect(),
+        &|monitor| powers(&small, monitor).collect(),
+        &|monitor| lucas_traces(&values, exponent, n, monitor),
+        &|monitor| power_of_x(exponent, &with_roots(&values, n), n, monitor),
     ];
     for computation in computations {
-        assert_eq!(in_brief_runs(300, |context| computation(context)), computation(&Unwatched));
+        assert_eq!(in_brief_runs(300, |context| computation(context)), computation(&Unmonitored));
     }
     let roots: Vec<_> = (0..60).map(|_| seeded.natural(699)).collect();
     let [a, b, common, rest] = [0..40, 30..60, 30..40, 0..30].map(|at| with_roots(&roots[at], n));
@@ -112,7 +95,7 @@ fn every_long_loop_ends_although_each_run_is_too_short_for_it() {
 }
 
 #[test]
-fn a_float_comes_back_from_a_note_with_its_value_and_its_precision() {
+fn a_float_comes_back_from_a_saved_state_with_its_value_and_its_precision() {
     let third = Float::from_unsigned_prec(1u8, 200).0 / Float::from(3u8);
     for float in [Float::from(0u8), Float::from(1u8), &third << 5000u16, -(third >> 5000u16)] {
         let back = Float::load(&mut float.store().into_iter()).unwrap();
@@ -126,14 +109,10 @@ fn powers_of_x_take_the_right_values_at_the_roots() {
     for degree in 2..20 {
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(149)).collect();
         let (modulus, exponent) = (with_roots(&roots, &n), seeded.natural(70));
-        let power = power_of_x(&exponent, &modulus, &n, &Unwatched);
+        let power = power_of_x(&exponent, &modulus, &n, &Unmonitored);
         assert!(roots.iter().all(|root| evaluate(&power, root, &n) == root.mod_pow(&exponent, &n)));
-        for ((name, setting), most_threads) in
-            Setting::available().flat_map(|each| [(each, 1), (each, 3)])
-        {
-            let overseer = &Fickle::default();
-            let computation =
-                PowerOfX { exponent: &exponent, modulus: &modulus, n: &n, most_threads, overseer };
+        for (name, setting) in Setting::available() {
+            let computation = PowerOfX::new(&exponent, &modulus, &n, &Unmonitored);
             assert_eq!(compute_with(setting, &[&n], &computation), power, "{name}");
         }
     }
@@ -146,7 +125,7 @@ fn a_root_is_found_in_every_degree_and_residue_class() {
         n = next_prime(&(n + Natural::ONE));
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(99)).collect();
         assert!(roots.contains(
-            &root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unwatched).unwrap()
+            &root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unmonitored).unwrap()
         ));
     }
 }
@@ -158,7 +137,7 @@ fn a_root_is_found_where_n_minus_1_has_every_small_divisor() {
     let n = candidates.find(|n| next_prime(n) == *n).unwrap();
     for degree in 4..45 {
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(99)).collect();
-        let found = root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unwatched);
+        let found = root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unmonitored);
         assert!(roots.contains(&found.unwrap()));
     }
 }
@@ -172,13 +151,13 @@ fn a_gcd_has_the_common_roots() {
         let other: Vec<_> =
             with(first..14).iter().map(|c| c * &roots[0] % &n).chain([Natural::ZERO]).collect();
         assert_eq!(
-            gcd_and_cofactor(&with(0..9), &other, &n, &Unwatched),
+            gcd_and_cofactor(&with(0..9), &other, &n, &Unmonitored),
             Some([with(first..9), with(0..first)])
         );
     }
     let composite = &n * Natural::from(7u8);
     assert_eq!(
-        gcd_and_cofactor(&with(0..3), &[Natural::ONE, n.clone()], &composite, &Unwatched),
+        gcd_and_cofactor(&with(0..3), &[Natural::ONE, n.clone()], &composite, &Unmonitored),
         None
     );
 }
@@ -238,14 +217,18 @@ fn euclid_in_lanes_finds_the_greatest_common_divisors() {
     }
 }
 
+fn long_products() -> LongProducts<'static> {
+    LongProducts::new(Setting::current().level, &Unmonitored)
+}
+
 #[test]
 fn the_middle_of_a_product_is_within_one_unit() {
-    let (mut seeded, multiplier) = (Seeded(11), &mut Multiplier::default());
+    let (mut seeded, products) = (Seeded(11), &mut long_products());
     for bits in (3000..9000).step_by(61).chain([65_536, 100_000]) {
         let (a, b) = (seeded.natural(bits), seeded.natural(2 * bits + 64));
         for (start, end) in [(bits, b.significant_bits()), (0, 70), (2 * bits, 3 * bits + 99)] {
             let wanted = Integer::from((&a * &b).get_bits(start, end));
-            let error = Integer::from(multiplier.middle(&a, &b, start..end)) - wanted;
+            let error = Integer::from(products.middle(&a, &b, start..end)) - wanted;
             assert!((-1..=1).contains(&error), "{bits} {start}");
         }
     }
@@ -253,12 +236,12 @@ fn the_middle_of_a_product_is_within_one_unit() {
 
 #[test]
 fn a_short_difference_from_a_product_is_exact_with_either_sign() {
-    let (mut seeded, multiplier) = (Seeded(12), &mut Multiplier::default());
+    let (mut seeded, products) = (Seeded(12), &mut long_products());
     for bits in (3000..9000).step_by(61).chain([65_535, 65_536, 100_000]) {
         let (a, b) = (seeded.natural(bits + 190), seeded.natural(bits));
         for size in [Natural::ZERO, Natural::ONE, seeded.natural(bits + 64)] {
             for (x, wanted) in [(&a * &b + &size, (&size).into()), (&a * &b - &size, -&size)] {
-                assert!(multiplier.difference(&x, &a, &b, bits + 64) == wanted, "{bits}");
+                assert!(products.difference(&x, &a, &b, bits + 64) == wanted, "{bits}");
             }
         }
     }
@@ -268,7 +251,7 @@ fn a_short_difference_from_a_product_is_exact_with_either_sign() {
 fn long_products_and_remainders_agree_with_malachite() {
     let mut seeded = Seeded(7);
     for (_, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none()) {
-        let multiplier = &mut Multiplier::new(setting.level);
+        let products = &mut LongProducts::new(setting.level, &Unmonitored);
         for words in (1..140).chain([255, 256, 257, 1000, 4096, 30_000]) {
             let regular = |word: u64| Natural::from_owned_limbs_asc(vec![word; words]);
             let (a, b) =
@@ -279,13 +262,11 @@ fn long_products_and_remainders_agree_with_malachite() {
                 regular(0x7FFF_7FFF_7FFF_7FFF),
                 regular(0x8000_8000_8000_8000),
             ] {
-                assert!(
-                    multiplier.product(&x, &b) == &x * &b && multiplier.product(&x, &x) == &x * &x
-                );
+                assert!(products.product(&x, &b) == &x * &b && products.product(&x, &x) == &x * &x);
                 for lengths in [1, 2, 5, 17].into_iter().filter(|lengths| lengths * words < 100_000)
                 {
                     let long = seeded.natural(64 * (lengths * words) as u64);
-                    assert!(Divisor::new(&x, multiplier).remainder(&long, multiplier) == long % &x);
+                    assert!(Divisor::new(&x, products).remainder(&long, products) == long % &x);
                 }
             }
         }
@@ -294,21 +275,21 @@ fn long_products_and_remainders_agree_with_malachite() {
 
 #[test]
 fn a_carry_crosses_the_middle_of_a_long_product() {
-    let multiplier = &mut Multiplier::default();
+    let products = &mut long_products();
     for words in 56..200 {
         // Balanced digits write these with a borrow that runs through every word.
         let power = Natural::ONE << (64 * words);
         let (a, b) = (&power - Natural::ONE, power + Natural::ONE);
-        assert!(multiplier.product(&a, &b) == a * b, "{words}");
+        assert!(products.product(&a, &b) == a * b, "{words}");
     }
 }
 
 #[test]
 fn a_product_too_long_for_one_transform_is_split() {
     let (a, b) = (Seeded(8).natural(64 << 21), Seeded(9).natural(6400));
-    assert!(Multiplier::default().product(&a, &b) == &a * b);
+    assert!(long_products().product(&a, &b) == &a * b);
     // Both factors are too long. A product modulo a prime is cheaper to check.
     let (b, prime) = (Seeded(10).natural(70 << 20), seeded_prime(62, 1));
-    let product = Multiplier::default().product(&a, &b);
+    let product = long_products().product(&a, &b);
     assert_eq!(product % &prime, (a % &prime) * (b % &prime) % prime);
 }

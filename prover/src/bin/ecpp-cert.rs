@@ -1,3 +1,6 @@
+#[path = "common/before_main.rs"]
+mod before_main;
+
 fn main() -> std::process::ExitCode {
     ecpp_prover::internal::cert_main()
 }

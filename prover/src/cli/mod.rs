@@ -5,6 +5,7 @@ mod output;
 mod prove;
 
 pub use cert::main as cert_main;
+pub use output::note_closed_output;
 pub use prove::main as prove_main;
 
 use std::fmt::Display;
@@ -22,4 +23,11 @@ mod status {
 /// Writes to standard error. If that is closed, there is nobody to tell.
 fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// Past the limit on file size, a write should fail and not end the process.
+fn survive_file_size_limit() {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())
+        .expect("this signal may be caught");
 }

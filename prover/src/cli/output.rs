@@ -4,6 +4,18 @@ use crate::files::{directory_of, shown, sync_name, temporary_in};
 use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Must run before Rust's runtime, which opens /dev/null in place of a closed standard output.
+pub extern "C" fn note_closed_output() {
+    #[cfg(unix)]
+    {
+        let copy = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+        IS_OUTPUT_CLOSED.store(copy.is_err(), Ordering::Relaxed);
+    }
+}
 
 pub struct Output {
     pub path: PathBuf,
@@ -38,6 +50,9 @@ impl Output {
                     .into(),
             );
         }
+        if output.kind == Kind::Standard && IS_OUTPUT_CLOSED.load(Ordering::Relaxed) {
+            return Err("cannot write standard output: it is closed".into());
+        }
         if output.is_regular() {
             output.probe().map_err(|error| output.explain(&error))?;
         }
@@ -60,7 +75,7 @@ impl Output {
             _ => {}
         }
         // One byte, so that a full disk shows.
-        temporary_in(directory_of(&self.target()))?.write_all(b"\n")
+        tempfile::tempfile_in(directory_of(&self.target()))?.write_all(b"\n")
     }
 
     /// A link is followed, so that it stays a link.

@@ -1,9 +1,7 @@
-//! From the tower of a class invariant to a j-invariant modulo N.
+//! Step 3 and section 5.3.4: up the tower of a class invariant modulo N, and from its top to j.
 
-use crate::arith::oversight::Overseer;
 use crate::arith::polynomial::{derivative, evaluate};
 use crate::arith::roots::root;
-use crate::arith::shelf::{Array, Shelf};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{inverse, residue};
 use crate::downrun::Link;
@@ -13,23 +11,24 @@ use crate::field::modular_polynomial::relation;
 use crate::field::tower::{Tower, subset_products};
 use crate::schedule::context::Context;
 use crate::schedule::statistics::Activity;
+use crate::store::{Monitor, Table, Tables};
 use malachite::base::num::arithmetic::traits::{ModMul, ModNeg, ModPow, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::{Integer, Natural};
-use std::cell::LazyCell;
+use std::cell::{OnceCell, RefCell};
 
 /// The j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D).
 pub fn j_invariant(link: &Link, invariant: Invariant, context: &Context<'_>) -> Option<Natural> {
     let Link { number: n, discriminant, .. } = link;
+    // Step 2: the class polynomial, as a tower of prime degrees over the genus field.
     let tower =
-        &context.measure(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant));
-    let (shelf, square_roots) = (Shelf::new(context), SquareRoots::new(n));
-    let mut ascent = Ascent { link, tower, context, shelf, square_roots };
-    let top = ascent.elements(0)?;
-    ascent.shelf.settle(&top, None);
-    context.measure(Activity::Roots, || {
-        j_from(invariant, *discriminant, &top.values[0], n, &mut ascent.square_roots, context)
-    })
+        &context.during(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant));
+    // Step 3: one of its roots modulo N, by a root at each level.
+    let (tables, square_roots) = (tower.tables(context), SquareRoots::new(n).into());
+    let ascent = Ascent { link, tower, context, tables, square_roots };
+    let value = &ascent.elements(0)?.values[0];
+    // Section 5.3.3: from that value of the invariant to j.
+    j_from(invariant, *discriminant, value, n, &mut ascent.square_roots.into_inner(), context)
 }
 
 /// The way up a tower modulo N. At the top is one element, a value of the invariant.
@@ -37,33 +36,23 @@ struct Ascent<'a> {
     link: &'a Link,
     tower: &'a Tower,
     context: &'a Context<'a>,
-    shelf: Shelf<'a>,
-    square_roots: SquareRoots,
+    tables: Tables<'a>,
+    square_roots: RefCell<SquareRoots>,
 }
 
 impl Ascent<'_> {
-    fn elements(&mut self, depth: usize) -> Option<Array<Natural>> {
-        let Self { link: Link { number: n, .. }, tower, context, .. } = *self;
-        let key = tower.key("elements", n.limbs().chain([depth as u64]));
-        let elements = self.shelf.recall(key, tower.elements(depth), 1);
-        if elements.is_complete() {
-            return Some(elements);
+    /// The elements of the field so many levels below the top.
+    fn elements(&self, depth: usize) -> Option<Table<Natural>> {
+        let parameters: Vec<_> = self.link.number.limbs().chain([depth as u64]).collect();
+        let (label, count) = (("elements", &parameters[..]), self.tower.elements(depth));
+        match self.tower.degrees.get(depth) {
+            Some(&degree) => self.climb(label, count, degree, || self.elements(depth + 1)),
+            None => self.genus_field(label, count),
         }
-        let Some(&degree) = tower.degrees.get(depth) else {
-            let shelf = &mut self.shelf;
-            let traces = context.measure(Activity::ClassPolynomials, || tower.traces(shelf))?;
-            return context.measure(Activity::Roots, || self.reduce(elements, &traces));
-        };
-        let below = self.elements(depth + 1)?;
-        context.measure(Activity::Roots, || self.climb(elements, &below, degree))
     }
 
-    /// The elements of the genus field, from the roots of the radicands of D's signed primes.
-    fn reduce(
-        &mut self,
-        elements: Array<Natural>,
-        traces: &Array<Integer>,
-    ) -> Option<Array<Natural>> {
+    /// The elements at the bottom, from the roots of the radicands of D's signed primes.
+    fn genus_field(&self, label: (&str, &[u64]), count: usize) -> Option<Table<Natural>> {
         let Link { number: n, roots, .. } = self.link;
         let root_of_minus_m =
             roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
@@ -73,36 +62,39 @@ impl Ascent<'_> {
         let weights =
             subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
         let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
-        self.shelf.fill(elements, Some(traces), |row| {
+        let traces =
+            || self.context.during(Activity::ClassPolynomials, || self.tower.traces(&self.tables));
+        self.tables.derive(label, (count, 1), traces, |traces, row| {
             let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
             for ([u, v], weight) in traces.row(row).as_chunks().0.iter().zip(&weights) {
                 u_sum += u * weight;
                 v_sum += v * weight;
             }
-            Some([residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)])
+            Some(vec![residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)])
         })
     }
 
-    /// One level up, with a root of its polynomial P.
+    /// One level up. The first element is a root θ of the level's polynomial P, and each other
+    /// is G(θ)/P'(θ). The elements below are the coefficients of P and of each G.
     fn climb(
-        &mut self,
-        elements: Array<Natural>,
-        below: &Array<Natural>,
+        &self,
+        label: (&str, &[u64]),
+        count: usize,
         degree: usize,
-    ) -> Option<Array<Natural>> {
-        let n = &self.link.number;
-        self.shelf.settle(below, Some(&elements));
-        let polynomial = |index: usize| &below.values[index * degree..][..degree];
-        let minimal: Vec<_> = polynomial(0).iter().rev().cloned().chain([Natural::ONE]).collect();
-        let known = elements.values.first().cloned();
-        let theta =
-            known.or_else(|| root(minimal.clone(), n, &mut self.square_roots, self.context))?;
-        let scale = LazyCell::new(|| inverse(evaluate(&derivative(&minimal, n), &theta, n), n));
-        self.shelf.fill(elements, Some(below), |row| {
-            Some([match row {
-                0 => theta.clone(),
-                _ => evaluate(polynomial(row), &theta, n).mod_mul(scale.as_ref()?, n),
-            }])
+        below: impl FnOnce() -> Option<Table<Natural>>,
+    ) -> Option<Table<Natural>> {
+        let (n, theta, scale) = (&self.link.number, OnceCell::new(), OnceCell::new());
+        self.tables.derive(label, (count, 1), below, |below, row| {
+            let polynomial = |index: usize| &below.values[index * degree..][..degree];
+            let p =
+                || polynomial(0).iter().rev().cloned().chain([Natural::ONE]).collect::<Vec<_>>();
+            let find_root = || root(p(), n, &mut self.square_roots.borrow_mut(), self.context);
+            let theta = theta.get_or_init(find_root).as_ref()?;
+            if row == 0 {
+                return Some(vec![theta.clone()]);
+            }
+            let scale = scale.get_or_init(|| inverse(evaluate(&derivative(&p(), n), theta, n), n));
+            Some(vec![evaluate(polynomial(row), theta, n).mod_mul(scale.as_ref()?, n)])
         })
     }
 }
@@ -114,7 +106,7 @@ fn j_from(
     value: &Natural,
     n: &Natural,
     square_roots: &mut SquareRoots,
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Option<Natural> {
     let power = |exponent: u32| value.mod_pow(Natural::from(exponent), n);
     let symmetric_functions = |primes: &[u8], w: Natural| {
@@ -145,7 +137,7 @@ fn j_from(
         // The two roots are isogenous curves with the same endomorphisms, so either serves.
         Invariant::DoubleEta(p, q) => {
             let [sum, product] = symmetric_functions(&[p, q], value.clone())?.try_into().ok()?;
-            root(vec![product, sum.mod_neg(n), Natural::ONE], n, square_roots, overseer)
+            root(vec![product, sum.mod_neg(n), Natural::ONE], n, square_roots, monitor)
         }
     }
 }

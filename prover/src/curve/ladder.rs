@@ -1,12 +1,15 @@
 //! Multiples of points: long ones on lanes, each lane with its own curve, and short ones singly.
 
+use crate::arith::backend::{Computation, batches, compute};
 use crate::arith::inverse;
-use crate::arith::lanes::{Computation, Demand, Lanes, MOST_LANES, batches, compute};
-use crate::arith::oversight::{Overseer, Resumable};
+use crate::arith::lanes::{Demand, Lanes, MOST_LANES};
+use crate::arith::rounds::Rounds;
+use crate::store::Monitor;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{ModAdd, ModMul, ModNeg, ModSquare, ModSub, Square};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::{BitBlockAccess, BitIterable, SignificantBits};
+use std::iter::successors;
 
 /// A finite point of y² = x³ + ax + b modulo n.
 #[derive(Clone)]
@@ -43,29 +46,111 @@ impl Point<'_> {
 /// \[k\]P for pairs with odd k. `None` where it, or a multiple on the way, is not finite.
 pub fn odd_multiples<'a>(
     pairs: &[(Point<'a>, &Natural)],
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Vec<Option<Point<'a>>> {
     let bits = pairs.iter().map(|(point, _)| point.n.significant_bits()).max().unwrap_or(0);
     let batch = |pairs: &[(Point<'a>, &Natural)]| {
-        compute(
-            &pairs.iter().map(|(point, _)| point.n).collect::<Vec<_>>(),
-            &OddMultiples(pairs, overseer),
-        )
+        let ladder = Ladder::new(pairs, monitor);
+        let [x, y, z] =
+            compute(&pairs.iter().map(|(point, _)| point.n).collect::<Vec<_>>(), &ladder);
+        let affine = |(lane, (point, _)): (usize, &(Point<'a>, _))| {
+            let n = point.n;
+            let scale = inverse(&z[lane], n).filter(|_| ladder.has_finite_table[lane])?;
+            let squared = (&scale).mod_square(n);
+            Some(Point { x: &x[lane] * &squared % n, y: &y[lane] * squared * scale % n, ..*point })
+        };
+        pairs.iter().enumerate().map(affine).collect::<Vec<_>>()
     };
     batches(pairs, bits).flat_map(batch).collect()
 }
 
-struct OddMultiples<'a, 'b>(&'b [(Point<'a>, &'b Natural)], &'b dyn Overseer);
+/// Every k is written with odd signed digits, so all lanes double and add at the same moments.
+struct Ladder<'a> {
+    multipliers: Vec<&'a Natural>,
+    /// The bits of a digit, and the position of the highest.
+    width: u64,
+    top: u64,
+    /// x, y and −y of P, [3]P, [5]P, …, each with a value for each lane.
+    table: Vec<[Vec<Natural>; 3]>,
+    has_finite_table: [bool; MOST_LANES],
+    /// The a of each curve.
+    a: Vec<Natural>,
+    rounds: Rounds<'a>,
+}
 
-impl<'a> Computation for OddMultiples<'a, '_> {
-    type Output = Vec<Option<Point<'a>>>;
+impl<'a> Ladder<'a> {
+    fn new(pairs: &[(Point<'a>, &'a Natural)], monitor: &'a dyn Monitor) -> Self {
+        let bits = pairs.iter().map(|(_, k)| k.significant_bits()).max().unwrap_or(1);
+        let width = u64::from(bits.ilog2() / 2).clamp(3, 7);
+        let mut table = vec![[const { Vec::new() }; 3]; 1 << (width - 1)];
+        let mut has_finite_table = [true; MOST_LANES];
+        for ((point, _), is_finite) in pairs.iter().zip(&mut has_finite_table) {
+            let twice = point.plus(point);
+            let mut multiples = successors(Some(point.clone()), |last| last.plus(twice.as_ref()?));
+            for [xs, ys, minus_ys] in &mut table {
+                let multiple = multiples.next();
+                *is_finite &= multiple.is_some();
+                let Point { n, x, y, .. } = multiple.unwrap_or_else(|| point.clone());
+                minus_ys.push((&y).mod_neg(n));
+                xs.push(x);
+                ys.push(y);
+            }
+        }
+        let moduli = pairs.iter().map(|(point, _)| point.n).collect();
+        let inputs = pairs.iter().flat_map(|(point, k)| [point.a, &point.x, &point.y, k]).collect();
+        Self {
+            multipliers: pairs.iter().map(|&(_, k)| k).collect(),
+            width,
+            top: (bits - 1) / width,
+            table,
+            has_finite_table,
+            a: pairs.iter().map(|(point, _)| point.a.clone()).collect(),
+            rounds: Rounds::new(monitor, "multiple", moduli, inputs),
+        }
+    }
+
+    /// The row of the table for a digit of one lane, and the column of its y.
+    fn entry(&self, lane: usize, position: u64) -> (usize, usize) {
+        let (k, width) = (self.multipliers[lane], self.width);
+        let window = k.get_bits(position * width, (position + 1) * width + 1);
+        let window = i64::try_from(&window).expect("a few bits") | 1;
+        let digit = if position == self.top { window } else { window - (1 << width) };
+        (digit.unsigned_abs() as usize / 2, if digit > 0 { 1 } else { 2 })
+    }
+}
+
+impl Computation for Ladder<'_> {
+    /// x, y and z of the multiple in each lane.
+    type Output = [Vec<Natural>; 3];
 
     fn demand(&self) -> Demand {
-        Demand { terms: 2, weight: 128, scale: 1 }
+        Demand { terms: 2, weight: 128, ..Demand::PRODUCTS }
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
-        odd_multiples_on(lanes, self.0, self.1)
+        let mut table = Vec::new();
+        for [x, y, minus_y] in &self.table {
+            table.push([lanes.load(x), lanes.load(y), lanes.load(minus_y)]);
+        }
+        let x_at = |position| lanes.gather(&|lane| &table[self.entry(lane, position).0][0]);
+        let y_at = |position| {
+            lanes.gather(&|lane| {
+                let (row, column) = self.entry(lane, position);
+                &table[row][column]
+            })
+        };
+        let one = lanes.load(&vec![Natural::ONE; self.a.len()]);
+        let mut sum = [x_at(self.top), y_at(self.top), one, lanes.load(&self.a)];
+        self.rounds.repeat(lanes, self.top, &mut sum, &mut |position, sum| {
+            let [x, y, z, w] = sum else { unreachable!("a point has four coordinates") };
+            let mut point = Jacobian { x: x.clone(), y: y.clone(), z: z.clone(), w: w.clone() };
+            for _ in 0..self.width {
+                point = double(lanes, &point);
+            }
+            Jacobian { x: *x, y: *y, z: *z, w: *w } =
+                add(lanes, &point, &x_at(position), &y_at(position));
+        });
+        [lanes.store(&sum[0]), lanes.store(&sum[1]), lanes.store(&sum[2])]
     }
 }
 
@@ -75,77 +160,6 @@ struct Jacobian<R> {
     y: R,
     z: R,
     w: R,
-}
-
-/// Every k is written with odd signed digits, so all lanes double and add at the same moments.
-fn odd_multiples_on<'a, L: Lanes>(
-    lanes: &L,
-    pairs: &[(Point<'a>, &Natural)],
-    overseer: &dyn Overseer,
-) -> Vec<Option<Point<'a>>> {
-    let bits = pairs.iter().map(|(_, k)| k.significant_bits()).max().unwrap_or(1);
-    let width = u64::from(bits.ilog2() / 2).clamp(3, 7);
-    let mut finite = [true; MOST_LANES];
-    let mut or_spoiled = |lane: usize, point: Option<Point<'a>>| {
-        finite[lane] &= point.is_some();
-        point.unwrap_or_else(|| pairs[lane].0.clone())
-    };
-    let load = |lanes: &L, points: &[Point<'_>], coordinate: fn(&Point<'_>) -> Natural| {
-        lanes.load(&points.iter().map(coordinate).collect::<Vec<_>>())
-    };
-
-    // x, y and −y of P, [3]P, [5]P, …
-    let mut table = Vec::new();
-    let mut points: Vec<_> = pairs.iter().map(|(point, _)| point.clone()).collect();
-    let twice: Vec<_> =
-        points.iter().enumerate().map(|(lane, p)| or_spoiled(lane, p.plus(p))).collect();
-    for index in 0..1 << (width - 1) {
-        if index > 0 {
-            points = (0..points.len())
-                .map(|lane| or_spoiled(lane, points[lane].plus(&twice[lane])))
-                .collect();
-        }
-        let coordinates: [fn(&Point<'_>) -> Natural; 3] =
-            [|p| p.x.clone(), |p| p.y.clone(), |p| (&p.y).mod_neg(p.n)];
-        table.push(coordinates.map(|coordinate| load(lanes, &points, coordinate)));
-    }
-
-    let top = (bits - 1) / width;
-    let entry = |lanes: &L, position: u64| {
-        let digit = |lane: usize| {
-            let window = pairs[lane].1.get_bits(position * width, (position + 1) * width + 1);
-            let window = i64::try_from(&window).expect("a few bits") | 1;
-            if position == top { window } else { window - (1 << width) }
-        };
-        let row = |lane| &table[digit(lane).unsigned_abs() as usize / 2];
-        let y = lanes.gather(|lane| &row(lane)[if digit(lane) > 0 { 1 } else { 2 }]);
-        (lanes.gather(|lane| &row(lane)[0]), y)
-    };
-    let (x, y) = entry(lanes, top);
-    let (z, w) = (load(lanes, &points, |_| Natural::ONE), load(lanes, &points, |p| p.a.clone()));
-    let mut sum = [x, y, z, w];
-    let windows = Resumable {
-        name: "multiple",
-        moduli: pairs.iter().map(|(point, _)| point.n).collect(),
-        inputs: pairs.iter().flat_map(|(point, k)| [point.a, &point.x, &point.y, k]).collect(),
-        overseer,
-    };
-    windows.repeat(lanes, top, &mut sum, |position, sum| {
-        let [x, y, z, w] = std::array::from_fn(|index| sum[index].clone());
-        let doubled = (0..width).fold(Jacobian { x, y, z, w }, |sum, _| double(lanes, &sum));
-        let (x, y) = entry(lanes, position);
-        let Jacobian { x, y, z, w } = add(lanes, &doubled, &x, &y);
-        sum.swap_with_slice(&mut [x, y, z, w]);
-    });
-
-    let [x, y, z] = [0, 1, 2].map(|index| lanes.store(&sum[index]));
-    let affine = |(lane, point): (usize, Point<'a>)| {
-        let n = point.n;
-        let scale = inverse(&z[lane], n).filter(|_| finite[lane])?;
-        let squared = (&scale).mod_square(n);
-        Some(Point { x: &x[lane] * &squared % n, y: &y[lane] * squared * scale % n, ..point })
-    };
-    points.into_iter().enumerate().map(affine).collect()
 }
 
 /// Takes coordinates of weight at most 9, and gives weights 9, 9, 2 and 1.

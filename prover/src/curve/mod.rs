@@ -7,15 +7,14 @@ mod point;
 mod tests;
 
 use crate::arith::balanced;
-use crate::arith::notes::{Key, Note};
-use crate::arith::oversight::Overseer;
 use crate::arith::square_root::non_residue;
 use crate::downrun::Link;
 use crate::field::cost::CostModel;
 use crate::field::invariant::Invariant;
 use crate::schedule::context::Context;
-use crate::schedule::stage::{Judgement, Priority, Stage};
+use crate::schedule::stage::{Cost, Priority, Stage, Verdict};
 use crate::schedule::statistics::Activity;
+use crate::store::LongLoop;
 use ecpp_cert_format::{Curve, CurveStep, Step};
 use j_invariant::j_invariant;
 use malachite::Integer;
@@ -67,52 +66,53 @@ impl CurvePoint {
     }
 }
 
-/// Phase 2 for a few links at once, which share the lanes. The result for a link does not depend
-/// on its companions. It is `None` if N or N' is composite.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct FindCurves {
-    pub links: Vec<Link>,
-}
-
-impl Stage for FindCurves {
-    const NAME: &str = "the search for a curve";
-    const PRIORITY: Priority = Priority::Last;
-    type Output = Vec<Option<CurvePoint>>;
-
-    fn run(&self, context: &Context<'_>) -> Self::Output {
-        let models = self.links.iter().map(|link| model(link, context)).collect();
-        context.measure(Activity::Points, || point::find_points(&self.links, models, context))
-    }
-
-    fn judge(&self, curves: &Self::Output) -> Judgement {
-        Judgement::of(curves.len() == self.links.len()).doubted_if(curves.contains(&None))
-    }
+/// Phase 2 for a few links at once, which share the lanes. `None` where N or N' is composite.
+pub fn find_curves(links: &[Link], context: &Context<'_>) -> Vec<Option<CurvePoint>> {
+    // Steps 2 and 3: a curve with complex multiplication by √−D, reduced modulo N.
+    let models = links.iter().map(|link| model(link, context)).collect();
+    // Step 4: the twist that has the order, and on it a point for Proposition 3.1.
+    context.during(Activity::Points, || point::find_points(links, models, context))
 }
 
 fn model(link: &Link, context: &Context<'_>) -> Option<Model> {
-    match link.discriminant.0 {
+    let Link { number: n, discriminant, class_number, .. } = link;
+    match discriminant.0 {
         // Of the six twists, only this one and its quadratic twist have even order.
         3 => Some(Model::Coefficients { a: 0, b: 1 }),
         // The order of y² = x³ + ax is a multiple of 4 exactly when a is a square.
-        4 => {
-            let a = if link.order().divisible_by_power_of_2(2) {
-                1
-            } else {
-                non_residue(&link.number)?
-            };
-            Some(Model::Coefficients { a, b: 0 })
-        }
-        _ => {
-            let key = Key::of_numbers("j", [&link.number, &link.discriminant.0.into()]);
-            let noted = context.recall(&key).and_then(|mut note| note.values.pop());
-            let j = noted.or_else(|| {
-                let costs = CostModel::new(&link.number);
-                let best = costs.best_invariant(link.discriminant, link.class_number);
+        4 if link.order().divisible_by_power_of_2(2) => Some(Model::Coefficients { a: 1, b: 0 }),
+        4 => Some(Model::Coefficients { a: non_residue(n)?, b: 0 }),
+        d => {
+            let j = LongLoop::new(context, "j", &[n, &d.into()]).once(|| {
+                let best = CostModel::new(n).best_invariant(*discriminant, *class_number);
                 // A small invariant may fail to generate a field of the tower; j never does.
-                [best, Invariant::J].into_iter().find_map(|each| j_invariant(link, each, context))
+                j_invariant(link, best, context)
+                    .or_else(|| j_invariant(link, Invariant::J, context))
             })?;
-            context.note(key, Note { done: 0, values: vec![j.clone()] });
-            Some(Model::J(balanced(j, &link.number)))
+            Some(Model::J(balanced(j, n)))
         }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct FindCurve;
+
+impl Stage for FindCurve {
+    const NAME: &str = "the search for a curve";
+    const ACTIVITY: Activity = Activity::Roots;
+    const PRIORITY: Priority = Priority::Last;
+    type Item = Link;
+    type Output = Option<CurvePoint>;
+
+    fn compute(&self, links: &[Link], context: &Context<'_>) -> Vec<Option<CurvePoint>> {
+        find_curves(links, context)
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Long
+    }
+
+    fn check(&self, _: &Link, curve: &Option<CurvePoint>) -> Verdict {
+        Verdict::doubtful_unless(curve.is_some())
     }
 }

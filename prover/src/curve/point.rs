@@ -1,4 +1,4 @@
-//! The twist and the point.
+//! Step 4: the twist and the point.
 //!
 //! An abscissa T gives a point on the curve if L = T³ + AT + B is a square, and on its twist if not.
 //! The answer is the least T on the right twist whose point has even order, so it does not depend on
@@ -6,10 +6,10 @@
 
 use super::ladder::{Point, odd_multiples};
 use super::{CurvePoint, Model, coefficients};
-use crate::arith::lanes::lane_count;
-use crate::arith::oversight::Overseer;
+use crate::arith::backend::lane_count;
 use crate::arith::residue;
 use crate::downrun::Link;
+use crate::store::Monitor;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModSquare, Square};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -58,7 +58,7 @@ enum Outcome {
 pub fn find_points(
     links: &[Link],
     models: Vec<Option<Model>>,
-    overseer: &dyn Overseer,
+    monitor: &dyn Monitor,
 ) -> Vec<Option<CurvePoint>> {
     let mut searches: Vec<_> =
         links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
@@ -66,7 +66,7 @@ pub fn find_points(
     let odd_orders: Vec<_> = links.iter().map(|link| odd_part(link.order())).collect();
     loop {
         let trials = next_trials(&mut searches);
-        if trials.is_empty() || !overseer.goes_on() {
+        if trials.is_empty() {
             return searches.into_iter().map(|search| search?.found).collect();
         }
         let pairs: Vec<_> = trials
@@ -76,7 +76,7 @@ pub fn find_points(
                 (Point { n, a: &trial.a, x, y }, &odd_orders[trial.search])
             })
             .collect();
-        let multiples = odd_multiples(&pairs, overseer);
+        let multiples = odd_multiples(&pairs, monitor);
         for ((multiple, (point, _)), trial) in multiples.into_iter().zip(&pairs).zip(&trials) {
             let search = searches[trial.search].as_mut().expect("it made the trial");
             if search.found.is_none() {

@@ -1,15 +1,14 @@
-use super::{CurvePoint, FindCurves, Model, point};
-use crate::arith::notes::Notes;
-use crate::arith::oversight::Unwatched;
-use crate::arith::shelf::Shelf;
+use super::{CurvePoint, Model, find_curves, point};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{balanced, prime_factors};
 use crate::downrun::Link;
+use crate::downrun::cornacchia::Cornacchia;
+use crate::downrun::roots::RootTable;
 use crate::field::class_number::class_numbers;
 use crate::field::discriminant::{Discriminant, radicand};
 use crate::field::invariant::Invariant;
 use crate::field::tower::Tower;
-use crate::schedule::stage::Stage;
+use crate::store::{States, Unmonitored};
 use crate::test_support::tools::{gp, is_installed};
 use crate::test_support::{Seeded, briefly, descent, in_brief_runs, in_place, seeded_prime};
 use malachite::base::num::factorization::traits::IsPrime;
@@ -25,7 +24,7 @@ fn model(link: &Link) -> Option<Model> {
 }
 
 fn point_on(link: &Link, model: Option<Model>) -> Option<CurvePoint> {
-    point::find_points(std::slice::from_ref(link), vec![model], &Unwatched).remove(0)
+    point::find_points(std::slice::from_ref(link), vec![model], &Unmonitored).remove(0)
 }
 
 /// A link from a prime N = u² + mv² of about 60 bits. Its N' need not be prime.
@@ -39,7 +38,7 @@ fn link_for(discriminant: Discriminant) -> Link {
         .into_iter()
         .map(|prime| Integer::from(radicand(prime)))
         .collect();
-    let roots = SquareRoots::new(&number).of(&radicands, &Unwatched).unwrap();
+    let roots = SquareRoots::new(&number).of(&radicands, &Unmonitored).unwrap();
     let cofactor = Natural::from(1u64 << (u * u + m * v * v + 1 - 2 * u).trailing_zeros());
     Link {
         number,
@@ -101,11 +100,8 @@ fn every_invariant_leads_to_the_curve_in_every_residue_class() {
     // Where a trace fails to generate its field there is no answer, and j takes over.
     assert_eq!(failures, [(Invariant::Weber, 95, false)]);
     let link = link_for(Discriminant(95));
-    assert!(
-        Tower::new(link.discriminant, Invariant::Weber)
-            .traces(&mut Shelf::new(&Unwatched))
-            .is_some()
-    );
+    let tower = Tower::new(link.discriminant, Invariant::Weber);
+    assert!(tower.traces(&tower.tables(&Unmonitored)).is_some());
     let fallback = model(&link);
     assert!(point_on(&link, fallback).is_some());
     if has_pari {
@@ -135,34 +131,34 @@ fn class_numbers_in_the_thousands_fall_into_prime_degrees() {
 
 #[test]
 fn too_little_precision_is_noticed_and_raised() {
-    let (mut tower, shelf) =
-        (Tower::new(Discriminant(4004), Invariant::J), &mut Shelf::new(&Unwatched));
-    let wanted = tower.traces(shelf).unwrap().values;
+    let mut tower = Tower::new(Discriminant(4004), Invariant::J);
+    let tables = &tower.tables(&Unmonitored);
+    let wanted = tower.traces(tables).unwrap().values;
     for precision in (32..600).step_by(13) {
-        assert!(tower.traces_at(precision, shelf).is_none_or(|traces| traces.values == wanted));
+        assert!(tower.traces_at(precision, tables).is_none_or(|traces| traces.values == wanted));
     }
     tower.precision /= 3;
-    assert!(tower.traces_at(tower.precision, shelf).is_none());
-    assert_eq!(tower.traces(shelf).unwrap().values, wanted);
-    let resumed = in_brief_runs(30, |context| tower.traces(&mut Shelf::new(context)));
+    assert!(tower.traces_at(tower.precision, tables).is_none());
+    assert_eq!(tower.traces(tables).unwrap().values, wanted);
+    let resumed = in_brief_runs(30, |context| tower.traces(&tower.tables(context)));
     assert_eq!(resumed.unwrap().values, wanted);
 }
 
 #[test]
-fn a_class_polynomial_ends_although_each_run_is_too_short_and_keeps_two_arrays_at_most() {
+fn a_class_polynomial_ends_although_each_run_is_too_short_and_keeps_two_tables_at_most() {
     let link = &link_for(Discriminant(100_007));
-    // Runs of different lengths end between different notes.
+    // Runs of different lengths end between different states.
     for (invariant, rounds) in [(Invariant::Weber, 40), (Invariant::DoubleEta(3, 7), 41)] {
         assert!(invariant.serves(link.discriminant));
-        let (notes, mut sizes) = (&mut Notes::new(), Vec::new());
+        let (states, mut sizes) = (&mut States::new(), Vec::new());
         let run = |_| {
-            sizes.push(notes.len());
-            briefly(rounds, notes, |context| super::j_invariant(link, invariant, context))
+            sizes.push(states.len());
+            briefly(rounds, states, |context| super::j_invariant(link, invariant, context))
         };
         assert_eq!((0..1000).find_map(run), Some(j_invariant(link, invariant)));
-        // Here each row has a note, and the roots have a few.
+        // Here each row has a state, and the roots have a few.
         let (h, most) = (link.class_number as usize, sizes.into_iter().max().unwrap());
-        assert!(h < most && most <= 2 * h + 2 && notes.len() < 30, "{most} {}", notes.len());
+        assert!(h < most && most <= 2 * h + 2 && states.len() < 30, "{most} {}", states.len());
     }
 }
 
@@ -171,16 +167,13 @@ fn the_curves_of_d_3_and_4_have_every_even_order() {
     for (d, seed) in [3, 4].into_iter().flat_map(|d| (0..20).map(move |seed| (d, seed))) {
         let n = seeded_prime(62, seed);
         let prime = -(d as i64);
-        let Some(roots) = SquareRoots::new(&n).of(&[radicand(prime).into()], &Unwatched) else {
+        let Some(roots) = SquareRoots::new(&n).of(&[radicand(prime).into()], &Unmonitored) else {
             continue;
         };
-        let cornacchia = crate::downrun::cornacchia::Cornacchia {
-            n: n.clone(),
-            discriminants: vec![Discriminant(d)],
-            roots: crate::downrun::roots::RootTable::of(vec![(prime, roots[0].clone())]),
-        };
-        for trace in cornacchia.traces().into_iter().flat_map(|(_, trace)| [-&trace, trace.into()])
-        {
+        let mut table = RootTable::default();
+        table.add(&[prime], roots.clone());
+        let traces = Cornacchia { n: n.clone(), roots: table }.traces(&[Discriminant(d)]).remove(0);
+        for trace in traces.0.into_iter().flat_map(|trace| [-&trace, trace.into()]) {
             let mut link = Link {
                 number: n.clone(),
                 discriminant: Discriminant(d),
@@ -199,8 +192,7 @@ fn the_curves_of_d_3_and_4_have_every_even_order() {
 /// So a resumed run, whose groups differ, writes the same bytes.
 #[test]
 fn a_curve_does_not_depend_on_the_links_beside_it() {
-    let find =
-        |links: &[Link]| in_place(|context| FindCurves { links: links.to_vec() }.run(context));
+    let find = |links: &[Link]| in_place(|context| find_curves(links, context));
     let links = descent(&seeded_prime(700, 1));
     let [alone, threes, eights] =
         [1, 3, 8].map(|size| links.chunks(size).flat_map(find).collect::<Vec<_>>());

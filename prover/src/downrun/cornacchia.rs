@@ -1,134 +1,182 @@
-//! From the square roots of the signed primes to the traces of the curves of even order.
+//! Step 1.3 and section 5.2: from the square roots of the signed primes to the curves of even order.
 //!
 //! An even order needs an even trace, so 4N = U² + DV² becomes N = u² + mv² with t = ±2u. The odd
 //! orders, among them four of the six for D = 3, never arise.
 
+use super::curve_order;
+use super::pool::Rated;
 use super::roots::RootTable;
-use crate::arith::gaps::gaps;
+use crate::Error;
+use crate::arith::backend::{Computation, compute, gaps};
 use crate::arith::half_gcd::first_remainder_at_most;
-use crate::arith::lanes::plain::Plain;
-use crate::arith::lanes::{Computation, Demand, Lanes, compute};
-use crate::arith::setting::{Setting, Vectors};
+use crate::arith::lanes::{Demand, Lanes};
+use crate::field::cost::cornacchia_time;
 use crate::field::discriminant::Discriminant;
+use crate::schedule::broadcast::Broadcast;
 use crate::schedule::context::Context;
-use crate::schedule::parcel::Parcel;
-use crate::schedule::stage::{Judgement, Stage};
+use crate::schedule::executor::Executor;
+use crate::schedule::stage::{Cost, Stage, Verdict};
 use crate::schedule::statistics::Activity;
-use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{CheckedSqrt, DivMod, FloorSqrt, Parity, Square};
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
-/// Below this size, converting a product costs more than a fast one saves.
-const FEWEST_BITS_FOR_FAST_PRODUCTS: u64 = 2000;
+/// N + 1 − t, for a curve with complex multiplication by √−D.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct CurveOrder {
+    pub rated: Rated,
+    #[serde(with = "crate::store::packed::signed")]
+    pub trace: Integer,
+}
+
+impl CurveOrder {
+    pub fn value(&self, n: &Natural) -> Natural {
+        curve_order(n, &self.trace)
+    }
+}
+
+/// The even orders that the discriminants give, in the order of their rank.
+pub fn curve_orders(
+    n: &Natural,
+    mut discriminants: Vec<Rated>,
+    roots: &RootTable,
+    run: &mut Executor<'_>,
+) -> Result<Vec<CurveOrder>, Error> {
+    // Neighbours that share their largest primes share the products of their roots.
+    discriminants.sort_unstable_by_key(|rated| rated.sequence);
+    let stage = Cornacchia { n: n.clone(), roots: roots.clone() };
+    let solutions = run.results(stage, discriminants.iter().map(|d| d.discriminant).collect())?;
+    let mut orders = Vec::new();
+    for (&rated, traces) in discriminants.iter().zip(solutions) {
+        for trace in traces?.0 {
+            orders.extend([-&trace, trace.into()].map(|trace| CurveOrder { rated, trace }));
+        }
+    }
+    orders.sort_by_key(|order| order.rated.rank());
+    Ok(orders)
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Cornacchia {
-    #[serde(with = "crate::arith::packed::one")]
+    #[serde(with = "crate::store::packed::one")]
     pub n: Natural,
-    /// Neighbours that share their largest primes share the products of their roots.
-    pub discriminants: Vec<Discriminant>,
     /// For each −D, or else for each of its signed primes.
     pub roots: RootTable,
 }
 
+/// The positive even traces t of one discriminant: nearly always none.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Traces(#[serde(with = "crate::store::packed")] pub Vec<Natural>);
+
 impl Stage for Cornacchia {
     const NAME: &str = "Cornacchia's algorithm";
-    /// A discriminant by its index, and a trace t. There is a curve for −t too.
-    type Output = Vec<(usize, Natural)>;
+    const ACTIVITY: Activity = Activity::Cornacchia;
+    type Item = Discriminant;
+    type Output = Traces;
 
-    fn run(&self, context: &Context<'_>) -> Self::Output {
-        context.measure(Activity::Cornacchia, || self.traces())
+    fn compute(&self, discriminants: &[Discriminant], _: &Context<'_>) -> Vec<Traces> {
+        self.traces(discriminants)
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Microseconds(cornacchia_time(self.n.significant_bits()))
     }
 
     /// A trace is checked in full only if it wins.
-    fn judge(&self, traces: &Self::Output) -> Judgement {
-        Judgement::of(traces.iter().all(|(index, trace)| {
-            *index < self.discriminants.len() && is_possible_trace(trace, &self.n)
-        }))
+    fn check(&self, _: &Discriminant, Traces(traces): &Traces) -> Verdict {
+        let is_possible = |trace: &Natural| {
+            trace.even() && trace.significant_bits() <= self.n.significant_bits().div_ceil(2) + 1
+        };
+        Verdict::wrong_unless(traces.iter().all(is_possible))
     }
 
-    fn parcels(&self) -> &[Parcel] {
-        &self.roots.parcels
+    fn broadcasts(&self) -> &[Broadcast] {
+        &self.roots.roots
     }
-}
-
-pub fn is_possible_trace(trace: &Natural, n: &Natural) -> bool {
-    trace.even() && trace.significant_bits() <= n.significant_bits().div_ceil(2) + 1
 }
 
 impl Cornacchia {
-    pub fn traces(&self) -> Vec<(usize, Natural)> {
-        let limit = (&self.n).floor_sqrt();
-        let roots = match self.n.significant_bits() < FEWEST_BITS_FOR_FAST_PRODUCTS {
-            true => RootProducts(self).run(&Plain::new(&[&self.n])),
-            false => compute(&[&self.n], &RootProducts(self)),
-        };
-        let gaps = match Setting::current() {
-            // Two lanes lose to the exact algorithm.
-            Setting { vectors: Vectors::Portable, .. } => vec![f64::INFINITY; roots.len()],
-            Setting { level, .. } => gaps(level, &self.n, &roots),
-        };
-        let mut traces = Vec::new();
-        for (index, ((discriminant, root), gap)) in
-            self.discriminants.iter().zip(&roots).zip(gaps).enumerate()
-        {
+    pub fn traces(&self, discriminants: &[Discriminant]) -> Vec<Traces> {
+        let (n, limit) = (&self.n, (&self.n).floor_sqrt());
+        let roots = compute(&[n], &RootProducts::new(discriminants, &self.roots));
+        let traces = |((discriminant, root), gap): ((&Discriminant, &Natural), f64)| {
+            let m = discriminant.radicand();
             // The remainder before a solution u is at least (√m − 1)·√N.
-            if gap < (discriminant.radicand() as f64).sqrt() / 4.0 {
-                continue;
-            }
-            if let Some((u, v)) = solve(&self.n, discriminant.radicand(), root, &limit) {
+            let solution =
+                if gap < (m as f64).sqrt() / 4.0 { None } else { solve(n, m, root, &limit) };
+            Traces(match solution {
+                None => Vec::new(),
                 // The extra units of Z[i] give two more twists.
-                for half in [u, v].into_iter().take(if discriminant.0 == 4 { 2 } else { 1 }) {
-                    traces.push((index, half << 1u8));
-                }
-            }
-        }
-        traces
+                Some((u, v)) if m == 1 => vec![u << 1u8, v << 1u8],
+                Some((u, _)) => vec![u << 1u8],
+            })
+        };
+        discriminants.iter().zip(&roots).zip(gaps(n, &roots)).map(traces).collect()
     }
 }
 
 /// √−m for each discriminant.
-struct RootProducts<'a>(&'a Cornacchia);
+struct RootProducts<'a> {
+    /// The roots that are needed.
+    roots: Vec<&'a Natural>,
+    /// For each discriminant, which of them to multiply: that of the largest prime first.
+    factors: Vec<Vec<usize>>,
+}
+
+impl<'a> RootProducts<'a> {
+    fn new(discriminants: &[Discriminant], table: &'a RootTable) -> Self {
+        let table: HashMap<_, _> = table.iter().collect();
+        let (mut roots, mut places) = (Vec::new(), HashMap::new());
+        let mut place = |value: i64| {
+            *places.entry(value).or_insert_with(|| {
+                roots.push(table[&value]);
+                roots.len() - 1
+            })
+        };
+        let factors = |discriminant: &Discriminant| {
+            let minus_d = -(discriminant.0 as i64);
+            let mut values = if table.contains_key(&minus_d) {
+                vec![minus_d]
+            } else {
+                discriminant.signed_primes()
+            };
+            values.sort_unstable_by_key(|&prime| (prime % 2 == 0, -prime.abs()));
+            values.into_iter().map(&mut place).collect()
+        };
+        let factors = discriminants.iter().map(factors).collect();
+        Self { roots, factors }
+    }
+}
 
 impl Computation for RootProducts<'_> {
+    const HAS_SEVERAL_MODULI: bool = false;
     type Output = Vec<Natural>;
 
     fn demand(&self) -> Demand {
-        Demand::PRODUCTS
+        Demand { stores_each_product: true, ..Demand::PRODUCTS }
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
-        let Cornacchia { discriminants, roots, .. } = self.0;
-        let roots: BTreeMap<_, _> = roots.iter().collect();
-        let mut loaded = BTreeMap::new();
-        // The primes of the previous D, with the running products of their roots.
-        let mut products: Vec<(i64, L::Residues)> = Vec::new();
-        let root = |discriminant: &Discriminant| {
-            if let Some(&root) = roots.get(&-(discriminant.0 as i64)) {
-                return root.clone();
+        let roots: Vec<_> =
+            self.roots.iter().map(|&root| lanes.load(std::slice::from_ref(root))).collect();
+        // The factors of the previous D, with their running products.
+        let (mut previous, mut products): (&[usize], Vec<L::Residues>) = (&[], Vec::new());
+        let mut results = Vec::with_capacity(self.factors.len());
+        for factors in &self.factors {
+            products.truncate(previous.iter().zip(factors).take_while(|(a, b)| a == b).count());
+            for &factor in &factors[products.len()..] {
+                products.push(match products.last() {
+                    Some(rest) => lanes.product(rest, &roots[factor]),
+                    None => roots[factor].clone(),
+                });
             }
-            let mut primes = discriminant.signed_primes();
-            primes.sort_by_key(|&prime| (prime % 2 == 0, -prime.abs()));
-            let shared = products
-                .iter()
-                .zip(&primes)
-                .take_while(|((known, _), prime)| known == *prime)
-                .count();
-            products.truncate(shared);
-            for &prime in &primes[shared..] {
-                let load = || lanes.load(std::slice::from_ref(roots[&prime]));
-                let root = &*loaded.entry(prime).or_insert_with(load);
-                let product = products
-                    .last()
-                    .map_or_else(|| root.clone(), |(_, rest)| lanes.product(rest, root));
-                products.push((prime, product));
-            }
-            lanes.store(&products[products.len() - 1].1).remove(0)
-        };
-        discriminants.iter().map(root).collect()
+            results.append(&mut lanes.store(&products[products.len() - 1]));
+            previous = factors;
+        }
+        results
     }
 }
 

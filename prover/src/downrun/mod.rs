@@ -1,11 +1,10 @@
 //! Phase 1: the descent from N to a probable prime N' that divides the order of a CM curve.
 
+pub mod basic;
 mod candidates;
 pub mod cornacchia;
 pub mod pool;
-pub mod primorial;
 pub mod probable_prime;
-pub mod ranges;
 pub mod rating;
 pub mod richness;
 pub mod roots;
@@ -14,9 +13,9 @@ pub mod smooth;
 pub mod squares;
 #[cfg(test)]
 mod tests;
-mod traces;
 pub mod tuning;
 
+use crate::Error;
 use crate::arith::residue;
 use crate::field::discriminant::{Discriminant, radicand};
 use malachite::base::num::arithmetic::traits::{
@@ -36,10 +35,20 @@ pub fn least_next(n: &Natural) -> Natural {
     (n << 2u8).floor_sqrt() + Natural::TWO
 }
 
-/// The workers for a stage that costs more when it is shared out. Of two, one does better to go on
-/// with phase 2.
-fn sharing(workers: usize) -> usize {
-    if workers == 2 { 1 } else { workers }
+/// Why a search has found no link.
+pub enum NoLink {
+    /// A square root does not exist that would modulo a prime.
+    Composite,
+    /// Nothing is left within the user's bounds.
+    Exhausted,
+    /// The run has ended.
+    Error(Error),
+}
+
+impl From<Error> for NoLink {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
 }
 
 /// One step of the descent: a curve with complex multiplication by √−D has cofactor · N' points.

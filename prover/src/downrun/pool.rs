@@ -1,18 +1,15 @@
 //! The supply of discriminants for one N: products of the signed primes that are squares modulo N.
 
-use super::rating::{Family, Rating, Unrated, rate};
+use super::rating::{Rate, Rating, Unrated};
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
-use crate::arith::notes::Key;
 use crate::arith::prime_factors;
 use crate::field::discriminant::Discriminant;
-use crate::schedule::coordinator::Coordinator;
-use crate::schedule::host::Host;
-use crate::{Error, Method, Options};
+use crate::schedule::executor::Executor;
+use crate::{Error, Options};
 use malachite::Natural;
-use std::collections::VecDeque;
+use serde::{Deserialize, Serialize};
 use std::iter::Peekable;
-use std::ops::Range;
 
 /// Whether the user's bounds allow a discriminant.
 pub fn is_allowed(discriminant: Discriminant, class_number: u32, options: &Options) -> bool {
@@ -23,7 +20,7 @@ pub fn is_allowed(discriminant: Discriminant, class_number: u32, options: &Optio
 }
 
 /// A discriminant, with what decides when it is tried.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Rated {
     pub discriminant: Discriminant,
     pub class_number: u32,
@@ -41,6 +38,10 @@ impl Rated {
         (self.class_number / self.genera, self.class_number, self.discriminant)
     }
 
+    fn is_affordable(&self, tuning: &Tuning) -> bool {
+        self.burden <= tuning.largest_burden
+    }
+
     fn expected_orders(&self) -> f64 {
         self.discriminant.expected_orders(self.class_number, self.genera)
     }
@@ -52,95 +53,113 @@ pub struct Pool<'a> {
     /// The signed primes that have been drawn from the supply, and how many of them are in use.
     primes: Vec<i64>,
     used: usize,
-    /// All products of the primes in use up to this have been enumerated.
-    bound: u64,
     enumerated: usize,
+    /// The discriminants that no round has had yet.
     waiting: Vec<Rated>,
 }
 
 impl<'a> Pool<'a> {
     pub fn new(n: &'a Natural, options: &'a Options) -> Self {
         let supply: Box<dyn Iterator<Item = i64>> = Box::new(square_signed_primes(n));
-        Self {
-            options,
-            supply: supply.peekable(),
-            primes: Vec::new(),
-            used: 0,
-            bound: 0,
-            enumerated: 0,
-            waiting: Vec::new(),
-        }
-    }
-
-    /// Whether the user's limits leave nothing more to try.
-    pub fn is_exhausted(&mut self, tuning: &Tuning) -> bool {
-        let beyond =
-            |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
-        self.bound == tuning.discriminant_limit
-            && self.waiting.is_empty()
-            && self.used == self.primes.len()
-            && self.supply.peek().is_none_or(beyond)
+        let (primes, used, enumerated, waiting) = Default::default();
+        Self { options, supply: supply.peekable(), primes, used, enumerated, waiting }
     }
 
     pub fn primes_in_use(&self) -> &[i64] {
         &self.primes[..self.used]
     }
 
-    /// The first `count` signed primes, or all that are within the bound on D.
-    pub fn draw(&mut self, count: usize, tuning: &Tuning) -> &[i64] {
+    /// Draws as many further signed primes as the next round may use.
+    pub fn draw_primes(&mut self, tuning: &Tuning) {
         let is_useful =
             |prime: &i64| prime % 2 == 0 || prime.unsigned_abs() <= tuning.discriminant_bound;
-        let more = std::iter::from_fn(|| self.supply.next_if(is_useful));
-        self.primes.extend(more.take(count.saturating_sub(self.primes.len())));
-        &self.primes[..count.min(self.primes.len())]
+        let (mut count, enough) = (self.used, self.used.saturating_add(tuning.primes_per_round));
+        while count < enough && count <= self.primes.len() {
+            count = tuning.primes_after(count);
+            let more = std::iter::from_fn(|| self.supply.next_if(is_useful));
+            self.primes.extend(more.take(count.saturating_sub(self.primes.len())));
+        }
     }
 
-    /// Adds signed primes until the sum of g/h suffices, and hands out the best discriminants.
+    /// Puts those primes to use until the sum of g/h suffices, and hands out the best discriminants.
     pub fn next_round(
         &mut self,
         tuning: &Tuning,
-        coordinator: &mut Coordinator<'_, impl Host>,
+        run: &mut Executor<'_>,
     ) -> Result<Vec<Rated>, Error> {
-        let is_affordable = |rated: &Rated| rated.burden <= tuning.largest_burden;
-        let orders = |all: &[Rated]| {
-            all.iter().filter(|r| is_affordable(r)).map(Rated::expected_orders).sum::<f64>()
-        };
-        let (old_primes, old_bound) = (self.used, self.bound);
-        self.bound = tuning.discriminant_bound;
-        let most_primes = self.used.saturating_add(tuning.primes_per_round);
-        let mut expected = orders(&self.waiting);
-        // The discriminants of each prime from `first_new` on, as far as they have been rated.
-        let (mut first_new, mut rated) = (0, VecDeque::new());
+        let families: Vec<_> =
+            (0..self.primes.len()).map(|last| self.family(last, tuning)).collect();
+        let mut ratings = run.results(Rate::new(tuning), families.concat())?;
+        let enough_primes = self.used.saturating_add(tuning.primes_per_round);
+        let mut expected = expected_orders(&self.waiting, tuning);
+        let mut counted_primes = 0;
         loop {
-            if first_new + rated.len() < self.used {
-                // Primes that were drawn early share the stage, which saves waiting for many.
-                let early = tuning.primes_after_round(old_primes, self.primes.len());
-                let indices = first_new + rated.len()..early.max(self.used);
-                let above = |index| if index < old_primes { old_bound } else { 0 };
-                rated.extend(self.rate(indices, above, tuning, coordinator)?);
-            }
             let start = self.waiting.len();
-            for new in rated.drain(..self.used - first_new).flatten() {
-                self.enumerated += 1;
-                self.waiting.push(Rated { sequence: self.enumerated, ..new });
+            for (&unrated, rating) in
+                families[counted_primes..self.used].iter().flatten().zip(&mut ratings)
+            {
+                self.admit(unrated, rating?, tuning);
             }
-            expected += orders(&self.waiting[start..]);
-            first_new = self.used;
-            if expected >= tuning.orders_per_round || first_new >= most_primes {
-                break;
+            expected += expected_orders(&self.waiting[start..], tuning);
+            counted_primes = self.used;
+            let has_no_more = self.used >= enough_primes.min(self.primes.len());
+            if expected >= tuning.orders_per_round || has_no_more {
+                return Ok(self.take_best(expected, tuning));
             }
-            self.used = self.draw(tuning.primes_after(first_new), tuning).len();
-            if self.used == first_new {
-                break;
-            }
+            self.used = tuning.primes_after(self.used).min(self.primes.len());
         }
+    }
 
-        let (mut round, waiting): (Vec<_>, _) = self.waiting.drain(..).partition(is_affordable);
+    /// Whether the user's bounds leave nothing for another round.
+    pub fn is_exhausted(&mut self, tuning: &Tuning) -> bool {
+        let beyond =
+            |prime: &i64| prime % 2 != 0 && prime.unsigned_abs() > tuning.discriminant_limit;
+        tuning.discriminant_bound == tuning.discriminant_limit
+            && self.waiting.is_empty()
+            && self.used == self.primes.len()
+            && self.supply.peek().is_none_or(beyond)
+    }
+
+    /// The new discriminants within the bound whose last signed prime is the one at this index.
+    fn family(&self, last: usize, tuning: &Tuning) -> Vec<Unrated> {
+        let above = if last < self.used { tuning.earlier_discriminant_bound } else { 0 };
+        let mut family = Vec::new();
+        let mut visit = |d: u64, genera| {
+            if d > above && (tuning.takes_odd_discriminants || d.is_multiple_of(4)) {
+                family.push(Unrated { discriminant: Discriminant(d), genera });
+            }
+        };
+        products(&self.primes[..last], self.primes[last], 1, tuning.discriminant_bound, &mut visit);
+        family
+    }
+
+    fn admit(&mut self, unrated: Unrated, rating: Rating, tuning: &Tuning) {
+        let (Unrated { discriminant, genera }, Rating { class_number, penalty }) =
+            (unrated, rating);
+        if is_allowed(discriminant, class_number, self.options) {
+            let burden = tuning.burden(penalty, discriminant.expected_orders(class_number, genera));
+            self.enumerated += 1;
+            let sequence = self.enumerated;
+            self.waiting.push(Rated {
+                discriminant,
+                class_number,
+                genera,
+                penalty,
+                burden,
+                sequence,
+            });
+        }
+    }
+
+    /// The affordable discriminants, which give so many orders, or the best if that is too many.
+    fn take_best(&mut self, expected: f64, tuning: &Tuning) -> Vec<Rated> {
+        let (mut round, waiting): (Vec<_>, _) =
+            self.waiting.drain(..).partition(|rated| rated.is_affordable(tuning));
         self.waiting = waiting;
         // The square roots are paid for, so a round may run somewhat over.
         let mut budget = 1.25 * tuning.orders_per_round;
         if expected <= budget {
-            return Ok(round);
+            return round;
         }
         round.sort_unstable_by_key(Rated::rank);
         let end = round.iter().position(|rated| {
@@ -148,50 +167,14 @@ impl<'a> Pool<'a> {
             budget < 0.0
         });
         self.waiting.extend(round.drain(end.map_or(round.len(), |last| last + 1)..));
-        Ok(round)
+        round
     }
+}
 
-    /// For each index, the allowed D in `above` < D ≤ `self.bound` whose last prime is that one.
-    fn rate(
-        &self,
-        indices: Range<usize>,
-        above: impl Fn(usize) -> u64,
-        tuning: &Tuning,
-        coordinator: &mut Coordinator<'_, impl Host>,
-    ) -> Result<Vec<Vec<Rated>>, Error> {
-        let family = |index: usize| {
-            let (prime, above, mut members) = (self.primes[index], above(index), Vec::new());
-            products(&self.primes[..index], prime, 1, self.bound, &mut |d, genera| {
-                // Only an even D gives an order that is twice an odd number.
-                if d > above && (self.options.method == Method::Fast || d.is_multiple_of(4)) {
-                    members.push(Unrated {
-                        discriminant: Discriminant(d),
-                        genera,
-                        class_number: None,
-                    });
-                }
-            });
-            let key =
-                Key::of("class numbers", [prime as u64, above, self.bound, members.len() as u64]);
-            Family { key, members }
-        };
-        let mut all = vec![Vec::new(); indices.len()];
-        rate(indices.map(family).collect(), tuning, coordinator, |place, unrated, rating| {
-            let (&Unrated { discriminant, genera, .. }, Rating { class_number, penalty, burden }) =
-                (unrated, rating);
-            if is_allowed(discriminant, class_number, self.options) {
-                all[place].push(Rated {
-                    discriminant,
-                    class_number,
-                    genera,
-                    penalty,
-                    burden,
-                    sequence: 0,
-                });
-            }
-        })?;
-        Ok(all)
-    }
+/// The curve orders that those of the discriminants give that are affordable.
+fn expected_orders(discriminants: &[Rated], tuning: &Tuning) -> f64 {
+    let affordable = discriminants.iter().filter(|rated| rated.is_affordable(tuning));
+    affordable.map(Rated::expected_orders).sum()
 }
 
 /// Visits (D, g) for each −D ≥ −`bound` that is `product` times a subset of `primes`.

@@ -4,17 +4,15 @@
 //! cost, and the descent backtracks if one fails.
 
 use crate::Witness;
-use crate::arith::notes::Key;
-use crate::arith::oversight::Overseer;
 use crate::arith::power::{Power, powers};
 use crate::arith::small_residue;
 use crate::schedule::context::Context;
-use crate::schedule::stage::{Judgement, Stage};
+use crate::schedule::stage::{Cost, Stage, Verdict};
 use crate::schedule::statistics::Activity;
+use crate::store::Monitor;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{CheckedSqrt, ModSquare};
 use malachite::base::num::basic::traits::{One, Two};
-use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::factorization::traits::{IsPrime, Primes};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -24,84 +22,86 @@ const BASES: usize = 4;
 /// The squares of a strong test are passed over in runs of this many.
 const RUN: u64 = 1024;
 
-/// Finds the first probable prime among the candidates.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct FermatTests {
-    #[serde(with = "crate::arith::packed")]
-    pub candidates: Vec<Natural>,
+#[derive(Clone, Serialize, Deserialize)]
+pub struct OddNumber(#[serde(with = "crate::store::packed::one")] pub Natural);
+
+/// Whether a number is a probable prime to base 2. Below 2^64 the answer is exact.
+#[derive(Serialize, Deserialize)]
+pub struct FermatTest {
+    /// One in so many passes.
+    pub expected: usize,
 }
 
-impl Stage for FermatTests {
+impl Stage for FermatTest {
     const NAME: &str = "a Fermat test";
-    type Output = Option<usize>;
+    const ACTIVITY: Activity = Activity::ProbablePrimes;
+    type Item = OddNumber;
+    type Output = bool;
 
-    fn run(&self, context: &Context<'_>) -> Option<usize> {
-        context.measure(Activity::ProbablePrimes, || {
-            let exponents: Vec<_> = self.candidates.iter().map(|n| n - Natural::ONE).collect();
-            let test = |(modulus, exponent)| Power { base: Natural::TWO, exponent, modulus };
-            let tests: Vec<_> = self.candidates.iter().zip(&exponents).map(test).collect();
-            let results = powers(&tests, context);
-            let passes = |(n, power): (&Natural, Natural)| {
-                power == 1 && u64::try_from(n).ok().is_none_or(|n| n.is_prime())
-            };
-            self.candidates.iter().zip(results).position(passes)
-        })
+    fn compute(&self, numbers: &[OddNumber], context: &Context<'_>) -> Vec<bool> {
+        let moduli = || numbers.iter().map(|OddNumber(n)| n);
+        let exponents: Vec<_> = moduli().map(|n| n - Natural::ONE).collect();
+        let test = |(modulus, exponent)| Power { base: Natural::TWO, exponent, modulus };
+        let tests: Vec<_> = moduli().zip(&exponents).map(test).collect();
+        let passes = |(n, power): (&Natural, Natural)| {
+            power == 1 && u64::try_from(n).ok().is_none_or(|n| n.is_prime())
+        };
+        moduli().zip(powers(&tests, context)).map(passes).collect()
     }
 
-    fn judge(&self, winner: &Option<usize>) -> Judgement {
-        Judgement::of(winner.is_none_or(|index| index < self.candidates.len()))
+    fn cost(&self) -> Cost {
+        Cost::PowerAmong(self.expected)
     }
 
-    fn folder(&self) -> Option<Key> {
-        Some(Key::of("Fermat tests", self.candidates.iter().map(u64::wrapping_from)))
+    fn check(&self, _: &OddNumber, _: &bool) -> Verdict {
+        Verdict::Plausible
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct StrongTests {
-    n: Natural,
-    pub bases: Vec<u32>,
+/// Whether N is a strong probable prime to a base.
+#[derive(Serialize, Deserialize)]
+pub struct StrongTest {
+    #[serde(with = "crate::store::packed::one")]
+    pub n: Natural,
 }
 
-impl Stage for StrongTests {
+impl Stage for StrongTest {
     const NAME: &str = "a strong test";
-    /// A base to which N is not a strong probable prime.
-    type Output = Option<u32>;
+    const ACTIVITY: Activity = Activity::ProbablePrimes;
+    type Item = u32;
+    type Output = bool;
 
-    fn run(&self, context: &Context<'_>) -> Option<u32> {
-        context.measure(Activity::ProbablePrimes, || self.witness(context))
+    fn compute(&self, bases: &[u32], context: &Context<'_>) -> Vec<bool> {
+        self.passes(bases, context)
     }
 
-    fn judge(&self, witness: &Option<u32>) -> Judgement {
-        Judgement::Sound.doubted_if(witness.is_some())
+    fn cost(&self) -> Cost {
+        Cost::Power
     }
 
-    /// Named after the first base, since the number of workers decides how many follow.
-    fn folder(&self) -> Option<Key> {
-        Some(Key::of("strong tests", [u64::wrapping_from(&self.n), self.bases[0].into()]))
+    fn check(&self, _: &u32, &passes: &bool) -> Verdict {
+        Verdict::doubtful_unless(passes)
     }
 }
 
-impl StrongTests {
-    /// Tests to so many batches of [`BASES`] bases, but for the first `passed`. The first base is 2,
-    /// and the others are hashed from N, so that no number made to pass fixed bases passes for long.
-    pub fn tasks(n: &Natural, batches: u32, passed: usize, workers: usize) -> Vec<Self> {
+impl StrongTest {
+    /// So many batches of [`BASES`] bases. The first base is 2, and the others are hashed from N,
+    /// so that no number made to pass fixed bases passes for long.
+    pub fn bases(&self, batches: u32) -> Vec<u32> {
         let batch = |batch| -> [u32; BASES] {
-            let digest = Sha256::digest(format!("{batch} {n:x}"));
+            let digest = Sha256::digest(format!("{batch} {:x}", self.n));
             std::array::from_fn(|lane| match (batch, lane) {
                 (0, 0) => 2,
                 _ => u32::from(u16::from_be_bytes([digest[2 * lane], digest[2 * lane + 1]])) + 3,
             })
         };
-        let bases: Vec<_> = (0..batches).flat_map(batch).skip(passed).collect();
-        let size = bases.len().div_ceil(workers).clamp(1, BASES);
-        bases.chunks(size).map(|bases| Self { n: n.clone(), bases: bases.to_vec() }).collect()
+        (0..batches).flat_map(batch).collect()
     }
 
-    pub fn witness(&self, overseer: &dyn Overseer) -> Option<u32> {
-        let Self { n, bases } = self;
+    pub fn passes(&self, bases: &[u32], monitor: &dyn Monitor) -> Vec<bool> {
+        let n = &self.n;
         let minus_one = n - Natural::ONE;
-        let twos = minus_one.trailing_zeros()?;
+        let twos = minus_one.trailing_zeros().expect("N is above 1");
         let exponent = &(&minus_one >> twos);
         let test = |&base: &u32| Power { base: base.into(), exponent, modulus: n };
         let tests: Vec<_> = bases.iter().map(test).collect();
@@ -110,7 +110,7 @@ impl StrongTests {
             let mut left = twos;
             while left > RUN {
                 let later = [Power { base: power.clone(), exponent: run, modulus: n }];
-                match powers(&later, overseer).next().filter(|later| *later != 1) {
+                match powers(&later, monitor).next().filter(|later| *later != 1) {
                     Some(later) => (power, left) = (later, left - RUN),
                     None => left = RUN,
                 }
@@ -118,11 +118,11 @@ impl StrongTests {
             let squares = std::iter::successors(Some(power.clone()), |x| Some(x.mod_square(n)));
             power == 1 || squares.take(left as usize).any(|x| x == minus_one)
         };
-        powers(&tests, overseer).position(|power| !passes(power)).map(|lane| bases[lane])
+        powers(&tests, monitor).map(passes).collect()
     }
 }
 
-/// A small factor, or a square root. If there is none, N is prime or above every base of [`StrongTests`].
+/// A small factor, or a square root. If there is none, N is prime or above every base of [`StrongTest`].
 pub fn obvious_factor(n: &Natural) -> Option<Witness> {
     let divides = |&prime: &u64| *n > prime && small_residue(n, prime) == 0;
     let small = u64::primes_less_than(&TRIAL_DIVISION_BOUND).find(divides);

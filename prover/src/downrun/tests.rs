@@ -1,23 +1,30 @@
-use super::cornacchia::Cornacchia;
-use super::primorial::Primorials;
-use super::probable_prime::StrongTests;
-use super::ranges::{Range, Ranges};
+use super::cornacchia::{Cornacchia, Traces};
+use super::probable_prime::StrongTest;
 use super::roots::RootTable;
-use super::smooth::SmoothParts;
+use super::smooth::SmoothPart;
 use super::squares::square_signed_primes;
-use crate::arith::oversight::Unwatched;
+use super::tuning::Tuning;
+use crate::arith::long::{PrimeRange, Primorials, SpareTransforms};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{log2, prime_factors};
 use crate::field::class_group::reduced_forms;
 use crate::field::class_number::class_numbers;
 use crate::field::discriminant::{Discriminant, radicand};
-use crate::schedule::context::{Context, InPlace, Tables};
-use crate::schedule::stage::Stage;
+use crate::schedule::context::{Caches, Context, InPlace};
+use crate::schedule::grid::{GridStage, preparation};
+use crate::schedule::statistics::Activity;
+use crate::store::Unmonitored;
 use crate::test_support::tools::{gp, is_installed};
 use crate::test_support::{Seeded, descent, descent_with, next_prime, seeded_prime};
 use crate::{Method, Options};
 use malachite::base::num::arithmetic::traits::{Pow, Primorial};
 use malachite::{Integer, Natural};
+
+fn table(values: &[i64], roots: Vec<Natural>) -> RootTable {
+    let mut table = RootTable::default();
+    table.add(values, roots);
+    table
+}
 
 fn fundamental(range: std::ops::Range<u64>) -> Vec<Discriminant> {
     range.map(Discriminant).filter(|d| d.is_fundamental()).collect()
@@ -53,8 +60,8 @@ fn cornacchia_finds_every_even_trace() {
         let primes: Vec<_> = square_signed_primes(&n).take(60).collect();
         let radicands: Vec<_> =
             primes.iter().map(|&prime| Integer::from(radicand(prime))).collect();
-        let roots = SquareRoots::new(&n).of(&radicands, &Unwatched).unwrap();
-        let roots = RootTable::of(primes.iter().copied().zip(roots).collect());
+        let roots = SquareRoots::new(&n).of(&radicands, &Unmonitored).unwrap();
+        let roots = table(&primes, roots);
         let mut discriminants = fundamental(1..300);
         discriminants.retain(|d| d.signed_primes().iter().all(|prime| primes.contains(prime)));
 
@@ -67,11 +74,12 @@ fn cornacchia_finds_every_even_trace() {
                 wanted.push((d, Integer::from(trace)));
             }
         }
-        let found = Cornacchia { n, discriminants: discriminants.clone(), roots }.traces();
-        let both = |(index, trace): (usize, Natural)| {
-            [-&trace, trace.into()].map(|t| (discriminants[index], t))
-        };
-        let mut traces: Vec<_> = found.into_iter().flat_map(both).collect();
+        let mut traces = Vec::new();
+        for (&d, Traces(found)) in
+            discriminants.iter().zip(Cornacchia { n, roots }.traces(&discriminants))
+        {
+            traces.extend(found.into_iter().flat_map(|trace| [(d, -&trace), (d, trace.into())]));
+        }
         traces.sort();
         assert_eq!(traces, wanted);
         found_any.extend(traces.into_iter().map(|(d, _)| d.0));
@@ -79,28 +87,35 @@ fn cornacchia_finds_every_even_trace() {
     assert!([3, 4, 7, 8, 11, 15, 20].iter().all(|d| found_any.contains(d)));
 }
 
+fn smooth_part_stage(bits: u64, bound: u64) -> SmoothPart {
+    let (n, options) =
+        (&seeded_prime(bits, 1), &Options { smooth_bound: Some(bound), ..Options::default() });
+    SmoothPart::new(n, &Tuning::new(n, options))
+}
+
+/// With the primes in slices of this width.
+fn smooth_parts(orders: &[Natural], bound: u64, width: u64) -> Vec<Natural> {
+    let (stage, primorials) = (smooth_part_stage(100, bound), Primorials::default());
+    let mut parts = vec![Natural::from(1u8); orders.len()];
+    for start in (0..bound).step_by(width as usize) {
+        let slice = stage.restricted_to(start..bound.min(start + width));
+        let more = SpareTransforms::default()
+            .lend(&Unmonitored, |products| slice.parts(orders.into(), &primorials, products));
+        parts = parts.into_iter().zip(more).map(|(a, b)| SmoothPart::merge(a, b)).collect();
+    }
+    parts
+}
+
 #[test]
-fn smooth_parts_agree_with_factoring_however_they_are_shared_out() {
-    let mut seeded = Seeded(1);
-    let (primorials, bound) = (Primorials::default(), 300_000);
-    let all = primorials.product(Range { low: 0, high: bound }, &mut Default::default());
-    assert_eq!(*all, Natural::primorial(bound));
+fn smooth_parts_agree_with_factoring_however_the_primes_are_sliced() {
+    let (mut seeded, bound) = (Seeded(1), 300_000);
     let small: Vec<_> =
         (0..70).map(|_| seeded.word() >> 26).chain([1 << 37, 3u64.pow(23)]).collect();
     let orders: Vec<_> = small.iter().map(|&order| Natural::from(order)).collect();
     let wanted: Vec<u64> =
         small.iter().map(|&order| prime_factors(order).filter(|&p| p <= bound).product()).collect();
-    for (workers, width, task_count) in [(1, 1 << 19, 1), (3, 1 << 17, 3), (11, 1 << 16, 10)] {
-        let tasks = SmoothParts::tasks(&orders, 38, Ranges { bound, width }, workers);
-        let ranges = bound.div_ceil(width) as usize;
-        assert_eq!(tasks.len(), task_count);
-        let parts: Vec<_> =
-            tasks.iter().map(|task| task.parts(&primorials, &mut Default::default())).collect();
-        let products = parts.chunks(ranges).flat_map(|batch| {
-            (0..batch[0].len()).map(|index| batch.iter().map(|range| &range[index]).product())
-        });
-        let products: Vec<Natural> = products.collect();
-        assert_eq!(products, wanted);
+    for width in [1 << 19, 1 << 17, 1 << 16] {
+        assert_eq!(smooth_parts(&orders, bound, width), wanted);
     }
 }
 
@@ -116,33 +131,34 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
     };
     let orders: Vec<_> = (0..).zip(&parts).map(order).collect();
     for width in [bound, bound / 4] {
-        let tasks = SmoothParts::tasks(&orders, 5000, Ranges { bound, width }, 1);
-        let found: Vec<_> = tasks
-            .iter()
-            .map(|task| task.parts(&Primorials::default(), &mut Default::default()))
-            .collect();
-        let product = |index| found.iter().map(|range| &range[index]).product::<Natural>();
-        assert_eq!((0..orders.len()).map(product).collect::<Vec<_>>(), parts);
+        assert_eq!(smooth_parts(&orders, bound, width), parts);
     }
 }
 
 #[test]
 fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
-    let ranges = Ranges { bound: 7_000_000, width: 1 << 21 };
+    let (bound, width) = (7_000_000, 1 << 21);
+    let stage = smooth_part_stage(100, bound);
+    let slices = stage.grid().slices(4);
+    assert_eq!(slices.count(), 4);
     for (workers, processes) in [(1, 1), (16, 1), (16, 2), (24, 3), (32, 8)] {
-        let tables: Vec<_> = (0..processes).map(|_| Tables::default()).collect();
-        let context = |home: usize| Context::new(&InPlace, &tables[home % processes], None);
-        let stages = ranges.stages(workers, processes);
-        assert!(stages[0].len() > workers / 2 && stages[0].len() <= workers.max(4));
-        for task in stages.iter().flatten() {
-            task.run(&context(task.home().unwrap().index));
+        let caches: Vec<_> = (0..processes).map(|_| Caches::default()).collect();
+        let rounds = preparation(&stage, slices, workers, processes);
+        assert!(rounds[0].len() > workers / 2 && rounds[0].len() <= workers.max(4));
+        for task in rounds.into_iter().flatten() {
+            let home = task.home.unwrap().index;
+            task.run(&InPlace, &caches[home % processes]);
         }
         for home in 0..processes.max(4) {
-            let (primorials, range) = (context(home).table::<Primorials>(), ranges.get(home % 4));
-            let piece = Range { high: range.low + (1 << 19), ..range };
-            assert!(primorials.has(range) && primorials.has(piece) == (range.low == 0));
-            let product = primorials.product(range, &mut Default::default());
-            assert!(*product == *Primorials::default().product(range, &mut Default::default()));
+            let context =
+                Context::new(&InPlace, &caches[home % processes], Activity::SmoothParts, None);
+            let (primorials, low) = (context.cache::<Primorials>(), home as u64 % 4 * width);
+            let [range, piece] =
+                [width, 1 << 19].map(|size| PrimeRange { low, high: bound.min(low + size) });
+            assert!(primorials.has(range) && primorials.has(piece) == (low == 0));
+            let product = SpareTransforms::default()
+                .lend(&context, |products| primorials.product(range, products));
+            assert!(&*product * Natural::primorial(low) == Natural::primorial(range.high));
         }
     }
 }
@@ -163,16 +179,23 @@ fn the_filter_of_cornacchia_loses_no_solution() {
                 Some((&u * crate::arith::inverse(v, &n)? % &n, n, u))
             };
             let (root, n, u) = (0..).find_map(draw).unwrap();
-            let roots = RootTable::of(vec![(-(d as i64), root)]);
-            let traces = Cornacchia { n, discriminants: vec![Discriminant(d)], roots }.traces();
-            assert!(traces.iter().any(|(_, trace)| *trace == &u << 1u8), "{bits} {d}");
+            let roots = table(&[-(d as i64)], vec![root]);
+            let traces = Cornacchia { n, roots }.traces(&[Discriminant(d)]);
+            assert!(traces[0].0.contains(&(u << 1u8)), "{bits} {d}");
         }
     }
 }
 
 #[test]
 fn a_strong_test_finds_minus_1_after_thousands_of_squarings() {
-    let witness = |n: Natural| StrongTests::tasks(&n, 1, 0, 1)[0].witness(&Unwatched);
+    let witness = |n: Natural| {
+        let test = StrongTest { n };
+        let bases = test.bases(1);
+        test.passes(&bases, &Unmonitored)
+            .iter()
+            .position(|passes| !passes)
+            .map(|place| bases[place])
+    };
     let proth = |twos: u64| (Natural::from(3u8) << twos) + Natural::from(1u8);
     assert_eq!([2208, 2816, 3168, 3189].map(|twos| witness(proth(twos))), [None; 4]);
     assert_eq!(witness(proth(3170)), Some(2));

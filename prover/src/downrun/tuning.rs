@@ -1,55 +1,53 @@
-//! The parameters of the search for one N. The constants follow the optimum that
-//! `benches/run simulate` finds from 30 to 100,000 digits, which is flat in each of them.
-//! For the longest N they lean towards fewer rounds.
+//! The parameters of the search, each a function of N.
+//!
+//! Their constants follow the optimum that `benches/run simulate` finds from 30 to 100,000 digits,
+//! which is flat in each of them. Any change gives other certificates.
 
+use crate::Options;
 use crate::arith::lanes::MOST_LANES;
 use crate::arith::square_root::SquareRoots;
 use crate::field::cost::CostModel;
 use crate::field::discriminant::LARGEST_DISCRIMINANT;
-use crate::{Method, Options};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
-use std::f64::consts::LN_2;
 
 /// e^γ, from Mertens's theorem.
 pub const MERTENS: f64 = 1.781;
 /// The product of all the primes up to here takes 3 GB.
 pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
 pub const LARGEST_DEFAULT_SMOOTH_BOUND: u64 = 1 << 33;
-/// Above this size a round fills many batches, so that the last one hardly matters.
-const MOST_BITS_IN_BATCHES: u64 = 6600;
-/// Above this size a proof runs on many cores, which wait for every stage of a round. So the rounds
-/// grow until N is twice as long: that saves a third of them, for about 2% more work.
-const MOST_BITS_FOR_LEAST_WORK: f64 = 16_700.0;
+/// Nearly every search ends within so many rounds, unless the user's bounds hold it back.
+const USUAL_ROUNDS: u32 = 16;
 
+/// The parameters for one round.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Tuning {
     pub costs: CostModel,
     /// Square roots and Fermat tests come in batches of this size, on every processor.
     pub batch: usize,
-    /// The lanes of the first batch of roots that their generator takes.
-    lanes_lost: usize,
-    /// The Fermat tests that are worth starting at once: about those that a step needs.
+    /// The first batch of square roots may also have to find their generator.
+    pub(super) lanes_for_generator: usize,
+    /// About the Fermat tests that a step needs.
     pub expected_tests: usize,
     /// B.
     pub smooth_bound: u64,
-    /// The curve orders that a round should find.
+    /// The curve orders that a round should find, and about what it does find.
     pub orders_per_round: f64,
-    /// About what it does find: for a long N it runs out of signed primes first.
     pub usual_round: usize,
     /// The most signed primes that a round may add.
     pub primes_per_round: usize,
-    /// The bound on D in this round, and the one that it never passes.
+    pub takes_odd_discriminants: bool,
+    /// The bound on D in the last round, in this one, and the one that it never passes.
+    pub earlier_discriminant_bound: u64,
     pub discriminant_bound: u64,
     pub discriminant_limit: u64,
     /// The time that one bit of gain is worth.
     pub time_per_bit: f64,
-    /// A discriminant waits for a later round while its burden is above this. That is what phase 2
-    /// would cost in bits, and `rarity_weight` for each halving of its orders below `usual_orders`.
+    /// A discriminant waits for a later round while its [`Self::burden`] is above this.
     pub largest_burden: f64,
     pub rarity_weight: f64,
-    usual_orders: f64,
+    pub(super) usual_orders: f64,
     /// The bits that one unit of the richness of N' saves in the next step.
     pub richness_value: f64,
     /// Early abort: a candidate waits while its score is below this.
@@ -58,78 +56,49 @@ pub struct Tuning {
     pub score_step: f64,
     /// δ: a candidate with a smaller gain is dropped.
     pub least_gain: f64,
-    rounds: f64,
+    /// Whether the user's bounds may leave discriminants without end, and no link.
+    pub(super) can_starve: bool,
+    pub(super) round: u32,
 }
 
 impl Tuning {
+    /// For the first round.
     pub fn new(n: &Natural, options: &Options) -> Self {
-        let bits = n.significant_bits() as f64;
-        let costs = CostModel::new(n);
-        let exponent = (0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3).round() as u32;
-        let default_bound = (1 << exponent.clamp(10, 40)).min(LARGEST_DEFAULT_SMOOTH_BOUND);
-        let smooth_bound =
-            options.smooth_bound.unwrap_or(default_bound).clamp(2, LARGEST_SMOOTH_BOUND);
-        let smooth_bits = libm::log2(smooth_bound as f64);
-
-        let is_basic = options.method == Method::Basic;
-        let orders_per_prime =
-            if is_basic { bits * LN_2 / 2.0 } else { bits / (MERTENS * smooth_bits) };
-        let doublings = |from: f64| libm::log2(bits / from).max(0.0);
-        let haste = if is_basic { 0.0 } else { doublings(MOST_BITS_FOR_LEAST_WORK).min(1.0) };
-        // With more signed primes, a rich N would find far more orders than it needs.
-        let most_surplus = 7.0 - 4.2 * haste;
-        let orders_per_round =
-            orders_per_prime * if is_basic { 1.0 } else { (bits.sqrt() / 10.0).min(most_surplus) };
-        // D ≤ 1000h² holds for every known class number h.
-        let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
-        let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
-        let discriminant_limit = limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min);
-        let reach = if is_basic { 4.0 } else { (bits / 15.0).min((1e7 / bits).max(100.0)) };
-        let bound = (reach * (1.0 + 0.5 * haste) * libm::pow(orders_per_prime, 2.0)) as u64;
-        let primes_per_round = orders_per_prime * (2400.0 / bits).min(0.15) + 6.0;
-        let usual_round = (1.4 * orders_per_prime).max(450.0) * (1.0 + haste);
-        let largest_burden = (1.3e5 / bits).clamp(1.95, 10.0) * (1.0 + haste);
-        // The longer N, the more curve orders a Fermat test is worth.
-        let patience = 0.8 + 0.2 * doublings(8000.0) + 0.25 * doublings(67_000.0);
-        // A short N needs fewer tests than there are lanes.
-        let is_short = bits < 256.0;
-        let batch = match n.significant_bits() {
-            _ if is_short => 4,
-            ..=MOST_BITS_IN_BATCHES => MOST_LANES,
-            _ => 1,
-        };
+        let (bits, costs) = (n.significant_bits() as f64, CostModel::new(n));
+        let least_gain = least_gain(bits, options);
+        let smooth_bound = options.smooth_bound.unwrap_or(smooth_bound(bits, &costs, least_gain));
+        let smooth_bound = smooth_bound.clamp(2, LARGEST_SMOOTH_BOUND);
+        let size = Size { bits, smooth_bits: libm::log2(smooth_bound as f64) };
+        let discriminant_limit = discriminant_limit(options);
         Self {
-            batch,
-            lanes_lost: SquareRoots::new(n).needs_generator().into(),
-            expected_tests: if is_short { batch } else { orders_per_prime as usize },
+            batch: size.batch(),
+            lanes_for_generator: SquareRoots::new(n).needs_generator().into(),
+            expected_tests: size.expected_tests(),
             smooth_bound,
-            orders_per_round,
-            usual_round: orders_per_round.min(usual_round) as usize,
-            primes_per_round: if is_basic {
-                usize::MAX
-            } else {
-                (primes_per_round * (1.0 + 0.75 * haste)) as usize
-            },
-            discriminant_bound: bound.max(200).min(discriminant_limit),
+            orders_per_round: size.orders_per_round(),
+            usual_round: size.usual_round(),
+            primes_per_round: size.primes_per_round(),
+            takes_odd_discriminants: true,
+            earlier_discriminant_bound: 0,
+            discriminant_bound: size.discriminant_bound().min(discriminant_limit),
             discriminant_limit,
-            time_per_bit: (costs.test * (2.4 * orders_per_prime + 100.0)
-                + 25.0 * costs.lone_power
-                + 1000.0)
-                / (1.9 * smooth_bits),
-            largest_burden: if is_basic { 200.0 } else { largest_burden },
-            rarity_weight: if is_basic { 0.0 } else { (bits / 1200.0).min(8.0) },
-            usual_orders: 64.0 / bits,
-            richness_value: if is_basic { 0.0 } else { 0.55 * smooth_bits },
-            least_score: if is_basic { f64::MIN } else { smooth_bits * patience - 12.0 * haste },
-            score_step: 9.0 + haste,
-            // A gain cannot be much more than a quarter of a short N without ending the descent.
-            least_gain: options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0)),
+            time_per_bit: time_per_bit(&costs, size.orders_per_prime(), smooth_bound),
+            largest_burden: size.largest_burden(),
+            rarity_weight: size.rarity_weight(),
+            usual_orders: size.usual_orders(),
+            richness_value: size.richness_value(),
+            least_score: size.least_score(),
+            score_step: size.score_step(),
+            least_gain,
+            can_starve: options.max_class_prime.is_some()
+                || is_out_of_reach(least_gain, smooth_bound),
             costs,
-            rounds: 1.0,
+            round: 1,
         }
     }
 
-    /// The burden of a discriminant with this penalty and these expected orders.
+    /// What phase 2 would cost for a discriminant, in bits, and `rarity_weight` for each halving of
+    /// its expected orders below the usual.
     pub fn burden(&self, penalty: f64, orders: f64) -> f64 {
         penalty + self.rarity_weight * libm::log2(self.usual_orders / orders)
     }
@@ -137,26 +106,164 @@ impl Tuning {
     /// The size to which a pool of signed primes grows before its orders are counted again.
     pub fn primes_after(&self, count: usize) -> usize {
         let more = (count / 12).max(2).next_multiple_of(self.batch);
-        count + more - if count == 0 { self.lanes_lost } else { 0 }
+        count + more - if count == 0 { self.lanes_for_generator } else { 0 }
     }
 
-    /// The size to which it can grow in one round, or `limit` if that is less.
-    pub fn primes_after_round(&self, count: usize, limit: usize) -> usize {
-        let (mut size, enough) = (count, count.saturating_add(self.primes_per_round));
-        while size < enough.min(limit) {
-            size = self.primes_after(size);
-        }
-        size.min(limit)
+    pub fn is_starved(&self) -> bool {
+        self.can_starve && self.round == USUAL_ROUNDS
     }
 
-    /// Each round that fails lets the next one reach further and accept less. The bound on D
-    /// grows only linearly, since the cost of class numbers grows with it.
+    /// Each round that fails lets the next one reach further and accept less. The bound on D grows
+    /// only linearly, since the cost of class numbers grows with it.
     pub fn widen(&mut self) {
-        self.rounds += 1.0;
-        let growth = self.rounds / (self.rounds - 1.0);
-        let wider = (self.discriminant_bound as f64 * growth) as u64 + 1;
+        let mut growth = f64::from(self.round + 1) / f64::from(self.round);
+        if self.least_gain > 0.0 && self.round >= USUAL_ROUNDS {
+            // A high δ can need a hundred times the usual orders, so the rounds themselves grow,
+            // and every candidate is tested.
+            self.least_score = f64::MIN;
+            self.orders_per_round *= 1.25;
+            self.primes_per_round += self.primes_per_round / 4;
+            growth = 1.25 * 1.25;
+        }
+        let wider = ((self.discriminant_bound as f64 * growth) as u64).saturating_add(1);
+        self.earlier_discriminant_bound = self.discriminant_bound;
         self.discriminant_bound = wider.min(self.discriminant_limit);
         self.largest_burden *= growth;
         self.least_score -= self.score_step;
+        self.round += 1;
+    }
+}
+
+/// A gain cannot be much more than a quarter of a short N without ending the descent.
+fn least_gain(bits: f64, options: &Options) -> f64 {
+    options.min_gain.map_or(0.0, |gain| f64::from(gain).min(bits / 4.0))
+}
+
+/// Only about one order in three hundred gains 3.5 times log₂ B bits.
+fn is_out_of_reach(gain: f64, smooth_bound: u64) -> bool {
+    gain > 3.5 * libm::log2(smooth_bound as f64)
+}
+
+/// B grows with the time of a Fermat test, of which it saves more and more (section 5.3). A δ
+/// raises it until an eighth of the orders gain as much, or a hundredth where that takes seconds.
+fn smooth_bound(bits: f64, costs: &CostModel, least_gain: f64) -> u64 {
+    let for_least_time = (0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3).round();
+    let for_gain = (least_gain / 1.7).min(26.0).max(least_gain / 3.0).ceil();
+    let is_of_use = !is_out_of_reach(least_gain, LARGEST_DEFAULT_SMOOTH_BOUND);
+    let exponent = if is_of_use { for_least_time.max(for_gain) } else { for_least_time } as u32;
+    (1 << exponent.clamp(10, 40)).min(LARGEST_DEFAULT_SMOOTH_BOUND)
+}
+
+/// D ≤ 1000h² holds for every known class number h.
+fn discriminant_limit(options: &Options) -> u64 {
+    let of_class_number = |h: u32| u64::from(h).pow(2).saturating_mul(1000);
+    let limits = [options.max_discriminant, options.max_class_number.map(of_class_number)];
+    limits.into_iter().flatten().fold(LARGEST_DISCRIMINANT, u64::min)
+}
+
+/// The time of a usual step, with its phase 2, over its usual gain of 1.9·log₂ B bits.
+pub(super) fn time_per_bit(costs: &CostModel, orders_per_prime: f64, smooth_bound: u64) -> f64 {
+    let step = costs.test * (2.4 * orders_per_prime + 100.0) + 25.0 * costs.lone_power + 1000.0;
+    step / (1.9 * libm::log2(smooth_bound as f64))
+}
+
+/// The lengths of N and B.
+#[derive(Clone, Copy)]
+struct Size {
+    bits: f64,
+    smooth_bits: f64,
+}
+
+impl Size {
+    /// The paper's t (section 5.4): one in so many orders leaves a prime N'.
+    fn orders_per_prime(self) -> f64 {
+        self.bits / (MERTENS * self.smooth_bits)
+    }
+
+    fn doublings_from(self, bits: f64) -> f64 {
+        libm::log2(self.bits / bits).max(0.0)
+    }
+
+    /// From 0 at 5000 digits to 1 at 10,000. Such proofs run on many cores, which wait for every
+    /// stage of a round. Larger rounds save a third of those waits, for about 2% more work.
+    fn haste(self) -> f64 {
+        self.doublings_from(16_700.0).min(1.0)
+    }
+
+    /// A short N needs fewer tests than there are lanes.
+    fn is_short(self) -> bool {
+        self.bits < 256.0
+    }
+
+    /// For a long N a round fills many batches, so that the last one hardly matters.
+    fn batch(self) -> usize {
+        match self.bits {
+            _ if self.is_short() => 4,
+            ..=6600.0 => MOST_LANES,
+            _ => 1,
+        }
+    }
+
+    fn expected_tests(self) -> usize {
+        if self.is_short() { self.batch() } else { self.orders_per_prime() as usize }
+    }
+
+    /// More than t, since only the best orders are tested. With haste a round has more signed
+    /// primes, with which a rich N would find far more orders than it needs.
+    fn orders_per_round(self) -> f64 {
+        let most_surplus = 7.0 - 4.2 * self.haste();
+        self.orders_per_prime() * (self.bits.sqrt() / 10.0).min(most_surplus)
+    }
+
+    /// For a long N a round runs out of signed primes before it has those orders.
+    fn usual_round(self) -> usize {
+        let within_its_primes = (1.4 * self.orders_per_prime()).max(450.0) * (1.0 + self.haste());
+        self.orders_per_round().min(within_its_primes) as usize
+    }
+
+    /// Each costs a square root, as much as a test, and gives fewer orders than the one before.
+    fn primes_per_round(self) -> usize {
+        let for_least_time = self.orders_per_prime() * (2400.0 / self.bits).min(0.15) + 6.0;
+        (for_least_time * (1.0 + 0.75 * self.haste())) as usize
+    }
+
+    /// The discriminants up to D give about √D orders, so the bound grows as t² (section 3).
+    fn discriminant_bound(self) -> u64 {
+        let reach = (self.bits / 15.0).min((1e7 / self.bits).max(100.0));
+        let bound = reach * (1.0 + 0.5 * self.haste()) * libm::pow(self.orders_per_prime(), 2.0);
+        (bound as u64).max(200)
+    }
+
+    /// In bits. The longer N, the more discriminants there are to choose from.
+    fn largest_burden(self) -> f64 {
+        (1.3e5 / self.bits).clamp(1.95, 10.0) * (1.0 + self.haste())
+    }
+
+    /// A discriminant that seldom has a solution costs a Cornacchia all the same, and that is the
+    /// dearer the longer N is.
+    fn rarity_weight(self) -> f64 {
+        (self.bits / 1200.0).min(8.0)
+    }
+
+    /// The expected orders of a discriminant that counts as neither rare nor common.
+    fn usual_orders(self) -> f64 {
+        64.0 / self.bits
+    }
+
+    /// A rich N' lets the next step choose among more orders, whose gains spread as log₂ B.
+    fn richness_value(self) -> f64 {
+        0.55 * self.smooth_bits
+    }
+
+    /// About log₂ B (section 5.3.2). The longer N, the more curve orders a Fermat test is worth.
+    fn least_score(self) -> f64 {
+        let patience =
+            0.8 + 0.2 * self.doublings_from(8000.0) + 0.25 * self.doublings_from(67_000.0);
+        self.smooth_bits * patience - 12.0 * self.haste()
+    }
+
+    /// Each round finds its orders at a higher price, so the next accepts less.
+    fn score_step(self) -> f64 {
+        9.0 + self.haste()
     }
 }

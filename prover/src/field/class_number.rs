@@ -5,7 +5,7 @@
 use super::discriminant::Discriminant;
 use std::collections::HashMap;
 use std::f64::consts::PI;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, RwLock};
 
 /// Points of the table in each unit of x. Linear interpolation then errs by less than 10^−7 a term.
 const RESOLUTION: f64 = 2048.0;
@@ -25,6 +25,32 @@ static SMOOTH_PART: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
     let values: Vec<_> = (0..=(LARGEST_X * RESOLUTION) as usize).map(value).collect();
     values.windows(2).map(|pair| [pair[0], pair[1] - pair[0]]).collect()
 });
+
+/// Class numbers do not depend on N, so all steps share them.
+#[derive(Default)]
+pub struct KnownClassNumbers(RwLock<HashMap<Discriminant, u32>>);
+
+impl KnownClassNumbers {
+    const MOST: usize = 1 << 23;
+
+    pub fn of(&self, discriminants: &[Discriminant]) -> Vec<u32> {
+        let known = self.0.read().expect("nothing panics under this lock");
+        let found: Vec<_> = discriminants.iter().map(|d| known.get(d).copied()).collect();
+        drop(known);
+        let missing = discriminants.iter().zip(&found).filter(|(_, h)| h.is_none());
+        let new: Vec<_> = missing.map(|(&d, _)| d).collect();
+        let computed = class_numbers(&new);
+        if !new.is_empty() {
+            let mut known = self.0.write().expect("nothing panics under this lock");
+            if known.len() > Self::MOST {
+                known.clear();
+            }
+            known.extend(new.into_iter().zip(computed.iter().copied()));
+        }
+        let mut computed = computed.into_iter();
+        found.into_iter().filter_map(|h| h.or_else(|| computed.next())).collect()
+    }
+}
 
 pub fn class_numbers(discriminants: &[Discriminant]) -> Vec<u32> {
     let mut periods = HashMap::new();

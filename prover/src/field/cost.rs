@@ -5,7 +5,7 @@
 
 use super::discriminant::Discriminant;
 use super::invariant::Invariant;
-use crate::arith::lanes::MOST_BITS_ON_FFT_LANES;
+use crate::arith::backend::MOST_BITS_ON_FFT_LANES;
 use crate::arith::prime_factors;
 use crate::arith::roots::has_cubic_formula;
 use malachite::Natural;
@@ -27,12 +27,17 @@ pub fn cornacchia_time(bits: u64) -> f64 {
     0.8 + 1.9 * thousands + 0.1 * thousands * thousands
 }
 
+/// For a product modulo N by malachite.
+pub fn plain_product_time(bits: u64) -> f64 {
+    0.1 + 0.5 * libm::pow(bits as f64 / 1000.0, 1.6)
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CostModel {
     /// The time of one Fermat test among many, and of an exponentiation that runs alone.
     pub test: f64,
     pub lone_power: f64,
-    /// A test that may also share a transform with others, which many workers do without.
+    /// A test that may also share a transform with others, if there are enough to fill its lanes.
     pub test_in_lanes: f64,
     /// The time of as many squarings by FFT, on which polynomials always run.
     fft_power: f64,

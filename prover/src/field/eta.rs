@@ -23,7 +23,7 @@ pub struct ReducedPoints(pub Vec<Form>);
 
 /// η at each of some reduced points.
 #[derive(Clone, Copy)]
-pub struct Table<'a> {
+pub struct EtaValues<'a> {
     pub points: &'a ReducedPoints,
     pub values: &'a [Complex],
 }
@@ -46,7 +46,7 @@ impl ReducedPoints {
     }
 }
 
-impl Table<'_> {
+impl EtaValues<'_> {
     fn at(self, z: Form) -> Complex {
         let index = self.points.0.binary_search_by_key(&place(&unmirrored(z)), place);
         let value = self.values[index.expect("the table is made for this point")].clone();
@@ -104,7 +104,7 @@ impl Eta {
         numerator: &[Form],
         denominator: &[Form],
         mut turn: i128,
-        table: Table<'_>,
+        table: EtaValues<'_>,
     ) -> Complex {
         let mut product = |points: &[Form], sign: i128| {
             let factors = points.iter().map(|&point| {
@@ -119,7 +119,7 @@ impl Eta {
     }
 
     /// (v, k) with η(τ) = ζ₂₄^k · v, by the transformation law of η.
-    fn up_to_root_of_unity(&mut self, point: Form, table: Table<'_>) -> (Complex, i128) {
+    fn up_to_root_of_unity(&mut self, point: Form, table: EtaValues<'_>) -> (Complex, i128) {
         let (z, matrix) = point.reduced_with_matrix();
         let [p, q, r, s] =
             if (matrix[2], matrix[3]) < (0, 0) { matrix.map(|x| -x) } else { matrix };

@@ -4,7 +4,7 @@
 //! b the same modulo twice the level. The values are then conjugate over Q(√−D).
 
 use super::discriminant::Discriminant;
-use super::eta::{Eta, Table, log2_magnitude};
+use super::eta::{Eta, EtaValues, log2_magnitude};
 use super::form::Form;
 use crate::arith::complex::Complex;
 use malachite::base::num::arithmetic::traits::{Gcd, KroneckerSymbol};
@@ -50,7 +50,7 @@ pub fn canonical_exponent(primes: &[u8]) -> u32 {
 
 impl Invariant {
     /// The eta quotients are those whose way back to j is at most a quadratic equation.
-    /// Checkpoints know each by its position.
+    /// Saved tables are named after the position of theirs, so the order is fixed.
     pub const ALL: [Self; 13] = [
         Self::Weber,
         Self::DoubleEta(3, 13),
@@ -176,7 +176,7 @@ impl Invariant {
         discriminant: Discriminant,
         tau: Form,
         eta: &mut Eta,
-        table: Table<'_>,
+        table: EtaValues<'_>,
     ) -> Complex {
         let (above, below, exponent) = self.quotient(discriminant, tau);
         let weber = (self == Self::Weber).then(|| WeberPower::new(discriminant));

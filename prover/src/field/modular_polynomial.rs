@@ -26,7 +26,7 @@ type Series = Vec<Integer>;
 /// For one prime: j. For two: the sum, then the product.
 pub fn relation(primes: &[u8]) -> Arc<[Laurent]> {
     static KNOWN: Mutex<BTreeMap<Vec<u8>, Arc<[Laurent]>>> = Mutex::new(BTreeMap::new());
-    let mut known = KNOWN.lock().expect("no thread panics");
+    let mut known = KNOWN.lock().expect("nothing panics under this lock");
     known.entry(primes.to_vec()).or_insert_with(|| generate(primes).into()).clone()
 }
 

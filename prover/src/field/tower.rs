@@ -8,15 +8,15 @@
 
 use super::class_group::ClassGroup;
 use super::discriminant::{Discriminant, radicand};
-use super::eta::{Eta, ReducedPoints, Table};
+use super::eta::{Eta, EtaValues, ReducedPoints};
 use super::form::Form;
 use super::invariant::Invariant;
 use crate::arith::complex::Complex;
-use crate::arith::notes::{Key, Note, Notes};
-use crate::arith::shelf::{Array, Shelf};
+use crate::store::{Monitor, Table, Tables};
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode::Nearest;
 use malachite::{Float, Integer};
+use std::cell::RefCell;
 
 /// A value counts as an integer if it has this many bits after the point, and they are zero.
 const CHECKED_BITS: i64 = 20;
@@ -60,61 +60,44 @@ impl Tower {
         self.degrees[..depth].iter().product()
     }
 
-    /// Names what is computed from this tower.
-    pub fn key(&self, name: &str, words: impl IntoIterator<Item = u64>) -> Key {
+    /// For the tables of this tower, down and up.
+    pub fn tables<'a>(&self, monitor: &'a dyn Monitor) -> Tables<'a> {
         let invariant = Invariant::ALL.iter().position(|&each| each == self.invariant);
-        let own = [self.discriminant.0, invariant.expect("all are listed") as u64];
-        Key::of(name, own.into_iter().chain(words))
+        Tables::new(monitor, &[self.discriminant.0, invariant.expect("all are listed") as u64])
     }
 
     /// A row for each element c of the genus field. For each product d of the radicands but the
     /// last, it has the u and v for which the trace of c√d down to Q(√−m) is (u + v√−m)/2.
     /// `None` if the rounding fails at every precision tried.
-    pub fn traces(&self, shelf: &mut Shelf<'_>) -> Option<Array<Integer>> {
-        let (key, overseer) = (self.key("precisions", []), shelf.overseer);
-        let failed = overseer.recall(&key).map_or(0, |note| note.done);
-        for attempt in failed.min(PRECISION_ATTEMPTS - 1)..PRECISION_ATTEMPTS {
-            let precision = (0..attempt).fold(self.precision, |bits, _| bits * 3 / 2);
-            let traces = self.traces_at(precision, shelf);
-            if traces.is_some() || !overseer.goes_on() {
-                return traces;
-            }
-            overseer.hand_in(Notes::from([(key, Note { done: attempt + 1, values: Vec::new() })]));
-        }
-        None
+    pub fn traces(&self, tables: &Tables<'_>) -> Option<Table<Integer>> {
+        tables.first_success("precisions", PRECISION_ATTEMPTS, |attempt| {
+            self.traces_at((0..attempt).fold(self.precision, |bits, _| bits * 3 / 2), tables)
+        })
     }
 
-    pub fn traces_at(&self, precision: u64, shelf: &mut Shelf<'_>) -> Option<Array<Integer>> {
+    pub fn traces_at(&self, precision: u64, tables: &Tables<'_>) -> Option<Table<Integer>> {
         let (depth, genera) = (self.degrees.len(), 1 << self.signed_primes.len());
         let count = self.elements(depth);
-        let traces = shelf.recall(self.key("traces", [precision]), count, 2 * genera);
-        if traces.is_complete() {
-            return Some(traces);
-        }
-        let bottom = self.level(depth, precision, shelf)?;
         let root_of = |&prime: &i64| Complex::root_of(radicand(prime).into(), precision);
         let radicals: Vec<_> = self.signed_primes.iter().map(root_of).collect();
         let radicals = subset_products(&radicals, Complex::integer(1, precision), |a, b| a * b);
         let sqrt_m = Complex::root_of(self.discriminant.radicand().into(), precision).re;
-        shelf.fill(traces, Some(&bottom), |element| {
+        let bottom = || self.level(depth, precision, tables);
+        tables.derive(("traces", &[precision]), (count, 2 * genera), bottom, |bottom, element| {
             let conjugates = bottom.values[element..].iter().step_by(count).cloned().collect();
             Some(round_traces(conjugates, &radicals, &sqrt_m, precision)?.concat())
         })
     }
 
     /// The elements after so many levels down: the first conjugate of each, then the second, …
-    fn level(&self, depth: usize, precision: u64, shelf: &mut Shelf<'_>) -> Option<Array<Complex>> {
-        let degree = depth.checked_sub(1).map_or(1, |above| self.degrees[above]);
-        let key = self.key("level", [depth as u64, precision]);
-        let level = shelf.recall(key, self.points.len() / degree, degree);
-        if level.is_complete() {
-            return Some(level);
-        }
+    fn level(&self, depth: usize, precision: u64, tables: &Tables<'_>) -> Option<Table<Complex>> {
         if depth == 0 {
-            return self.evaluate(level, precision, shelf);
+            return self.values_of_invariant(precision, tables);
         }
-        let (above, count) = (self.level(depth - 1, precision, shelf)?, self.elements(depth - 1));
-        shelf.fill(level, Some(&above), |row| {
+        let (degree, count) = (self.degrees[depth - 1], self.elements(depth - 1));
+        let above = || self.level(depth - 1, precision, tables);
+        let shape = (self.points.len() / degree, degree);
+        tables.derive(("level", &[depth as u64, precision]), shape, above, |above, row| {
             let coset = &above.values[row / count * count * degree..][..count * degree];
             let conjugates = |element: usize| coset[element..].iter().step_by(count);
             Some(match row % count {
@@ -124,22 +107,20 @@ impl Tower {
         })
     }
 
-    /// The invariant at each point.
-    fn evaluate(
-        &self,
-        values: Array<Complex>,
-        precision: u64,
-        shelf: &mut Shelf<'_>,
-    ) -> Option<Array<Complex>> {
-        let (Self { discriminant, invariant, .. }, mut eta) = (self, Eta::new(precision));
-        let needed = self.points.iter().flat_map(|&tau| invariant.points(*discriminant, tau));
+    /// The invariant at each point, from η at the reduced points (section 5.3.3).
+    fn values_of_invariant(&self, precision: u64, tables: &Tables<'_>) -> Option<Table<Complex>> {
+        let (&Self { discriminant, invariant, .. }, eta) =
+            (self, RefCell::new(Eta::new(precision)));
+        let needed = self.points.iter().flat_map(|&tau| invariant.points(discriminant, tau));
         let points = &ReducedPoints::of(needed);
-        let etas = shelf.recall(self.key("eta", [precision]), points.0.len(), 1);
-        let etas = shelf
-            .fill(etas, None::<&Array<Complex>>, |row| Some([eta.at_reduced(points.0[row])]))?;
-        let table = Table { points, values: &etas.values };
-        shelf.fill(values, Some(&etas), |row| {
-            Some([invariant.value(*discriminant, self.points[row], &mut eta, table)])
+        let etas = || {
+            tables.fill(("eta", &[precision]), (points.0.len(), 1), |row| {
+                Some(vec![eta.borrow_mut().at_reduced(points.0[row])])
+            })
+        };
+        tables.derive(("level", &[0, precision]), (self.points.len(), 1), etas, |etas, row| {
+            let etas = EtaValues { points, values: &etas.values };
+            Some(vec![invariant.value(discriminant, self.points[row], &mut eta.borrow_mut(), etas)])
         })
     }
 }

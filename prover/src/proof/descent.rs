@@ -3,26 +3,23 @@
 //! Only a witness that two computations agree on makes a number composite, and only a composite is
 //! stored as a dead end. Any other number is set aside for this run alone.
 
-use super::finishing::Finishing;
-use super::mending::link_behind;
+use super::checkpoint::records::search_scope;
+use super::finisher::Finisher;
+use super::given::link_behind;
 use super::{Phases, Plan};
 use crate::arith::log2;
-use crate::arith::notes::Key;
-use crate::downrun::Link;
 use crate::downrun::pool::is_allowed;
-use crate::downrun::probable_prime::{StrongTests, obvious_factor};
-use crate::downrun::ranges::Ranges;
-use crate::downrun::search::{Found, find_link};
+use crate::downrun::probable_prime::{FermatTest, OddNumber, StrongTest, obvious_factor};
 use crate::downrun::tuning::Tuning;
-use crate::error::Stop;
-use crate::schedule::coordinator::Coordinator;
-use crate::schedule::host::Host;
-use crate::{Error, Witness};
+use crate::downrun::{Link, NoLink, basic, search};
+use crate::schedule::client::Client;
+use crate::schedule::executor::Executor;
+use crate::store::Change;
+use crate::{Error, Method, Witness};
 use ecpp_cert_format::Limit;
 use malachite::Natural;
 use malachite::base::num::factorization::traits::IsPrime;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::ops::ControlFlow;
 
 /// A composite passes a strong test for at most a quarter of the bases, so this many batches find
 /// a witness but for a chance of 2^−128.
@@ -33,42 +30,47 @@ const MOST_BACKTRACKS: usize = 1000;
 const MOST_FAILURES: u32 = 3;
 
 pub struct Descent<'a> {
-    pub coordinator: Coordinator<'a, Finishing<'a>>,
+    pub executor: Executor<'a, Finisher<'a>>,
     pub backtracks: usize,
     pub plan: &'a Plan<'a>,
-    /// The products of primes that the workers have built.
-    pub ranges: Option<Ranges>,
 }
 
-impl Descent<'_> {
+impl<'a> Descent<'a> {
+    /// Step 5 of the paper: from N to N', until that is below 2^64 and every step is finished.
     pub fn run(&mut self) -> Result<(), Error> {
         self.screen()?;
         loop {
-            self.coordinator.serve_host()?;
-            let host = &self.coordinator.host;
-            let rungs = &host.chain.rungs;
+            self.executor.start_background()?;
+            let finisher = &self.executor.client;
+            let drafts = &finisher.chain.drafts;
             // Work below a step from a certificate would be lost if that step fails.
-            let is_unsure = rungs.iter().any(|rung| rung.link.is_none() && rung.passed.is_none());
-            if let Some(&id) = host.troubled.last() {
+            let is_unsure = drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
+            if let Some(&id) = finisher.troubled.last() {
                 self.decide(id)?;
-                self.coordinator.host.troubled.retain(|&other| other != id);
+                self.executor.client.troubled.retain(|&other| other != id);
             } else if is_unsure {
-                self.coordinator.wait()?;
-            } else if !host.chain.is_grounded() {
+                self.executor.wait()?;
+            } else if !finisher.chain.has_ended_phase_one() {
                 self.descend()?;
-            } else if self.plan.phases == Phases::First && !rungs.is_empty() {
-                return Err(Error::Stopped(Stop::AfterPhaseOne));
-            } else if host.is_done() {
+            } else if self.plan.phases == Phases::First && !drafts.is_empty() {
+                return Err(Error::PhaseOneDone);
+            } else if finisher.is_done() {
                 return Ok(());
             } else {
-                self.coordinator.wait()?;
+                self.executor.wait()?;
             }
         }
     }
 
+    /// The executor, for stages that work modulo `n`.
+    fn modulo(&mut self, n: &Natural) -> &mut Executor<'a> {
+        self.executor.focus_on(n.significant_bits(), search_scope(n));
+        &mut self.executor
+    }
+
     /// Turns away what is plainly not prime.
     fn screen(&mut self) -> Result<(), Error> {
-        let chain = &self.coordinator.host.chain;
+        let chain = &self.executor.client.chain;
         let n = &chain.number.clone();
         Limit::IntegerSize.check(n.significant_bits())?;
         if *n < 2 {
@@ -77,7 +79,7 @@ impl Descent<'_> {
         let batches = match u64::try_from(n) {
             Ok(small) if small.is_prime() => return Ok(()),
             Ok(_) => BATCHES_FOR_A_WITNESS,
-            Err(_) if chain.rungs.is_empty() => 1,
+            Err(_) if chain.drafts.is_empty() => 1,
             Err(_) => return Ok(()),
         };
         match self.leave_if_composite(n, batches)? {
@@ -87,85 +89,82 @@ impl Descent<'_> {
     }
 
     fn witness(&mut self, n: &Natural, batches: u32) -> Result<Option<Witness>, Error> {
-        let mut witness = obvious_factor(n);
-        if witness.is_some() {
-            return Ok(witness);
+        if let Some(factor) = obvious_factor(n) {
+            return Ok(Some(factor));
         }
-        let key = Key::of_numbers("bases passed", [n]);
-        let passed = self.coordinator.host.notebook().recall(&key).map_or(0, |note| note.done);
-        let tasks = StrongTests::tasks(n, batches, passed as usize, self.coordinator.workers());
-        let mut counts = tasks.iter().map(|task| task.bases.len()).collect::<Vec<_>>().into_iter();
-        self.coordinator.run_each(tasks, |base, notebook| {
-            witness = base.map(Witness::Base);
-            if witness.is_some() {
-                return ControlFlow::Break(());
-            }
-            notebook.write(key, |note| note.done += counts.next().unwrap_or(0) as u64);
-            ControlFlow::Continue(())
-        })?;
-        Ok(witness)
+        let test = StrongTest { n: n.clone() };
+        let bases = test.bases(batches);
+        let failed = self.modulo(n).position(test, bases.clone(), |&passes| !passes)?;
+        Ok(failed.map(|place| Witness::Base(bases[place])))
     }
 
     /// Whether the descent has backed out of `n`. A witness for the number itself ends the proof.
     fn leave_if_composite(&mut self, n: &Natural, batches: u32) -> Result<bool, Error> {
         let Some(witness) = self.witness(n, batches)? else { return Ok(false) };
-        let host = &mut self.coordinator.host;
-        if *n == host.chain.number {
+        if *n == self.executor.client.chain.number {
             return Err(Error::Composite(witness));
         }
-        host.warn(&format!(
-            "the number of {} bits in the chain is composite, so the descent goes another way",
-            n.significant_bits()
-        ));
-        host.chain.add_composite(n.clone());
+        // A pseudoprime to base 2 is nobody's fault, and near a power of 2 they are common.
+        let passes = self.modulo(n).map(FermatTest { expected: 1 }, vec![OddNumber(n.clone())])?;
+        let finisher = &mut self.executor.client;
+        if passes != [true] {
+            finisher.warn(&format!(
+                "the number of {} bits in the chain is composite, so the descent goes another way",
+                n.significant_bits()
+            ));
+        }
+        finisher.chain.add_composite(n.clone());
         self.backtracks += 1;
         Ok(true)
     }
 
     fn descend(&mut self) -> Result<(), Error> {
-        let chain = &self.coordinator.host.chain;
+        let chain = &self.executor.client.chain;
         let (n, avoided) = (&chain.tip().clone(), &chain.avoided.clone());
         if self.plan.phases == Phases::Second && self.backtracks == 0 {
-            return Err(Error::File(
+            return Err(Error::Usage(
                 "phase 2 needs a checkpoint in which phase 1 is done; run with --phase 1 first"
                     .into(),
             ));
         }
-        let is_untested = chain.rungs.last().is_some_and(|rung| rung.link.is_none());
+        let is_untested = chain.drafts.last().is_some_and(|draft| draft.link.is_none());
         if is_untested && self.leave_if_composite(n, 1)? {
             return Ok(());
         }
+        let options = self.plan.options;
+        let find_link = match options.method {
+            Method::Fast => search::find_link,
+            Method::Basic => basic::find_link,
+        };
         for _ in 0..MOST_FAILURES {
-            match find_link(n, avoided, self.plan.options, &mut self.ranges, &mut self.coordinator)?
-            {
-                Found::Link(link) if link.is_consistent() => {
-                    self.coordinator.host.chain.add_link(link);
+            match find_link(n, avoided, options, self.modulo(n)) {
+                Ok(link) if link.is_consistent() => {
+                    self.executor.client.chain.add_link(link);
                     return Ok(());
                 }
-                Found::Nothing => return self.retreat(n),
-                Found::Composite if self.leave_if_composite(n, BATCHES_FOR_A_WITNESS)? => {
+                Err(NoLink::Error(error)) => return Err(error),
+                Err(NoLink::Exhausted) => return self.retreat(n),
+                Err(NoLink::Composite) if self.leave_if_composite(n, BATCHES_FOR_A_WITNESS)? => {
                     return Ok(());
                 }
-                Found::Composite | Found::Link(_) => {}
+                Ok(_) | Err(NoLink::Composite) => {}
             }
-            let host = &mut self.coordinator.host;
-            host.warn(&format!(
-                "the search for step {} went wrong, and starts again",
-                host.chain.rungs.len() + 1
-            ));
-            host.chain.notebook.clear();
+            let finisher = &mut self.executor.client;
+            let step = finisher.chain.drafts.len() + 1;
+            finisher.warn(&format!("the search for step {step} went wrong, and starts again"));
+            finisher.chain.work.add(search_scope(n), Change::Discard);
         }
         Err(went_wrong())
     }
 
     /// The user's bounds leave no link from the tip. A step outside them could not be replaced.
     fn retreat(&mut self, tip: &Natural) -> Result<(), Error> {
-        let (chain, options) = (&mut self.coordinator.host.chain, self.plan.options);
+        let (chain, options) = (&mut self.executor.client.chain, self.plan.options);
         let is_within = |link: &Link| {
             is_allowed(link.discriminant, link.class_number, options)
                 && log2(&link.cofactor) >= Tuning::new(&link.number, options).least_gain
         };
-        let last = chain.rungs.last().and_then(|rung| rung.link.as_ref());
+        let last = chain.drafts.last().and_then(|draft| draft.link.as_ref());
         if self.backtracks < MOST_BACKTRACKS && last.is_some_and(is_within) {
             self.backtracks += 1;
             chain.avoid(tip.clone());
@@ -177,38 +176,37 @@ impl Descent<'_> {
         }
     }
 
-    /// A rung has no curve, or a wrong one, so its N may be composite.
+    /// A draft has no curve, or a wrong one, so its N may be composite.
     fn decide(&mut self, id: u64) -> Result<(), Error> {
-        let Some(position) = self.coordinator.host.chain.position(id) else { return Ok(()) };
-        let rung = &mut self.coordinator.host.chain.rungs[position];
-        let (n, next, given) = (rung.number.clone(), rung.next.clone(), rung.step.clone());
-        let has_tries_left = rung.failures < MOST_FAILURES;
-        self.coordinator.host.chain.turn_to(&n);
+        let Some(position) = self.executor.client.chain.position(id) else { return Ok(()) };
+        let draft = &mut self.executor.client.chain.drafts[position];
+        let (n, next, given) = (draft.number.clone(), draft.next.clone(), draft.step.clone());
+        let has_tries_left = draft.failures < MOST_FAILURES;
         if self.leave_if_composite(&n, 2)? {
             return Ok(());
         }
-        let link =
-            given.as_ref().map(|step| link_behind(&n, step, &mut self.coordinator)).transpose()?;
-        let host = &mut self.coordinator.host;
-        host.chain.turn_to(&host.chain.tip().clone());
+        let link = given.as_ref().map(|step| link_behind(&n, step, self.modulo(&n))).transpose()?;
+        let finisher = &mut self.executor.client;
         if has_tries_left && !matches!(link, Some(None)) {
-            link.flatten().into_iter().for_each(|link| host.chain.set_link(position, link));
-            let rung = &mut host.chain.rungs[position];
-            (rung.step, rung.is_busy) = (None, false);
+            if let Some(link) = link.flatten() {
+                finisher.chain.set_link(position, link);
+            }
+            let draft = &mut finisher.chain.drafts[position];
+            (draft.step, draft.is_busy) = (None, false);
             return Ok(());
         }
         if self.backtracks >= MOST_BACKTRACKS {
             return Err(went_wrong());
         }
-        host.warn(&format!(
+        finisher.warn(&format!(
             "step {} cannot be completed, so the descent goes another way from there",
             position + 1
         ));
         self.backtracks += 1;
         if given.is_none() {
-            host.chain.avoided.insert(next);
+            finisher.chain.avoided.insert(next);
         }
-        host.chain.cut(position);
+        finisher.chain.cut(position);
         Ok(())
     }
 }

@@ -4,49 +4,47 @@ pub mod chain;
 pub mod check;
 pub mod checkpoint;
 mod descent;
-mod finishing;
-pub mod mending;
-mod resumable_check;
-mod saved;
+mod earlier_runs;
+pub mod final_check;
+mod finisher;
+pub mod given;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod tests_of_resuming;
-pub mod tying;
 
-use crate::curve::FindCurves;
+use crate::curve::FindCurve;
 use crate::downrun::cornacchia::Cornacchia;
-use crate::downrun::probable_prime::{FermatTests, StrongTests};
-use crate::downrun::ranges::BuildProduct;
-use crate::downrun::rating::RateDiscriminants;
-use crate::downrun::roots::TakeRoots;
-use crate::downrun::smooth::SmoothParts;
-use crate::schedule::coordinator::Coordinator;
-use crate::schedule::stage::Kind;
+use crate::downrun::probable_prime::{FermatTest, StrongTest};
+use crate::downrun::rating::Rate;
+use crate::downrun::roots::{CorrectRoot, NearRoots};
+use crate::downrun::smooth::SmoothPart;
+use crate::schedule::executor::Executor;
+use crate::schedule::grid::Prepare;
 use crate::schedule::statistics::{Activity, Times};
-use crate::schedule::threads::Threads;
+use crate::schedule::task::Decoder;
 use crate::schedule::workers::Workers;
 use crate::{Error, Options};
 use chain::Chain;
 use check::CheckStep;
 use descent::Descent;
 use ecpp_cert_format::Certificate;
-use finishing::Finishing;
-use malachite::Natural;
+use final_check::PassedChecks;
+use finisher::Finisher;
 use std::time::Duration;
-use tying::{Waiter, tie};
 
 /// Every stage that a rank may be asked to run.
-pub const STAGES: [Kind; 9] = [
-    Kind::of::<RateDiscriminants>(),
-    Kind::of::<TakeRoots>(),
-    Kind::of::<Cornacchia>(),
-    Kind::of::<BuildProduct>(),
-    Kind::of::<SmoothParts>(),
-    Kind::of::<FermatTests>(),
-    Kind::of::<StrongTests>(),
-    Kind::of::<FindCurves>(),
-    Kind::of::<CheckStep>(),
+pub const STAGES: &[Decoder] = &[
+    Decoder::of::<StrongTest>(),
+    Decoder::of::<Rate>(),
+    Decoder::of::<NearRoots>(),
+    Decoder::of::<CorrectRoot>(),
+    Decoder::of::<Cornacchia>(),
+    Decoder::of::<Prepare<SmoothPart>>(),
+    Decoder::of::<SmoothPart>(),
+    Decoder::of::<FermatTest>(),
+    Decoder::of::<FindCurve>(),
+    Decoder::of::<CheckStep>(),
 ];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -64,9 +62,19 @@ pub struct Plan<'a> {
     pub verifies: bool,
 }
 
+#[derive(Clone, Copy)]
+pub enum Status<'a> {
+    Proving(&'a Chain),
+    /// Of the steps that the final check has to take.
+    Checking {
+        done: usize,
+        total: usize,
+    },
+}
+
 pub trait Observer {
     /// Is called often, and ends the run by returning an error.
-    fn look(&mut self, _chain: &Chain) -> Result<(), Error> {
+    fn poll(&mut self, _status: Status<'_>) -> Result<(), Error> {
         Ok(())
     }
 
@@ -77,17 +85,9 @@ pub trait Observer {
 }
 
 /// Shows nothing and never stops a run.
-pub struct Nobody;
+pub struct Unobserved;
 
-impl Observer for Nobody {}
-
-impl Waiter for Nobody {
-    fn look(&mut self, _done: usize, _total: usize) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn warn(&mut self, _message: &str) {}
-}
+impl Observer for Unobserved {}
 
 /// The figures of one run. A resumed run counts its own time, but all the steps.
 #[derive(Clone, Debug, Default)]
@@ -103,16 +103,6 @@ pub struct Statistics {
     pub class_numbers: Vec<u64>,
 }
 
-/// Proves `number` prime, and checks the certificate with the verifier. Its label is empty.
-pub fn prove(number: &Natural, options: &Options) -> Result<Certificate, Error> {
-    let chain = &mut Chain::unsaved(number.clone());
-    let workers = &mut Threads::new(options.thread_count());
-    let plan = &Plan { options, phases: Phases::Both, verifies: true };
-    let (certificate, _) = complete(chain, plan, workers, &mut Nobody)?;
-    tie(&certificate.to_bytes()?, chain, workers, &mut Nobody)?;
-    Ok(certificate)
-}
-
 /// Extends the chain to a certificate.
 pub fn complete(
     chain: &mut Chain,
@@ -120,16 +110,16 @@ pub fn complete(
     workers: &mut dyn Workers,
     observer: &mut dyn Observer,
 ) -> Result<(Certificate, Statistics), Error> {
-    let coordinator = Coordinator::new(Finishing::new(chain, plan, observer), workers);
-    let mut descent = Descent { coordinator, backtracks: 0, plan, ranges: None };
+    let executor = Executor::new(Finisher::new(chain, plan, observer), workers);
+    let mut descent = Descent { executor, backtracks: 0, plan };
     let ended = descent.run();
-    let (times, backtracks) = (descent.coordinator.times(), descent.backtracks);
+    let (times, backtracks) = (descent.executor.times(), descent.backtracks);
     drop(descent);
     observer.end(&times);
     ended?;
     chain.maintain()?;
 
-    let links = || chain.rungs.iter().filter_map(|rung| rung.link.as_ref());
+    let links = || chain.drafts.iter().filter_map(|draft| draft.link.as_ref());
     let statistics = Statistics {
         check: plan.verifies.then(|| times[Activity::Checks]),
         times,
@@ -138,6 +128,6 @@ pub fn complete(
         discriminants: links().map(|link| link.discriminant.0).collect(),
         class_numbers: links().map(|link| link.class_number.into()).collect(),
     };
-    let steps = chain.rungs.iter().filter_map(|rung| rung.step.clone()).collect();
+    let steps = chain.drafts.iter().filter_map(|draft| draft.step.clone()).collect();
     Ok((Certificate { label: String::new(), number: chain.number.clone(), steps }, statistics))
 }

@@ -1,20 +1,27 @@
 use super::checkpoint::Checkpoint;
-use super::checkpoint::records::Fact;
+use super::checkpoint::records::{Record, search_scope};
+use super::final_check::final_check;
 use super::*;
 use crate::Witness;
-use crate::arith::notes::{Key, Note};
-use crate::schedule::stage::{Output, Stage, Task};
-use crate::test_support::{Serial, descent, empty_chain, next_prime, seeded_prime};
+use crate::schedule::stage::Stage;
+use crate::schedule::task::{Batch, Outputs, Work};
+use crate::store::{Key, State};
+use crate::test_support::{Serial, descent, next_prime, seeded_prime};
+use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
 
-pub fn as_stage<S: Stage>(task: &dyn Task) -> Option<&S> {
-    (task as &dyn Any).downcast_ref()
+pub fn items_of<S: Stage>(work: &dyn Work) -> Option<&[S::Item]> {
+    Some(&(work as &dyn Any).downcast_ref::<Batch<S>>()?.items)
 }
 
-fn answer<S: Stage>(output: S::Output) -> Option<Output> {
-    Some(Box::new(output))
+/// An output for each item, if the work is of this stage.
+pub fn answer<S: Stage>(
+    work: &dyn Work,
+    output: impl FnMut(&S::Item) -> S::Output,
+) -> Option<Outputs> {
+    Some(Box::new(items_of::<S>(work)?.iter().map(output).collect::<Vec<_>>()))
 }
 
 fn finish(
@@ -22,16 +29,16 @@ fn finish(
     workers: &mut dyn Workers,
 ) -> Result<(Certificate, Statistics), Error> {
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
-    let (certificate, statistics) = complete(chain, plan, workers, &mut Nobody)?;
+    let (certificate, statistics) = complete(chain, plan, workers, &mut Unobserved)?;
     assert_eq!((&certificate.number, ecpp_verifier::verify(&certificate)), (&chain.number, Ok(())));
     Ok((certificate, statistics))
 }
 
 fn prove_with(
     n: &Natural,
-    meddle: impl FnMut(&dyn Task) -> Option<Output>,
+    meddle: impl FnMut(&dyn Work) -> Option<Outputs>,
 ) -> Result<Statistics, Error> {
-    Ok(finish(&mut empty_chain(n), &mut Serial::new(meddle))?.1)
+    Ok(finish(&mut Chain::unsaved(n.clone()), &mut Serial::new(meddle))?.1)
 }
 
 #[test]
@@ -41,12 +48,10 @@ fn a_composite_in_the_middle_of_the_descent_is_backed_out_of() {
         let statistics = prove_with(&seeded_prime(400, seed), |task| {
             let is_wanted =
                 |n: &Natural| (70..300).contains(&n.significant_bits()) && next_prime(n) != *n;
-            let lane = as_stage::<FermatTests>(task)?
-                .candidates
-                .iter()
-                .position(|n| lies_left > 0 && is_wanted(n))?;
+            let numbers = items_of::<FermatTest>(task).filter(|numbers| numbers.len() > 1)?;
+            let lie = numbers.iter().find(|number| lies_left > 0 && is_wanted(&number.0))?;
             lies_left -= 1;
-            answer::<FermatTests>(Some(lane))
+            answer::<FermatTest>(task, |number| number.0 == lie.0)
         });
         assert!(lies_left == 0 && statistics.unwrap().backtracks > 0);
     }
@@ -58,9 +63,9 @@ fn a_link_is_replaced_only_if_its_phase_2_keeps_failing() {
     let first = &descent(n)[0];
     for (mut failures_left, is_replaced) in [(1, false), (5, false), (u8::MAX, true)] {
         let statistics = prove_with(n, |task| {
-            let task = as_stage::<FindCurves>(task).filter(|task| task.links[0] == *first)?;
+            items_of::<FindCurve>(task).filter(|links| links[0] == *first)?;
             failures_left = failures_left.checked_sub(1)?;
-            answer::<FindCurves>(vec![None; task.links.len()])
+            answer::<FindCurve>(task, |_| None)
         });
         assert_eq!(statistics.unwrap().backtracks > 0, is_replaced);
     }
@@ -68,18 +73,16 @@ fn a_link_is_replaced_only_if_its_phase_2_keeps_failing() {
 
 #[test]
 fn a_prime_is_not_called_composite_without_a_witness() {
-    let result = prove_with(&seeded_prime(200, 1), |task| {
-        as_stage::<TakeRoots>(task).and(answer::<TakeRoots>(None))
-    });
+    let result = prove_with(&seeded_prime(200, 1), |task| answer::<NearRoots>(task, |_| None));
     assert!(matches!(result, Err(Error::Internal(_))), "{result:?}");
 }
 
 #[test]
 fn a_composite_that_passes_the_first_tests_still_gets_a_witness() {
-    let mut lies_left = 1;
+    let mut lies_left = 2;
     let result = prove_with(&(seeded_prime(100, 1) * seeded_prime(100, 2)), |task| {
-        lies_left = as_stage::<StrongTests>(task).and(u8::checked_sub(lies_left, 1))?;
-        answer::<StrongTests>(None)
+        lies_left = items_of::<StrongTest>(task).and(u8::checked_sub(lies_left, 1))?;
+        answer::<StrongTest>(task, |_| true)
     });
     assert!(matches!(result, Err(Error::Composite(Witness::Base(_)))), "{result:?}");
 }
@@ -94,33 +97,18 @@ fn tasks_cut_for_many_workers_give_the_same_proof() {
         let proofs = [1, 3, 100].map(|count| {
             let workers = &mut Serial::new(|_| None);
             workers.count = count;
-            finish(&mut empty_chain(&n), workers).unwrap().0
+            finish(&mut Chain::unsaved(n.clone()), workers).unwrap().0
         });
         assert!(proofs[0] == proofs[1] && proofs[0] == proofs[2]);
     }
 }
 
 #[test]
-fn with_workers_to_spare_the_roots_do_not_wait_for_the_class_numbers() {
-    let mut stages = Vec::new();
-    let mut workers = Serial::new(|task| {
-        stages.push(task.kind().name);
-        None
-    });
-    workers.count = 1000;
-    finish(&mut empty_chain(&seeded_prime(700, 3)), &mut workers).unwrap();
-    stages.dedup();
-    let after = |name| stages.windows(2).filter(move |pair| pair[0] == name).map(|pair| pair[1]);
-    assert!(after(TakeRoots::NAME).count() > 5);
-    assert!(after(RateDiscriminants::NAME).all(|next| next != TakeRoots::NAME));
-}
-
-#[test]
 fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
-    let (chain, workers) = (&mut empty_chain(&seeded_prime(200, 1)), &mut Serial::new(|_| None));
-    let (certificate, _) = finish(chain, workers).unwrap();
+    let (chain, workers) = (&mut Chain::unsaved(seeded_prime(200, 1)), &mut Serial::new(|_| None));
+    let ((certificate, _), n) = (finish(chain, workers).unwrap(), &chain.number.clone());
     workers.rounds.count.set(0);
-    assert!(tie(&certificate.to_bytes().unwrap(), chain, workers, &mut Nobody).is_ok());
+    assert!(final_check(&certificate, n, chain, workers, &mut Unobserved).is_ok());
     assert_eq!(workers.rounds.count.get(), 0);
 
     let [mut short, mut wrong, mut other] = [(); 3].map(|()| certificate.clone());
@@ -131,7 +119,7 @@ fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
     for (certificate, why) in
         [(short, "last-size"), (wrong, "condition"), (other, "another number")]
     {
-        let result = tie(&certificate.to_bytes().unwrap(), chain, workers, &mut Nobody);
+        let result = final_check(&certificate, n, chain, workers, &mut Unobserved);
         assert!(
             matches!(&result, Err(Error::Internal(message)) if message.contains(why)),
             "{result:?}"
@@ -140,29 +128,29 @@ fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
 }
 
 #[test]
-fn outdated_notes_leave_the_checkpoint_and_nothing_else_does() {
+fn outdated_states_leave_the_checkpoint_and_nothing_else_does() {
     let (directory, n) = (tempfile::tempdir().unwrap(), seeded_prime(200, 1));
     let (path, links) = (directory.path().join("checkpoint"), descent(&n));
     let open = || Checkpoint::open(&path, &n, Duration::ZERO);
     let (mut checkpoint, _) = open().unwrap();
-    let note = |done, scope| {
-        let note = Note { done, values: vec![n.clone(); 100] };
-        Fact::Note { scope, key: Key::of("a key", []), note }
+    let state = |done, scope| {
+        let state = State { position: done, numbers: vec![n.clone(); 100] };
+        Record::State { scope, key: Key::of("a key", []), state }
     };
-    let (lasting, ending) = (Key::of("a scope", []), checkpoint::records::search_scope(&n));
+    let (lasting, ending) = (Key::of("a scope", []), search_scope(&n));
     for done in 0..200 {
-        checkpoint.add(|| note(done, lasting));
-        checkpoint.add(|| if done < 5 { note(done, ending) } else { note(done, lasting) });
+        checkpoint.add(&state(done, lasting));
+        checkpoint.add(&if done < 5 { state(done, ending) } else { state(done, lasting) });
         if let Some(link) = done.checked_sub(5).and_then(|index| links.get(index as usize)) {
-            checkpoint.add(|| Fact::Link(link.clone()));
+            checkpoint.add(&Record::Link(link.clone()));
         }
         checkpoint.maintain().unwrap();
         assert!(path.metadata().unwrap().len() < 40_000);
     }
-    assert!(matches!(open(), Err(Error::File(message)) if message.contains("another run")));
+    assert!(matches!(open(), Err(Error::Checkpoint(message)) if message.contains("another run")));
     drop(checkpoint);
-    let (_, facts) = open().unwrap();
-    assert!(links.into_iter().all(|link| facts.contains(&Fact::Link(link))));
-    assert!(facts.last() == Some(&note(199, lasting)) && !facts.contains(&note(4, ending)));
+    let (_, records) = open().unwrap();
+    assert!(links.into_iter().all(|link| records.contains(&Record::Link(link))));
+    assert!(records.last() == Some(&state(199, lasting)) && !records.contains(&state(4, ending)));
     assert_eq!(directory.path().read_dir().unwrap().count(), 1);
 }

@@ -1,12 +1,12 @@
 //! A certificate as JSON. Integers are decimal strings, since JSON numbers lose digits.
 
-use super::{Refusal, survey};
+use super::{ExportError, survey};
 use ecpp_cert_format::internal::printable;
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Step};
 use ecpp_verifier::{Link, links};
 use serde_json::{Value, json};
 
-pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
+pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     survey(certificate, 5)?;
     let steps: Result<Vec<_>, _> =
         links(certificate).map(|link| link.map(|link| step(&link))).collect();

@@ -30,20 +30,42 @@ pub enum Target {
     Coq,
 }
 
+/// Why a certificate cannot be written in a format.
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+#[non_exhaustive]
+pub enum ExportError {
+    /// The file would exceed a limit.
     #[error(transparent)]
     Format(#[from] ecpp_cert_format::Error),
+    /// A step fails one of the cheap conditions.
     #[error("not proved: {0}")]
     Rejected(#[from] Rejection),
+    /// The format has no place for a step.
     #[error("the {format} format cannot hold step {step}: {reason}")]
-    CannotHold { format: &'static str, step: usize, reason: &'static str },
+    #[non_exhaustive]
+    CannotHold {
+        /// The name of the format.
+        format: &'static str,
+        /// The position of the step, counted from 1.
+        step: usize,
+        /// Why not.
+        reason: &'static str,
+    },
+    /// The chain stops early, which the format of this name does not allow.
     #[error("the chain stops above 2^64, which the {0} format does not allow")]
     Incomplete(&'static str),
+    /// The chain ends on this composite.
     #[error("not proved: the last number, {0}, is not prime")]
     LastComposite(Natural),
+    /// A step that Coq cannot check needs a new proof, and none was found.
     #[error("Coqprime cannot check step {step}, and no new proof was found for its N: {error}")]
-    NoNewProof { step: usize, error: crate::Error },
+    #[non_exhaustive]
+    NoNewProof {
+        /// The position of the step, counted from 1.
+        step: usize,
+        /// Why not.
+        error: crate::Error,
+    },
 }
 
 impl Target {
@@ -58,7 +80,7 @@ impl Target {
     }
 }
 
-pub fn write(certificate: &Certificate, target: Target) -> Result<Vec<u8>, Refusal> {
+pub fn write(certificate: &Certificate, target: Target) -> Result<Vec<u8>, ExportError> {
     let text = match target {
         Target::Native => return Ok(certificate.to_bytes()?),
         Target::Primo => primo::write(certificate)?,
@@ -92,7 +114,7 @@ fn affine(step: &CurveStep, n: &Natural) -> [Natural; 4] {
 
 /// Checks the cheap conditions, and that a text with `long_numbers` of N's size in each step would
 /// fit the limit: a short file can imply a vast one. Says whether the chain ends below 2^64.
-fn survey(certificate: &Certificate, long_numbers: u64) -> Result<bool, Refusal> {
+fn survey(certificate: &Certificate, long_numbers: u64) -> Result<bool, ExportError> {
     let (mut bits, mut is_complete) = (0, certificate.number <= u64::MAX);
     for link in links(certificate) {
         let link = link?;

@@ -1,6 +1,6 @@
 //! The certificate of PARI/GP: the integer N, or a vector of steps `[N, t, s, a4, [x, y]]`.
 
-use super::{Refusal, affine, survey};
+use super::{ExportError, affine, survey};
 use ecpp_cert_format::{Certificate, Step};
 use ecpp_verifier::links;
 
@@ -12,9 +12,9 @@ pub fn can_hold(certificate: &Certificate) -> bool {
     certificate.steps.iter().all(is_curve)
 }
 
-pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
+pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     if !survey(certificate, 5)? {
-        return Err(Refusal::Incomplete(NAME));
+        return Err(ExportError::Incomplete(NAME));
     }
     if certificate.steps.is_empty() {
         return Ok(format!("{}\n", certificate.number));
@@ -25,7 +25,7 @@ pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
         let link = link?;
         let (Step::EvenOrder { curve: step, .. } | Step::PrimeOrder(step)) = link.step else {
             let reason = "it is an N-1 or N+1 step, and the format has only curves";
-            return Err(Refusal::CannotHold { format: NAME, step: link.position, reason });
+            return Err(ExportError::CannotHold { format: NAME, step: link.position, reason });
         };
         let (n, [a4, _, x, y]) = (&link.number, affine(step, &link.number));
         let separator = if link.position > 1 { ", " } else { "" };

@@ -1,6 +1,6 @@
 //! Primo's format 4, within what Primo's own checker insists on.
 
-use super::{Refusal, survey};
+use super::{ExportError, survey};
 use crate::arith::{balanced, inverse, residue};
 use ecpp_cert_format::internal::{Dialect, Label, judge_label, read};
 use ecpp_cert_format::{Certificate, Curve, Step};
@@ -10,9 +10,9 @@ use malachite::{Integer, Natural};
 
 const NAME: &str = "Primo";
 
-pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
+pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     if !survey(certificate, 2)? {
-        return Err(Refusal::Incomplete(NAME));
+        return Err(ExportError::Incomplete(NAME));
     }
     let (count, version) = (certificate.steps.len(), env!("CARGO_PKG_VERSION"));
     let mut text = format!(
@@ -23,7 +23,7 @@ pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
     text += &line("N", &(&certificate.number).into());
     for link in links(certificate) {
         let link = link?;
-        let fields = fields(&link).map_err(|reason| Refusal::CannotHold {
+        let fields = fields(&link).map_err(|reason| ExportError::CannotHold {
             format: NAME,
             step: link.position,
             reason,

@@ -1,13 +1,13 @@
-//! Workers on the ranks of an MPI job. Rank 0 coordinates, and each other rank is a member.
+//! Workers on the ranks of an MPI job. Rank 0 has the executor, and all others run tasks.
 
-use super::context::Tables;
-use super::dispatch::{Dispatcher, most_bits_on_rank_0};
+use super::context::Caches;
+use super::dispatch::{Dispatcher, MOST_BITS_ON_RANK_0};
 use super::mailbox::Mailbox;
-use super::messages::{Command, Packed, Reply};
-use super::stage::Kind;
+use super::messages::{Command, Reply};
+use super::task::{Decoder, Task};
 use super::threads::Threads;
-use super::workers::{Job, News, Order, Rank, Report, Workers};
-use super::{member, relay};
+use super::worker_rank;
+use super::workers::{Event, Rank, Report, Workers};
 use crate::Error;
 use malachite::Natural;
 use mpi::Threading;
@@ -20,25 +20,27 @@ use std::time::{Duration, Instant};
 
 struct Cluster {
     mailbox: Mailbox,
-    members: usize,
-    dispatcher: Dispatcher<Order>,
-    /// The stages of the orders that have left.
-    kinds: HashMap<u64, Kind>,
-    /// The ranks that keep each parcel, for as long as rank 0 does.
-    parcels: HashMap<u64, (Weak<Vec<Natural>>, Vec<Rank>)>,
-    tables: Tables,
+    /// Without rank 0.
+    ranks: usize,
+    dispatcher: Dispatcher<Task>,
+    stages: &'static [Decoder],
+    /// The name of the stage of each task that has left.
+    sent: HashMap<u64, &'static str>,
+    /// The ranks that keep each broadcast, for as long as rank 0 does.
+    broadcasts: HashMap<u64, (Weak<Vec<Natural>>, Vec<Rank>)>,
+    caches: Caches,
 }
 
 /// Runs `lead` on rank 0, and returns `None` on the others when it has ended.
 pub fn in_job<T>(
     threads: NonZeroUsize,
-    kinds: &[Kind],
+    stages: &'static [Decoder],
     lead: impl FnOnce(&mut dyn Workers) -> T,
 ) -> Result<Option<T>, Error> {
     let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
         .ok_or_else(|| Error::Internal("MPI is already initialised".into()))?;
     if granted < Threading::Funneled {
-        return Err(Error::File(
+        return Err(Error::Usage(
             "this MPI library allows no threads; use one with MPI_THREAD_FUNNELED or more".into(),
         ));
     }
@@ -47,14 +49,17 @@ pub fn in_job<T>(
     // After a panic here, finalising would wait for ranks that never stop. Exiting ends the job.
     let universe = std::mem::ManuallyDrop::new(universe);
     let result = if size == 1 {
-        Some(lead(&mut Threads::new(threads)))
+        let mut threads = Threads::new(threads);
+        let result = lead(&mut threads);
+        threads.leave();
+        Some(result)
     } else if rank == 0 {
-        let mut cluster = Cluster::gather(mailbox, size as usize - 1);
+        let mut cluster = Cluster::gather(mailbox, size as usize - 1, stages);
         let result = lead(&mut cluster);
         cluster.dismiss();
         Some(result)
     } else {
-        member::serve(mailbox, threads, kinds)?;
+        worker_rank::serve(mailbox, threads, stages)?;
         None
     };
     drop(std::mem::ManuallyDrop::into_inner(universe));
@@ -62,51 +67,63 @@ pub fn in_job<T>(
 }
 
 impl Cluster {
-    fn gather(mut mailbox: Mailbox, members: usize) -> Self {
-        let mut threads: Vec<(Rank, usize)> = (0..members).map(|_| mailbox.receive()).collect();
+    fn gather(mut mailbox: Mailbox, ranks: usize, stages: &'static [Decoder]) -> Self {
+        let mut threads: Vec<(Rank, usize)> = (0..ranks).map(|_| mailbox.receive()).collect();
         threads.sort_by_key(|(rank, _)| rank.0);
         let dispatcher = Dispatcher::new(threads.into_iter().map(|(_, count)| count));
-        let (kinds, parcels, tables) = Default::default();
-        Self { mailbox, members, dispatcher, kinds, parcels, tables }
+        let (sent, broadcasts, caches) = Default::default();
+        Self { mailbox, ranks, dispatcher, stages, sent, broadcasts, caches }
     }
 
     fn dismiss(mut self) {
-        (1..=self.members).for_each(|rank| self.mailbox.send(Rank(rank), &Command::Stop));
-        for _ in 0..self.members {
+        for rank in 1..=self.ranks {
+            self.mailbox.send(Rank(rank), &Command::Stop);
+        }
+        for _ in 0..self.ranks {
             while !matches!(self.mailbox.receive(), (_, Reply::Stopped)) {}
         }
         self.mailbox.close();
     }
 
+    /// Sends tasks to the ranks that have room for them.
     fn supply(&mut self) {
-        while let Some((rank, Order { id, task, saving, suspect })) = self.dispatcher.assign() {
-            for parcel in task.needed_parcels() {
-                let new = || (Arc::downgrade(parcel.numbers()), Vec::new());
-                let (_, keepers) = self.parcels.entry(parcel.id).or_insert_with(new);
-                let is_new = !keepers.contains(&rank);
-                keepers.extend(is_new.then_some(rank));
-                // The fault of a repeated task may be in the rank's copy.
-                if is_new || suspect.is_some() {
-                    let numbers = Packed(parcel.numbers().to_vec());
-                    self.mailbox.send(rank, &Command::Keep { parcel: parcel.id, numbers });
-                }
-            }
+        while let Some((rank, task)) = self.dispatcher.assign() {
+            self.send_broadcasts(&task, rank);
+            let Task { id, work, is_one_wave, saving, suspect, .. } = task;
             let interval = saving.as_ref().map(|saving| saving.interval);
-            for (key, note) in saving.into_iter().flat_map(|saving| saving.notes) {
-                self.mailbox.send(rank, &Command::Recall { key, note });
+            for (key, state) in saving.map(|saving| saving.states).unwrap_or_default() {
+                self.mailbox.send(rank, &Command::Resume(key, state));
             }
-            self.kinds.insert(id, task.kind());
-            let (stage, task) = (task.kind().name.into(), task.to_bytes().into());
-            self.mailbox.send(rank, &Command::Run { id, stage, task, interval, suspect });
+            self.sent.insert(id, work.kind().name);
+            let broadcasts = work.broadcasts().iter().map(|broadcast| broadcast.id).collect();
+            let (stage, work) = (work.kind().name.into(), work.to_bytes().into());
+            let run = Command::Run { id, stage, work, broadcasts, is_one_wave, interval, suspect };
+            self.mailbox.send(rank, &run);
         }
     }
 
-    fn forget_unused_parcels(&mut self) {
-        for (parcel, (_, keepers)) in self.parcels.extract_if(|_, (own, _)| own.strong_count() == 0)
-        {
-            keepers
-                .into_iter()
-                .for_each(|rank| self.mailbox.send(rank, &Command::Forget { parcel }));
+    fn send_broadcasts(&mut self, task: &Task, rank: Rank) {
+        for broadcast in task.work.broadcasts() {
+            let new = || (Arc::downgrade(broadcast.numbers()), Vec::new());
+            let (_, keepers) = self.broadcasts.entry(broadcast.id).or_insert_with(new);
+            let is_new = !keepers.contains(&rank);
+            if is_new {
+                keepers.push(rank);
+            }
+            // The fault of a repeated task may be in the rank's copy.
+            if is_new || task.suspect.is_some() {
+                let numbers = broadcast.numbers().to_vec();
+                self.mailbox.send(rank, &Command::Keep { broadcast: broadcast.id, numbers });
+            }
+        }
+    }
+
+    fn forget_unused_broadcasts(&mut self) {
+        let unused = self.broadcasts.extract_if(|_, (own, _)| own.strong_count() == 0);
+        for (broadcast, (_, keepers)) in unused {
+            for rank in keepers {
+                self.mailbox.send(rank, &Command::Forget { broadcast });
+            }
         }
     }
 }
@@ -117,48 +134,52 @@ impl Workers for Cluster {
     }
 
     fn processes(&self) -> usize {
-        self.members
+        self.ranks
     }
 
-    fn most_bits_in_place(&self, tasks: usize) -> u64 {
-        most_bits_on_rank_0(tasks)
+    fn most_bits_in_place(&self) -> u64 {
+        MOST_BITS_ON_RANK_0
     }
 
-    fn tables(&self) -> &Tables {
-        &self.tables
+    fn caches(&self) -> &Caches {
+        &self.caches
     }
 
-    fn submit(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        orders.into_iter().for_each(|order| self.dispatcher.push(order.route(), order));
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+        for task in tasks {
+            let activity = task.work.kind().activity;
+            match task.suspect {
+                Some(Rank(0)) => self.caches.clear(activity),
+                Some(rank) => self.mailbox.send(rank, &Command::ClearCaches(activity)),
+                None => {}
+            }
+            self.dispatcher.push(task.route(), task);
+        }
         self.supply();
-        self.forget_unused_parcels();
+        self.forget_unused_broadcasts();
         Ok(())
     }
 
-    fn abandon(&mut self, ids: Range<u64>) {
-        for rank in self.dispatcher.abandon(&ids) {
-            self.mailbox.send(rank, &Command::Abandon(ids.clone()));
+    fn cancel(&mut self, ids: Range<u64>) {
+        for rank in self.dispatcher.cancel(&ids) {
+            self.mailbox.send(rank, &Command::Cancel(ids.clone()));
         }
     }
 
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
         let start = Instant::now();
         loop {
-            if let Some((rank, Reply::News(id, news))) = self.mailbox.try_receive() {
-                let kind = self.kinds[&id];
-                if matches!(*news, News::Ended(..)) {
-                    self.kinds.remove(&id);
+            if let Some((rank, Reply::Report(id, event))) = self.mailbox.try_receive() {
+                let decoder = self.stages.iter().find(|decoder| decoder.name == self.sent[&id]);
+                if matches!(*event, Event::Ended(..)) {
+                    self.sent.remove(&id);
                     self.dispatcher.end(id);
                     self.supply();
                 }
-                let news = news.and_then(|bytes| (kind.decode_output)(&bytes));
-                return Some(Report { id, rank, news });
+                let event = event.and_then(|bytes| (decoder?.outputs)(&bytes));
+                return Some(Report { id, rank, event });
             }
-            self.mailbox.rest(timeout.checked_sub(start.elapsed())?);
+            std::thread::sleep(self.mailbox.pause().min(timeout.checked_sub(start.elapsed())?));
         }
-    }
-
-    fn side_by_side(&mut self, copies: usize, job: Job<'_>) {
-        relay::share(self, copies, job);
     }
 }

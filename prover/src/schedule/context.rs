@@ -1,21 +1,33 @@
-//! What a running task has around it.
+//! What a running task has around it: caches, a clock, and the thread that runs it.
 
 use super::statistics::{Activity, Times};
-use crate::arith::notes::{Notebook, Notes};
-use crate::arith::oversight::Overseer;
+use crate::store::{Monitor, States, TaskStates};
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-/// What the tasks of a process keep for later ones, one value of each type.
+type CacheMap = HashMap<(Activity, TypeId), Arc<dyn Any + Send + Sync>>;
+
+/// What the tasks of a process keep for later ones: for each activity, one value of each type.
 #[derive(Default)]
-pub struct Tables(Mutex<HashMap<TypeId, Arc<dyn Any + Send + Sync>>>);
+pub struct Caches(Mutex<CacheMap>);
+
+impl Caches {
+    fn lock(&self) -> MutexGuard<'_, CacheMap> {
+        self.0.lock().expect("nothing panics under this lock")
+    }
+
+    /// For when a task has gone wrong, perhaps because of them.
+    pub fn clear(&self, activity: Activity) {
+        self.lock().retain(|&(owner, _), _| owner != activity);
+    }
+}
 
 /// The thread that runs a task.
-pub trait Seat {
-    fn is_abandoned(&self) -> bool {
+pub trait Runner {
+    fn is_cancelled(&self) -> bool {
         false
     }
 
@@ -24,70 +36,79 @@ pub trait Seat {
         Duration::ZERO
     }
 
-    /// This thread, and its share of the idle ones.
-    fn threads(&self) -> usize {
-        1
-    }
-
-    fn hand_in(&self, _notes: Notes) {}
+    fn send(&self, _states: States) {}
 }
 
-/// The coordinator's own thread.
+/// The executor's own thread.
 pub struct InPlace;
 
-impl Seat for InPlace {}
+impl Runner for InPlace {}
 
 pub struct Context<'a> {
-    seat: &'a dyn Seat,
-    tables: &'a Tables,
-    notebook: Option<RefCell<Notebook>>,
+    runner: &'a dyn Runner,
+    caches: &'a Caches,
+    states: Option<RefCell<TaskStates>>,
+    /// What the task is doing, and since when, were it not for its pauses.
+    current: Cell<(Activity, Instant)>,
     times: RefCell<Times>,
-    paused: Cell<Duration>,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(seat: &'a dyn Seat, tables: &'a Tables, notebook: Option<Notebook>) -> Self {
-        let (times, paused) = Default::default();
-        Self { seat, tables, notebook: notebook.map(RefCell::new), times, paused }
+    pub fn new(
+        runner: &'a dyn Runner,
+        caches: &'a Caches,
+        activity: Activity,
+        states: Option<TaskStates>,
+    ) -> Self {
+        let (states, current) = (states.map(RefCell::new), Cell::new((activity, Instant::now())));
+        Self { runner, caches, states, current, times: RefCell::default() }
     }
 
-    pub fn table<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
-        let mut tables = self.tables.0.lock().expect("nothing panics under this lock");
-        let table = tables.entry(TypeId::of::<T>()).or_insert_with(|| Arc::new(T::default()));
-        table.clone().downcast().expect("it is filed under its type")
+    pub fn cache<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
+        let (mut caches, key) = (self.caches.lock(), (self.current.get().0, TypeId::of::<T>()));
+        let cache = caches.entry(key).or_insert_with(|| Arc::new(T::default()));
+        cache.clone().downcast().expect("it is filed under its type")
     }
 
-    pub fn measure<T>(&self, activity: Activity, work: impl FnOnce() -> T) -> T {
-        let (start, paused) = (Instant::now(), self.paused.get());
+    /// Counts the time of this work for another activity than that of the stage.
+    pub fn during<T>(&self, activity: Activity, work: impl FnOnce() -> T) -> T {
+        let outer = self.switch_to(activity);
         let result = work();
-        self.times.borrow_mut()[activity] +=
-            start.elapsed().saturating_sub(self.paused.get() - paused);
+        self.switch_to(outer);
         result
     }
 
+    /// Returns the activity so far.
+    fn switch_to(&self, activity: Activity) -> Activity {
+        let now = Instant::now();
+        let (ended, since) = self.current.replace((activity, now));
+        self.times.borrow_mut()[ended] += now - since;
+        ended
+    }
+
     pub fn into_times(self) -> Times {
+        self.switch_to(self.current.get().0);
         self.times.into_inner()
     }
 }
 
-impl Overseer for Context<'_> {
-    fn goes_on(&self) -> bool {
-        self.paused.set(self.paused.get() + self.seat.give_way());
-        !self.seat.is_abandoned()
-    }
-
-    fn threads(&self) -> usize {
-        self.seat.threads()
-    }
-
-    fn notebook(&self) -> Option<&RefCell<Notebook>> {
-        self.notebook.as_ref()
-    }
-
-    fn hand_in(&self, notes: Notes) {
-        // What an abandoned task notes is meaningless.
-        if !self.seat.is_abandoned() {
-            self.seat.hand_in(notes);
+impl Monitor for Context<'_> {
+    fn pause(&self) {
+        let paused = self.runner.give_way();
+        if !paused.is_zero() {
+            self.current.update(|(activity, since)| (activity, since + paused));
         }
+        // This is no panic, and prints nothing. A program that cannot unwind lets the task finish.
+        if cfg!(panic = "unwind") && self.runner.is_cancelled() {
+            std::panic::resume_unwind(Box::new("cancelled"));
+        }
+    }
+
+    fn states(&self) -> Option<&RefCell<TaskStates>> {
+        self.states.as_ref()
+    }
+
+    fn send(&self, states: States) {
+        self.runner.send(states);
     }
 }

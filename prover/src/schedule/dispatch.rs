@@ -1,7 +1,8 @@
 //! The rules for which task runs next, and on which rank.
 
-use super::stage::{Home, Priority};
+use super::stage::Priority;
 use super::workers::Rank;
+use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
@@ -9,7 +10,17 @@ use std::ops::Range;
 /// of the work, so they are never short of it.
 const THREADS_FOR_EACH_KEPT: usize = 8;
 
-/// What the rules know about an order.
+/// Up to this size of N, a task takes about as long as a message and its answer.
+pub const MOST_BITS_ON_RANK_0: u64 = 700;
+
+/// Tasks with the same home use the same large cache, so they should go to the same ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Home {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// What the rules know about a task.
 #[derive(Clone, Copy, Debug)]
 pub struct Route {
     pub id: u64,
@@ -68,14 +79,14 @@ impl<T> Queue<T> {
     }
 }
 
-/// The orders that a rank has and has not yet ended.
+/// The tasks that a rank has and has not yet ended.
 struct Load {
     threads: usize,
     urgent: usize,
     others: usize,
 }
 
-/// Shares the orders among the ranks from 1.
+/// Shares the tasks among the ranks from 1.
 pub struct Dispatcher<T> {
     queue: Queue<T>,
     loads: Vec<Load>,
@@ -96,7 +107,7 @@ impl<T> Dispatcher<T> {
         self.queue.push(route, item);
     }
 
-    /// The next order that should leave, and its rank.
+    /// The next task that should leave, and its rank.
     pub fn assign(&mut self) -> Option<(Rank, T)> {
         let (index, line, position) = self.choose()?;
         let (route, item) = self.queue.0[line].remove(position)?;
@@ -109,12 +120,12 @@ impl<T> Dispatcher<T> {
     /// The index of a load, a line of the queue, and a position in it.
     fn choose(&self) -> Option<(usize, usize, usize)> {
         let ranks = self.loads.len();
-        // Of the ranks that may take the order, the one with the most idle threads.
+        // Of the ranks that may take the task, the one with the most idle threads.
         let best = |route: &Route, may_take: &dyn Fn(usize, &Load) -> bool| {
             let is_trusted = |index| ranks == 1 || route.suspect != Some(Rank(index + 1));
             let able = self.loads.iter().enumerate();
             let able = able.filter(|&(index, load)| may_take(index, load) && is_trusted(index));
-            able.min_by_key(|(_, load)| (load.urgent >= load.threads, -load.idle())).map(|(i, _)| i)
+            able.min_by_key(|(_, load)| -load.idle()).map(|(i, _)| i)
         };
         let urgent = &self.queue.0[Priority::Urgent as usize];
         let with_homes = urgent.iter().take(2 * ranks);
@@ -128,20 +139,10 @@ impl<T> Dispatcher<T> {
                 return Some((index, Priority::Urgent as usize, position));
             }
         }
-        // One order waits at a busy rank, to hide the delay of messages, while all can have one.
-        let ahead = usize::from(urgent.len() >= ranks);
-        // A stage that fits the threads is better off waiting here, for whichever is free first.
-        let has_more_waves =
-            urgent.get(self.threads() - 1).is_some_and(|(last, _)| last.is_one_wave);
-        self.queue.0.iter().enumerate().find_map(|(line, orders)| {
-            let (route, _) = orders.front()?;
+        self.queue.0.iter().enumerate().find_map(|(line, tasks)| {
+            let (route, _) = tasks.front()?;
             let has_room = |_, load: &Load| match route.priority {
-                Priority::Urgent
-                    if route.home.is_some() || route.is_one_wave && !has_more_waves =>
-                {
-                    load.urgent < load.threads
-                }
-                Priority::Urgent => load.urgent < load.threads + ahead,
+                Priority::Urgent => load.urgent < load.threads,
                 _ => load.idle() > 0,
             };
             Some((best(route, &has_room)?, line, 0))
@@ -154,8 +155,8 @@ impl<T> Dispatcher<T> {
         }
     }
 
-    /// Drops the orders that have not left, and returns the ranks that have others.
-    pub fn abandon(&mut self, ids: &Range<u64>) -> Vec<Rank> {
+    /// Drops the tasks that have not left, and returns the ranks that have others.
+    pub fn cancel(&mut self, ids: &Range<u64>) -> Vec<Rank> {
         self.queue.remove(ids);
         let placed = self.placed.iter().filter(|(id, _)| ids.contains(*id));
         let mut ranks: Vec<_> = placed.map(|(_, &(rank, _))| rank).collect();
@@ -173,11 +174,4 @@ impl Load {
     fn count(&mut self, priority: Priority) -> &mut usize {
         if priority == Priority::Urgent { &mut self.urgent } else { &mut self.others }
     }
-}
-
-/// The size of N up to which a stage of so many tasks stays on rank 0.
-pub fn most_bits_on_rank_0(tasks: usize) -> u64 {
-    // A stage of one task gains nothing from travelling, but signals must be answered promptly.
-    // Up to the lower size, any task takes about as long as a message and its answer.
-    if tasks == 1 { 4000 } else { 700 }
 }

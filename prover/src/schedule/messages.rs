@@ -1,7 +1,8 @@
-//! What rank 0 and the other ranks tell each other. Tasks and outputs travel encoded.
+//! What rank 0 and the other ranks tell each other. Batches and their results travel encoded.
 
-use super::workers::{News, Rank};
-use crate::arith::notes::{Key, Note};
+use super::statistics::Activity;
+use super::workers::{Event, Rank};
+use crate::store::{Key, State};
 use malachite::Natural;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -10,35 +11,34 @@ use std::time::Duration;
 #[derive(Serialize, Deserialize)]
 pub enum Command {
     Keep {
-        parcel: u64,
-        numbers: Packed,
+        broadcast: u64,
+        #[serde(with = "crate::store::packed")]
+        numbers: Vec<Natural>,
     },
     Forget {
-        parcel: u64,
+        broadcast: u64,
     },
-    /// One of the notes of the next order. Together they may not fit a message.
-    Recall {
-        key: Key,
-        note: Note,
-    },
+    /// One of the saved states of the next task. Together they may not fit a message.
+    Resume(Key, State),
     Run {
         id: u64,
         stage: String,
-        task: Bytes,
+        work: Bytes,
+        broadcasts: Vec<u64>,
+        is_one_wave: bool,
         interval: Option<Duration>,
         suspect: Option<Rank>,
     },
-    Abandon(Range<u64>),
+    Cancel(Range<u64>),
+    /// A task has gone wrong on this rank.
+    ClearCaches(Activity),
     Stop,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
-    News(u64, Box<News<Bytes>>),
+    Report(u64, Box<Event<Bytes>>),
     Stopped,
 }
 
 pub type Bytes = serde_bytes::ByteBuf;
-
-#[derive(Serialize, Deserialize)]
-pub struct Packed(#[serde(with = "crate::arith::packed")] pub Vec<Natural>);

@@ -1,28 +1,28 @@
-//! Runs any stage on threads or MPI ranks, repeats it if it goes wrong, and times it.
+//! The executor, and the threads or MPI ranks that work for it. No mathematics.
 
+mod attempts;
+pub mod broadcast;
+pub mod client;
 #[cfg(feature = "mpi")]
 pub mod cluster;
 pub mod context;
-pub mod coordinator;
+pub mod cutting;
 pub mod dispatch;
-#[cfg(any(feature = "mpi", all(test, target_os = "linux")))]
-mod doorbell;
-pub mod host;
+pub mod executor;
+pub mod grid;
 #[cfg(feature = "mpi")]
 mod mailbox;
 #[cfg(feature = "mpi")]
-mod member;
-#[cfg(feature = "mpi")]
 mod messages;
-mod open;
 #[cfg(feature = "mpi")]
 mod outbox;
-pub mod parcel;
-#[cfg(feature = "mpi")]
-mod relay;
+pub mod results;
 pub mod stage;
 pub mod statistics;
+pub mod task;
 #[cfg(test)]
 mod tests;
 pub mod threads;
+#[cfg(feature = "mpi")]
+mod worker_rank;
 pub mod workers;

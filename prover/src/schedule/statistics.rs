@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use std::ops::{AddAssign, Index, IndexMut};
 use std::time::Duration;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Activity {
-    /// Listing and rating discriminants, and the rest of the coordinator's own work.
+    /// Listing and rating discriminants, and the rest of the executor's own work.
     Discriminants,
     SquareRoots,
     Cornacchia,
@@ -51,6 +51,8 @@ impl IndexMut<Activity> for Times {
 
 impl AddAssign<&Times> for Times {
     fn add_assign(&mut self, other: &Times) {
-        self.0.iter_mut().zip(other.0).for_each(|(sum, time)| *sum += time);
+        for (sum, time) in self.0.iter_mut().zip(other.0) {
+            *sum += time;
+        }
     }
 }

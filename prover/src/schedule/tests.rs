@@ -1,26 +1,31 @@
+use super::client::{BackgroundTask, Client};
 use super::context::Context;
-use super::coordinator::Coordinator;
-use super::dispatch::{Dispatcher, Queue, Route};
-use super::host::Host;
-use super::stage::{Home, Judgement, Output, Priority, Stage};
+use super::dispatch::{Dispatcher, Home, Queue, Route};
+use super::executor::Executor;
+use super::stage::{Cost, Priority, Stage, Verdict};
+use super::statistics::Activity;
+use super::task::{Outputs, Task, outputs_of};
 use super::threads::Threads;
-use super::workers::{Order, Rank, new_ids};
+use super::workers::Rank;
 use crate::Error;
-use crate::arith::notes::{Key, Note, Notebook, erasing};
-use crate::arith::oversight::Overseer;
+use crate::store::{Change, Key, LongLoop, Monitor, SavedWork};
+use malachite::Natural;
 use serde::{Deserialize, Serialize};
-use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+const BITS: u64 = 10_000;
+
 struct Listener {
     warnings: Vec<String>,
-    orders: Vec<Order>,
-    notebook: Notebook,
+    tasks: Vec<BackgroundTask>,
+    received: Vec<Outputs>,
+    work: SavedWork,
 }
 
-impl Host for Listener {
-    fn look(&mut self) -> Result<(), Error> {
+impl Client for Listener {
+    fn poll(&mut self) -> Result<(), Error> {
         Ok(())
     }
 
@@ -28,89 +33,116 @@ impl Host for Listener {
         self.warnings.push(message.into());
     }
 
-    fn bits(&self) -> u64 {
-        u64::MAX
+    fn saved_work(&mut self) -> &mut SavedWork {
+        &mut self.work
     }
 
-    fn notebook(&mut self) -> &mut Notebook {
-        &mut self.notebook
+    fn background_tasks(&mut self, _: usize) -> Vec<BackgroundTask> {
+        std::mem::take(&mut self.tasks)
     }
 
-    fn interval_within_tasks(&self) -> Option<Duration> {
-        self.notebook.interval()
+    fn receive(&mut self, _: u64, outputs: Outputs, _: Rank) {
+        self.received.push(outputs);
     }
+}
 
-    fn orders(&mut self, _: usize) -> Vec<Order> {
-        std::mem::take(&mut self.orders)
-    }
+fn scope() -> Key {
+    Key::of("a scope", [])
+}
 
-    fn receive(&mut self, _: u64, _: Output, _: Rank) {
-        panic!("an endless task has ended");
-    }
+fn threads(count: usize) -> Threads {
+    Threads::new(count.try_into().unwrap())
+}
+
+/// It has started these tasks in the background.
+fn executor(threads: &mut Threads, tasks: Vec<Task>) -> Executor<'_, Listener> {
+    let tasks =
+        tasks.into_iter().map(|task| BackgroundTask { task, bits: BITS, scopes: vec![scope()] });
+    let work = SavedWork::new(Some(Duration::ZERO));
+    let listener = Listener { warnings: vec![], tasks: tasks.collect(), received: vec![], work };
+    let mut executor = Executor::new(listener, threads);
+    executor.focus_on(BITS, scope());
+    executor.start_background().unwrap();
+    executor
+}
+
+fn run<'a, 'b>(executor: &'b mut Executor<'a, Listener>) -> &'b mut Executor<'a> {
+    executor
 }
 
 /// Gives the outputs of its script in turn: 0 is a panic, 1 is wrong, and 2 and 3 are doubtful.
+/// Each attempt leaves a mark in its cache, and must find none there.
 #[derive(Serialize, Deserialize)]
-struct Scripted(Vec<u8>, AtomicUsize);
+struct Scripted(Vec<u8>, #[serde(skip)] AtomicUsize);
 
 impl Stage for Scripted {
     const NAME: &str = "the script";
+    const ACTIVITY: Activity = Activity::Roots;
+    type Item = ();
     type Output = u8;
 
-    fn run(&self, _: &Context<'_>) -> u8 {
+    fn compute(&self, _: &[()], context: &Context<'_>) -> Vec<u8> {
+        assert_eq!(context.cache::<AtomicUsize>().fetch_add(1, Relaxed), 0);
         let output = self.0[self.1.fetch_add(1, Relaxed)];
-        if output == 0 { std::panic::resume_unwind(Box::new(())) } else { output }
+        if output == 0 { std::panic::resume_unwind(Box::new(())) } else { vec![output] }
     }
 
-    fn judge(&self, &output: &u8) -> Judgement {
-        Judgement::of(output > 1).doubted_if(output < 4)
+    fn cost(&self) -> Cost {
+        Cost::Long
+    }
+
+    fn check(&self, (): &(), &output: &u8) -> Verdict {
+        Verdict::wrong_unless(output > 1).max(Verdict::doubtful_unless(output > 3))
     }
 }
 
-static ENDLESS_TASKS: AtomicUsize = AtomicUsize::new(0);
-
-#[derive(Serialize, Deserialize)]
-struct Endless;
+/// Counts the tasks that have started.
+#[derive(Default, Serialize, Deserialize)]
+struct Endless(AtomicUsize);
 
 impl Stage for Endless {
     const NAME: &str = "the endless task";
+    const ACTIVITY: Activity = Activity::Points;
     const PRIORITY: Priority = Priority::Last;
+    type Item = ();
     type Output = ();
 
-    fn run(&self, context: &Context<'_>) {
-        ENDLESS_TASKS.fetch_add(1, Relaxed);
-        while context.goes_on() {
+    fn compute(&self, _: &[()], context: &Context<'_>) -> Vec<()> {
+        self.0.fetch_add(1, Relaxed);
+        loop {
+            context.pause();
             std::thread::yield_now();
         }
     }
 
-    fn judge(&self, (): &()) -> Judgement {
-        Judgement::Sound
+    fn cost(&self) -> Cost {
+        Cost::Long
+    }
+
+    fn check(&self, (): &(), (): &()) -> Verdict {
+        Verdict::Plausible
     }
 }
 
 /// The output that is believed, and the number of warnings.
 fn believed(script: &[u8], endless: usize) -> Option<(u8, usize)> {
-    let orders = new_ids(endless).map(|id| Order::new(id, Endless)).collect();
-    let host =
-        Listener { warnings: vec![], orders, notebook: Notebook::new(Default::default(), None) };
-    let workers = &mut Threads::new(2.try_into().unwrap());
-    let (mut coordinator, mut last) = (Coordinator::new(host, workers), None);
-    coordinator.serve_host().unwrap();
-    while ENDLESS_TASKS.load(Relaxed) < endless {
-        coordinator.wait().unwrap();
+    let (stage, mut threads) = (Arc::new(Endless::default()), threads(2));
+    let tasks = (0..endless).map(|_| Task::new(stage.clone(), vec![()])).collect();
+    let mut executor = executor(&mut threads, tasks);
+    while stage.0.load(Relaxed) < endless {
+        executor.wait().unwrap();
     }
-    let take = |output, _: &mut Notebook| {
-        last = Some(output);
-        ControlFlow::Continue(())
-    };
-    coordinator.run_each(vec![Scripted(script.into(), 0.into())], take).ok()?;
-    assert!(coordinator.host.warnings.iter().all(|warning| warning.contains("rank 0")));
-    Some((last?, coordinator.host.warnings.len()))
+    let outputs = run(&mut executor).map(Scripted(script.into(), 0.into()), vec![()]).ok()?;
+    let warnings = std::mem::take(&mut executor.client.warnings);
+    assert!(warnings.iter().all(|warning| warning.contains("rank 0")));
+    drop(executor);
+    drop(threads);
+    assert_eq!(Arc::strong_count(&stage), 1, "a task has outlived its threads");
+    Some((outputs[0], warnings.len()))
 }
 
 #[test]
-fn a_failed_task_runs_again_and_a_doubt_needs_agreement() {
+fn a_failed_task_runs_again_with_empty_caches_and_a_doubt_needs_agreement() {
     assert_eq!(believed(&[7], 0), Some((7, 0)));
     assert_eq!(believed(&[0, 1, 7], 0), Some((7, 2)));
     assert_eq!(believed(&[2, 2], 0), Some((2, 0)));
@@ -119,50 +151,93 @@ fn a_failed_task_runs_again_and_a_doubt_needs_agreement() {
     assert_eq!(believed(&[0, 1, 0, 1, 0, 7], 0), None);
 }
 
-/// Hands in a note, and then panics. It tells whether it had that note from the start.
+#[test]
+fn an_urgent_task_runs_although_phase_2_holds_every_thread() {
+    assert_eq!(believed(&[7], 2), Some((7, 0)));
+}
+
+/// Saves a state, and then panics. The next time it tells whether it had that state from the start.
 #[derive(Serialize, Deserialize)]
 struct Forgetful(AtomicUsize);
 
 impl Stage for Forgetful {
     const NAME: &str = "the forgetful task";
+    const ACTIVITY: Activity = Activity::Roots;
+    const PRIORITY: Priority = Priority::Last;
+    type Item = ();
     type Output = bool;
 
-    fn run(&self, context: &Context<'_>) -> bool {
-        let key = Key::of("a note", []);
+    fn compute(&self, _: &[()], context: &Context<'_>) -> Vec<bool> {
+        let long_loop = LongLoop::<Natural>::new(context, "a loop", &[]);
         if self.0.fetch_add(1, Relaxed) == 0 {
-            context.note(key, Note { done: 1, values: Vec::new() });
+            long_loop.save(1, &[]);
             std::panic::resume_unwind(Box::new(()));
         }
-        context.recall(&key).is_some()
+        vec![long_loop.resume().is_some()]
     }
 
-    fn judge(&self, _: &bool) -> Judgement {
-        Judgement::Sound
+    fn cost(&self) -> Cost {
+        Cost::Long
     }
 
-    fn folder(&self) -> Option<Key> {
-        Some(Key::of("a folder", []))
+    fn check(&self, (): &(), _: &bool) -> Verdict {
+        Verdict::Plausible
     }
 }
 
 #[test]
-fn the_notes_of_a_task_that_went_wrong_are_erased_before_it_runs_again() {
-    let notebook = Notebook::new(Default::default(), Some(Duration::ZERO));
-    let host = Listener { warnings: vec![], orders: vec![], notebook };
-    let (workers, task) = (&mut Threads::new(2.try_into().unwrap()), Forgetful(0.into()));
-    let (mut coordinator, folder) = (Coordinator::new(host, workers), task.folder().unwrap());
-    let ticket = coordinator.start(vec![task]).unwrap().remove(0);
-    while coordinator.host.warnings.is_empty() {
-        coordinator.wait().unwrap();
+fn the_states_of_a_task_that_went_wrong_are_discarded_before_it_runs_again() {
+    let (threads, task) = (&mut threads(1), Task::new(Arc::new(Forgetful(0.into())), vec![()]));
+    let Listener { received, work, .. } = &mut executor(threads, vec![task]).client;
+    assert_eq!(outputs_of::<Forgetful>(received.remove(0)), [false]);
+    assert!(matches!(work.take_changes()[..], [(_, Change::Discard)]));
+}
+
+/// Squares its items, and counts them.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Square(#[serde(skip)] Arc<AtomicUsize>);
+
+impl Stage for Square {
+    const NAME: &str = "a square";
+    const ACTIVITY: Activity = Activity::Roots;
+    type Item = u64;
+    type Output = u64;
+
+    fn compute(&self, items: &[u64], _: &Context<'_>) -> Vec<u64> {
+        self.0.fetch_add(items.len(), Relaxed);
+        items.iter().map(|item| item * item).collect()
     }
-    assert_eq!(coordinator.host.notebook.folder(folder), erasing([Key::of("a note", [])]));
-    assert!(!coordinator.output(ticket).unwrap());
-    assert!(coordinator.host.notebook.folder(folder).is_empty());
+
+    fn cost(&self) -> Cost {
+        Cost::Microseconds(1000.0)
+    }
+
+    fn check(&self, item: &u64, square: &u64) -> Verdict {
+        Verdict::wrong_unless(square % 2 == item % 2)
+    }
 }
 
 #[test]
-fn an_urgent_task_runs_although_phase_2_holds_every_thread() {
-    assert_eq!(believed(&[7], 2), Some((7, 0)));
+fn saved_results_serve_any_number_of_workers_unless_they_are_lost_or_wrong() {
+    let items: Vec<_> = (0..960).collect();
+    let (first_threads, wanted) = (&mut threads(3), Vec::from_iter(items.iter().map(|x| x * x)));
+    let mut first = executor(first_threads, vec![]);
+    let found = run(&mut first).position(Square::default(), items.clone(), |&x| x == 400 * 400);
+    assert_eq!(found.unwrap(), Some(400));
+
+    let (stage, second_threads) = (Square::default(), &mut threads(7));
+    let mut second = executor(second_threads, vec![]);
+    // There are six tasks of 80 items. One is lost, and one has an odd square of an even number.
+    for (index, (scope, mut change)) in first.client.work.take_changes().into_iter().enumerate() {
+        match (index, &mut change) {
+            (0, Change::Results { bytes, .. }) => bytes[1] = 1,
+            (2, _) => continue,
+            _ => {}
+        }
+        second.client.work.replay(scope, change);
+    }
+    assert_eq!(run(&mut second).map(stage.clone(), items).unwrap(), wanted);
+    assert_eq!(stage.0.load(Relaxed), 960 - 4 * 80);
 }
 
 fn route(id: u64, priority: Priority) -> Route {
@@ -186,36 +261,22 @@ fn assigned(dispatcher: &mut Dispatcher<u64>, routes: &[Route]) -> Vec<(usize, u
 }
 
 #[test]
-fn urgent_orders_go_to_idle_ranks_first_and_then_past_phase_2() {
+fn urgent_tasks_go_to_idle_ranks_first_and_then_past_phase_2() {
     let dispatcher = &mut Dispatcher::new([1, 1]);
     assert_eq!(assigned(dispatcher, &[route(0, Priority::Last)]), [(1, 0)]);
     let more = [route(1, Priority::Last), route(2, Priority::Urgent), route(3, Priority::Urgent)];
     assert_eq!(assigned(dispatcher, &more), [(2, 2), (1, 3)]);
-    assert_eq!(dispatcher.abandon(&(3..4)), [Rank(1)]);
+    assert_eq!(dispatcher.cancel(&(3..4)), [Rank(1)]);
     dispatcher.end(2);
     assert_eq!(assigned(dispatcher, &[route(4, Priority::Soon)]), [(2, 4)]);
 }
 
 #[test]
-fn a_stage_of_one_wave_does_not_queue_at_the_rank_that_is_free_first() {
-    let root = |id| Route { is_one_wave: true, ..route(id, Priority::Urgent) };
-    let dispatcher = &mut Dispatcher::new([2, 2]);
-    let tests = [0, 1, 2, 3].map(|id| route(id, Priority::Urgent));
-    assert_eq!(assigned(dispatcher, &tests), [(1, 0), (2, 1), (1, 2), (2, 3)]);
-    [0, 2].into_iter().for_each(|id| dispatcher.end(id));
-    assert_eq!(assigned(dispatcher, &[4, 5, 6, 7].map(root)), [(1, 4), (1, 5)]);
-    [1, 3].into_iter().for_each(|id| dispatcher.end(id));
-    assert_eq!(assigned(dispatcher, &[]), [(2, 6), (2, 7)]);
-    // With further waves to come, one waits at each rank.
-    assert_eq!(assigned(dispatcher, &[8, 9, 10, 11, 12].map(root)), [(1, 8), (2, 9)]);
-}
-
-#[test]
-fn an_order_goes_home_and_avoids_its_suspect() {
+fn a_task_goes_home_and_avoids_its_suspect() {
     let at_home =
         |id, index| Route { home: Some(Home { index, count: 3 }), ..route(id, Priority::Urgent) };
-    let orders = [at_home(0, 2), at_home(1, 2), at_home(2, 0)];
-    assert_eq!(assigned(&mut Dispatcher::new([1; 3]), &orders), [(3, 0), (1, 2), (2, 1)]);
+    let tasks = [at_home(0, 2), at_home(1, 2), at_home(2, 0)];
+    assert_eq!(assigned(&mut Dispatcher::new([1; 3]), &tasks), [(3, 0), (1, 2), (2, 1)]);
     let repeated = [Route { suspect: Some(Rank(1)), ..route(0, Priority::Urgent) }];
     assert_eq!(assigned(&mut Dispatcher::new([8, 1]), &repeated), [(2, 0)]);
     assert_eq!(assigned(&mut Dispatcher::new([1]), &repeated), [(1, 0)]);

@@ -5,8 +5,8 @@
 //! `unsafe` call of a kernel below.
 #![allow(unsafe_code)]
 
+use super::buffers::{Buffer, Buffers};
 use super::limbs::Layout;
-use super::pool::{Buffer, Pool};
 use super::{Demand, Lanes, Pair};
 use crate::arith::{digits, residue};
 use malachite::Natural;
@@ -48,8 +48,8 @@ impl Limb {
 pub struct Numbers(Buffer<Limb>);
 
 impl Numbers {
-    fn new(pool: &Pool<Limb>, width: u32, values: &[Natural], sign: f64) -> Self {
-        let mut numbers = Self(pool.blank());
+    fn new(buffers: &Buffers<Limb>, width: u32, values: &[Natural], sign: f64) -> Self {
+        let mut numbers = Self(buffers.blank());
         for (lane, value) in values.iter().enumerate() {
             for (limb, digit) in numbers.limbs_mut().iter_mut().zip(digits::balanced(value, width))
             {
@@ -72,7 +72,7 @@ impl Numbers {
 pub struct Avx2 {
     layout: Layout,
     moduli: Vec<Natural>,
-    pool: Pool<Limb>,
+    buffers: Buffers<Limb>,
     minus_modulus: Numbers,
     reciprocal: Numbers,
     accumulator: RefCell<Vec<Limb>>,
@@ -93,14 +93,14 @@ impl Avx2 {
         let layout = Layout::for_bits(moduli.iter().map(|n| n.significant_bits()).max()?);
         let (multiples, reciprocals): (Vec<_>, Vec<_>) =
             moduli.iter().map(|n| layout.modulus_and_reciprocal(n)).unzip();
-        let pool = |count: usize| Pool::new(Limb::default(), count + 2 * PAD);
+        let buffers = |count: usize| Buffers::new(Limb::default(), count + 2 * PAD);
         let Layout { width, count } = layout;
         Some(Self {
             layout,
             moduli: moduli.iter().map(|&n| n.clone()).collect(),
-            pool: pool(count),
-            minus_modulus: Numbers::new(&pool(count), width, &multiples, -1.0),
-            reciprocal: Numbers::new(&pool(count + 1), width, &reciprocals, 1.0),
+            buffers: buffers(count),
+            minus_modulus: Numbers::new(&buffers(count), width, &multiples, -1.0),
+            reciprocal: Numbers::new(&buffers(count + 1), width, &reciprocals, 1.0),
             accumulator: vec![Limb::default(); (2 * count).next_multiple_of(BLOCK)].into(),
             quotient: vec![Limb::default(); count + 2].into(),
         })
@@ -122,7 +122,7 @@ impl Lanes for Avx2 {
     type Residues = Numbers;
 
     fn load(&self, values: &[Natural]) -> Numbers {
-        Numbers::new(&self.pool, self.layout.width, values, 1.0)
+        Numbers::new(&self.buffers, self.layout.width, values, 1.0)
     }
 
     fn store(&self, residues: &Numbers) -> Vec<Natural> {
@@ -131,7 +131,7 @@ impl Lanes for Avx2 {
         self.moduli.iter().enumerate().map(value).collect()
     }
 
-    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Numbers) -> Numbers {
+    fn gather<'a>(&self, source: &dyn Fn(usize) -> &'a Numbers) -> Numbers {
         let mut result = source(0).clone();
         for lane in 1..self.moduli.len() {
             for (limb, from) in result.limbs_mut().iter_mut().zip(source(lane).limbs()) {
@@ -142,7 +142,7 @@ impl Lanes for Avx2 {
     }
 
     fn combine(&self, j: i8, a: &Numbers, k: i8, b: &Numbers) -> Numbers {
-        let mut result = Numbers(self.pool.take());
+        let mut result = Numbers(self.buffers.take());
         // SAFETY: `self` exists, so the processor has the features.
         unsafe { combine(self.layout.width, result.limbs_mut(), j, a.limbs(), k, b.limbs()) };
         result
@@ -150,7 +150,7 @@ impl Lanes for Avx2 {
 
     fn sum_of_products(&self, doubled: &[Pair<'_, Self>], single: &[Pair<'_, Self>]) -> Numbers {
         let (width, sum) = (self.layout.width, &mut *self.accumulator.borrow_mut());
-        let mut result = Numbers(self.pool.take());
+        let mut result = Numbers(self.buffers.take());
         // SAFETY: `self` exists, so the processor has the features.
         unsafe {
             for (index, &(a, b)) in doubled.iter().chain(doubled).chain(single).enumerate() {

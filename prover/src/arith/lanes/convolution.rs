@@ -1,27 +1,28 @@
 //! The spectra of a number modulo R and Q, their sums of products, and the way back to digits.
 
+use super::buffers::{Buffer, Buffers};
 use super::carry::{ByDigit, Unweighted, Weights, normalise};
-use super::pool::{Buffer, OfThread, Pool};
 use super::shape::Shape;
 use crate::arith::digits;
 use crate::arith::transform::{Pointwise, Row, Transform, formula};
 use fearless_simd::prelude::*;
 use malachite::{Integer, Natural};
+use std::cell::OnceCell;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::rc::Rc;
 
-pub type Rows<S> = Buffer<Row<S>, OfThread>;
-type Factors<'a, S> = (&'a Arc<Number<S>>, &'a Arc<Number<S>>);
+pub type Rows<S> = Buffer<Row<S>>;
+type Factors<'a, S> = (&'a Rc<Number<S>>, &'a Rc<Number<S>>);
 
 /// x·R, with its spectra modulo R and Q once a product has needed them.
 #[derive(Clone)]
 pub struct Number<S: Simd> {
     pub digits: Rows<S>,
-    pub spectra: OnceLock<[Rows<S>; 2]>,
+    pub spectra: OnceCell<[Rows<S>; 2]>,
 }
 
-pub fn number<S: Simd>(digits: Rows<S>) -> Arc<Number<S>> {
-    Arc::new(Number { digits, spectra: OnceLock::new() })
+pub fn number<S: Simd>(digits: Rows<S>) -> Rc<Number<S>> {
+    Rc::new(Number { digits, spectra: OnceCell::new() })
 }
 
 /// What depends on the shape alone.
@@ -30,11 +31,11 @@ pub struct Convolution<S: Simd, const MANY: bool> {
     pub width: u32,
     pub base: f64,
     pub transform: Transform<S, MANY>,
-    pub pool: Pool<Row<S>, OfThread>,
+    pub buffers: Buffers<Row<S>>,
     /// 2^(j/n) for digit j, which turns a product modulo Q into a negacyclic one.
     weights: Vec<Row<S>>,
     /// Their inverses, divided by −hβ.
-    pub unweights: Vec<Row<S>>,
+    unweights: Vec<Row<S>>,
 }
 
 impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
@@ -42,7 +43,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
         let transform = Transform::new(simd, leaves);
         let (base, count) =
             (f64::from(1u32 << width), (leaves * Transform::<S, MANY>::LEAF) as f64);
-        let pool = Pool::new(Row::zero(simd), transform.rows());
+        let buffers = Buffers::new(Row::zero(simd), transform.rows());
         let table = |value: &dyn Fn(f64) -> f64| {
             let mut rows = vec![Row::zero(simd); transform.rows() / Transform::<S, MANY>::NUMBERS];
             Self::fill(
@@ -54,7 +55,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
         };
         let weights = table(&|weight| weight);
         let unweights = table(&|weight| -2.0 / (count * base * weight));
-        Self { simd, width, base, transform, pool, weights, unweights }
+        Self { simd, width, base, transform, buffers, weights, unweights }
     }
 
     /// h, by which a transform and its inverse multiply.
@@ -87,7 +88,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
 
     /// The digits of values up to β^n, modulo R.
     pub fn split(&self, values: &[Natural]) -> Rows<S> {
-        let mut rows = self.pool.blank();
+        let mut rows = self.buffers.blank();
         for (number, value) in values.iter().enumerate() {
             let mut digits = digits::balanced(value, self.width);
             Self::fill(&mut rows, Self::lanes_of(number), &mut digits);
@@ -103,7 +104,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
     }
 
     pub fn spectrum_modulo_q(&self, digits: &[Row<S>]) -> Rows<S> {
-        let mut rows = self.pool.take();
+        let mut rows = self.buffers.take();
         self.transform_modulo_q(digits, &mut rows);
         rows
     }
@@ -175,7 +176,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
         doubled: &[Factors<'_, S>],
         single: &[Factors<'_, S>],
     ) -> Rows<S> {
-        let mut rows = self.pool.take();
+        let mut rows = self.buffers.take();
         let mut is_empty = true;
         for (pairs, is_doubled) in [(doubled, true), (single, false)] {
             let of = |number| &self.spectra(number)[side][..];

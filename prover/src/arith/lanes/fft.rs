@@ -6,7 +6,7 @@
 
 use super::convolution::{Convolution, Number, Rows, number};
 use super::shape::{LARGEST_ERROR, Shape};
-use super::{Lanes, Pair, Sum, largest_scale};
+use super::{Lanes, Pair, largest_scale};
 use crate::arith::transform::{Pointwise, Row, Transform, formula};
 use crate::arith::{inverse, residue};
 use fearless_simd::prelude::*;
@@ -14,24 +14,21 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Square;
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
-
-/// Is shown the digits of m, weighted for the transform modulo Q.
-type SeeM<'a, S> = &'a mut dyn FnMut(&[Row<S>]);
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// For one modulus, or with `MANY` for one in each lane.
 pub struct Fft<S: Simd, const MANY: bool> {
-    pub(super) convolution: Convolution<S, MANY>,
+    convolution: Convolution<S, MANY>,
     moduli: Vec<Natural>,
     /// The spectra of 1/N modulo R, divided by hβ, and of −N modulo Q.
     reciprocal: Rows<S>,
     minus_modulus: Rows<S>,
     largest_scale: u32,
-    one: Arc<Number<S>>,
-    r_squared: Arc<Number<S>>,
-    /// The bits of a float that is not negative, which sort as it does.
-    worst_error: AtomicU64,
+    one: Rc<Number<S>>,
+    r_squared: Rc<Number<S>>,
+    /// The greatest distance of a coefficient from an integer so far.
+    worst_error: Cell<f64>,
 }
 
 impl<S: Simd, const MANY: bool> Fft<S, MANY> {
@@ -67,52 +64,30 @@ impl<S: Simd, const MANY: bool> Fft<S, MANY> {
             r_squared: number(convolution.split(&r_squared)),
             convolution,
             moduli,
-            worst_error: AtomicU64::new(0),
+            worst_error: Cell::new(0.0),
         })
     }
 
-    /// The greatest distance of a coefficient from an integer so far.
-    pub fn worst_error(&self) -> f64 {
-        f64::from_bits(self.worst_error.load(Relaxed))
-    }
-
-    fn watch(&self, error: f64) {
-        if error > self.worst_error() {
-            self.worst_error.fetch_max(error.to_bits(), Relaxed);
-        }
-    }
-
     /// Takes the coefficients of ab modulo R, times h, to the digits of t. `rest` takes the spectrum
-    /// of m modulo Q to that of ab − mN. Returns the round-off.
-    fn reduce(&self, rows: &mut [Row<S>], rest: impl Pointwise<S>, see_m: SeeM<'_, S>) -> f64 {
+    /// of m modulo Q to that of ab − mN.
+    fn reduce(&self, rows: &mut [Row<S>], rest: impl Pointwise<S>) {
+        let first = self.find_m(rows);
+        self.convolution.transform.convolve(rows, rest);
+        let error = first.max(self.convolution.normalise_modulo_q(rows));
+        self.worst_error.set(self.worst_error.get().max(error));
+    }
+
+    /// Leaves the digits of m, weighted for the transform modulo Q, and returns the round-off.
+    fn find_m(&self, rows: &mut [Row<S>]) -> f64 {
         let convolution = &self.convolution;
         let first = convolution.normalise(rows, 1.0 / convolution.length());
         convolution.transform.convolve(rows, formula!(x, y in self.reciprocal => x * y));
-        let second = convolution.normalise_and_weight(rows);
-        see_m(rows);
-        convolution.transform.convolve(rows, rest);
-        first.max(second).max(convolution.normalise_modulo_q(rows))
-    }
-
-    /// The product, and its round-off.
-    pub(super) fn one_product(
-        &self,
-        a: &Number<S>,
-        b: &Number<S>,
-        see_m: SeeM<'_, S>,
-    ) -> (Arc<Number<S>>, f64) {
-        let Self { convolution, minus_modulus, .. } = self;
-        let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
-        let mut rows = convolution.pool.take();
-        convolution.transform.inverse(&mut rows, formula!(_, a in a_r, b in b_r => a * b));
-        let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q => m.mul_add(n, a * b));
-        let error = self.reduce(&mut rows, rest, see_m);
-        (number(rows), error)
+        first.max(convolution.normalise_and_weight(rows))
     }
 }
 
 impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
-    type Residues = Arc<Number<S>>;
+    type Residues = Rc<Number<S>>;
 
     fn load(&self, values: &[Natural]) -> Self::Residues {
         self.product(&number(self.convolution.split(values)), &self.r_squared)
@@ -124,15 +99,15 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
         self.moduli.iter().enumerate().map(value).collect()
     }
 
-    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Self::Residues) -> Self::Residues {
+    fn gather<'a>(&self, source: &dyn Fn(usize) -> &'a Self::Residues) -> Self::Residues {
         let first = source(0);
         let mut result = first.clone();
-        for lane in (1..self.moduli.len()).filter(|&lane| !Arc::ptr_eq(source(lane), first)) {
-            if Arc::ptr_eq(&result, first) {
+        for lane in (1..self.moduli.len()).filter(|&lane| !Rc::ptr_eq(source(lane), first)) {
+            if Rc::ptr_eq(&result, first) {
                 result = number(first.digits.clone());
             }
             for (row, from) in
-                Arc::make_mut(&mut result).digits.iter_mut().zip(&*source(lane).digits)
+                Rc::make_mut(&mut result).digits.iter_mut().zip(&*source(lane).digits)
             {
                 (row.re[lane], row.im[lane]) = (from.re[lane], from.im[lane]);
             }
@@ -141,7 +116,7 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
     }
 
     fn combine(&self, j: i8, a: &Self::Residues, k: i8, b: &Self::Residues) -> Self::Residues {
-        let mut rows = self.convolution.pool.take();
+        let mut rows = self.convolution.buffers.take();
         let (j, k) = (j.into(), k.into());
         let sum = formula!(_, a in a.digits, b in b.digits => a.scaled_add(j, b.scaled(k)));
         self.convolution.update(&mut rows, sum);
@@ -160,12 +135,14 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
             (Some((&last, others)), None) => (others, &doubled[others.len()..], last),
             (None, None) => unreachable!("a sum has a product"),
         };
-        if doubled.is_empty() && single.is_empty() {
-            let (product, error) = self.one_product(a, b, &mut |_| {});
-            self.watch(error);
-            return product;
-        }
         let ([a_r, a_q], [b_r, b_q]) = (convolution.spectra(a), convolution.spectra(b));
+        if doubled.is_empty() && single.is_empty() {
+            let mut rows = convolution.buffers.take();
+            convolution.transform.inverse(&mut rows, formula!(_, a in a_r, b in b_r => a * b));
+            let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q => m.mul_add(n, a * b));
+            self.reduce(&mut rows, rest);
+            return number(rows);
+        }
         // The last product is added on the way through the transform.
         let mut rows = convolution.sum(0, doubled, single);
         convolution
@@ -175,7 +152,7 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
         let rest = formula!(m, n in minus_modulus, a in a_q, b in b_q, sum in sum => {
             m.mul_add(n, a.mul_add(b, sum))
         });
-        self.watch(self.reduce(&mut rows, rest, &mut |_| {}));
+        self.reduce(&mut rows, rest);
         number(rows)
     }
 
@@ -186,39 +163,21 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
     /// Works in two buffers, so that as much as possible stays in the cache.
     fn square_and_scale(&self, a: &mut Self::Residues, squarings: u64, factors: &[u32]) {
         let Self { convolution, minus_modulus, .. } = self;
-        let Number { digits: rows, spectra } = Arc::make_mut(a);
+        let Number { digits: rows, spectra } = Rc::make_mut(a);
         spectra.take();
-        let mut modulo_q = convolution.pool.take();
+        let mut modulo_q = convolution.buffers.take();
         for _ in 0..squarings {
             convolution.transform_modulo_q(rows, &mut modulo_q);
             convolution.transform.convolve(rows, formula!(x => x.square()));
             let rest = formula!(m, n in minus_modulus, x in modulo_q => m.mul_add(n, x.square()));
-            self.watch(self.reduce(rows, rest, &mut |_| {}));
+            self.reduce(rows, rest);
         }
         if factors.iter().any(|&factor| factor != 1) {
             convolution.scale(rows, factors);
         }
     }
 
-    fn sums(&self, sums: &[Sum<'_, Self>], threads: usize) -> Vec<Self::Residues> {
-        let (results, next) = (vec![OnceLock::new(); sums.len()], AtomicUsize::new(0));
-        let work = || {
-            while let index = next.fetch_add(1, Relaxed)
-                && let Some(Sum { doubled, single }) = sums.get(index)
-            {
-                let result = results[index].get_or_init(|| self.sum_of_products(doubled, single));
-                // Left to the next set of sums, every thread would wait for the same spectrum.
-                self.convolution.spectra(result);
-            }
-        };
-        rayon_core::in_place_scope(|scope| {
-            (1..threads).for_each(|_| scope.spawn(|_| work()));
-            work();
-        });
-        results.into_iter().map(|result| result.into_inner().expect("each was taken")).collect()
-    }
-
     fn is_spoiled(&self) -> bool {
-        self.worst_error() > LARGEST_ERROR
+        self.worst_error.get() > LARGEST_ERROR
     }
 }

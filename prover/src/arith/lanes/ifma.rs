@@ -2,7 +2,7 @@
 //! `docs/arithmetic.md` derives the bounds.
 #![allow(clippy::needless_range_loop)]
 
-use super::pool::{Buffer, Pool};
+use super::buffers::{Buffer, Buffers};
 use super::{Demand, Lanes, Pair, largest_scale};
 use crate::arith::{digits, residue};
 use fearless_simd::{Avx512, i64x8, prelude::*};
@@ -23,7 +23,7 @@ const MOST_HALVES: usize = 1 << 11;
 const MOST_ROWS: usize = 8;
 
 /// The two instructions of IFMA, which the tests emulate on any processor.
-pub trait Multiplier: Simd {
+pub trait MultiplyAdd: Simd {
     /// Adds the low 52 bits of the product of the low 52 bits of a and b.
     fn low(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self>;
     /// Adds the high 52 bits of that product.
@@ -46,7 +46,7 @@ macro_rules! instruction {
     };
 }
 
-impl Multiplier for Avx512 {
+impl MultiplyAdd for Avx512 {
     instruction!(low, _mm512_madd52lo_epu64);
     instruction!(high, _mm512_madd52hi_epu64);
 }
@@ -61,7 +61,7 @@ pub struct Numbers<S: Simd> {
 pub struct Ifma<S: Simd> {
     simd: S,
     moduli: Vec<Natural>,
-    pool: Pool<i64x8<S>>,
+    buffers: Buffers<i64x8<S>>,
     modulus: Numbers<S>,
     /// −1/N modulo 2^52.
     inverse: i64x8<S>,
@@ -90,7 +90,7 @@ macro_rules! for_each_block {
     };
 }
 
-impl<S: Multiplier> Ifma<S> {
+impl<S: MultiplyAdd> Ifma<S> {
     /// `None` for an even modulus, or for more than these lanes can do.
     pub fn new(simd: S, moduli: &[&Natural], demand: Demand) -> Option<Self> {
         let bits = moduli.iter().map(|n| n.significant_bits()).max()?;
@@ -102,7 +102,7 @@ impl<S: Multiplier> Ifma<S> {
             return None;
         }
         let zero = i64x8::splat(simd, 0);
-        let pool = Pool::new(zero, count);
+        let buffers = Buffers::new(zero, count);
         let mut inverse = zero;
         for (lane, &n) in moduli.iter().enumerate() {
             inverse[lane] = u64::wrapping_from(n).mod_power_of_2_inverse(64)?.wrapping_neg() as i64;
@@ -114,10 +114,10 @@ impl<S: Multiplier> Ifma<S> {
         let start = |part: usize| part * count / parts;
         Some(Self {
             simd,
-            modulus: Self::split(&pool, &moduli),
-            r_squared: Self::split(&pool, &r_squared),
+            modulus: Self::split(&buffers, &moduli),
+            r_squared: Self::split(&buffers, &r_squared),
             moduli,
-            pool,
+            buffers,
             inverse,
             largest_scale: largest_scale(u64::from(WIDTH) * count as u64 - bits),
             columns: vec![zero; 2 * count].into(),
@@ -125,8 +125,8 @@ impl<S: Multiplier> Ifma<S> {
         })
     }
 
-    fn split(pool: &Pool<i64x8<S>>, values: &[Natural]) -> Numbers<S> {
-        let mut limbs = pool.blank();
+    fn split(buffers: &Buffers<i64x8<S>>, values: &[Natural]) -> Numbers<S> {
+        let mut limbs = buffers.blank();
         for (lane, value) in values.iter().enumerate() {
             for (limb, digit) in limbs.iter_mut().zip(digits::unsigned(value, WIDTH)) {
                 limb[lane] = digit;
@@ -259,22 +259,22 @@ fn block<S: Simd, const ROWS: usize>(limbs: &[i64x8<S>], first: usize) -> [i64x8
     *limbs[first..].first_chunk().expect("a block lies within the number")
 }
 
-impl<S: Multiplier> Lanes for Ifma<S> {
+impl<S: MultiplyAdd> Lanes for Ifma<S> {
     type Residues = Numbers<S>;
 
     fn load(&self, values: &[Natural]) -> Numbers<S> {
-        self.product(&Self::split(&self.pool, values), &self.r_squared)
+        self.product(&Self::split(&self.buffers, values), &self.r_squared)
     }
 
     fn store(&self, residues: &Numbers<S>) -> Vec<Natural> {
-        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.pool.take());
+        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.buffers.take());
         columns[..limbs.len()].copy_from_slice(&residues.limbs);
         self.reduce(columns, &mut limbs);
         let value = |(lane, n)| residue(digits::join(limbs.iter().map(|x| x[lane]), WIDTH), n);
         self.moduli.iter().enumerate().map(value).collect()
     }
 
-    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Numbers<S>) -> Numbers<S> {
+    fn gather<'a>(&self, source: &dyn Fn(usize) -> &'a Numbers<S>) -> Numbers<S> {
         let mut result = source(0).clone();
         for lane in 1..self.moduli.len() {
             let from = source(lane);
@@ -287,7 +287,7 @@ impl<S: Multiplier> Lanes for Ifma<S> {
     }
 
     fn combine(&self, j: i8, a: &Numbers<S>, k: i8, b: &Numbers<S>) -> Numbers<S> {
-        let (j, k, mut limbs) = (i64::from(j), i64::from(k), self.pool.take());
+        let (j, k, mut limbs) = (i64::from(j), i64::from(k), self.buffers.take());
         // This multiple of N keeps the result from being negative.
         let lift = -2 * (j.min(0) * a.weight + k.min(0) * b.weight);
         self.simd.vectorize(
@@ -306,7 +306,7 @@ impl<S: Multiplier> Lanes for Ifma<S> {
     }
 
     fn sum_of_products(&self, doubled: &[Pair<'_, Self>], single: &[Pair<'_, Self>]) -> Numbers<S> {
-        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.pool.take());
+        let (columns, mut limbs) = (&mut *self.columns.borrow_mut(), self.buffers.take());
         for (index, &(a, b)) in doubled.iter().chain(doubled).chain(single).enumerate() {
             if index == 0 && std::ptr::eq(a, b) {
                 self.square(&a.limbs, columns);

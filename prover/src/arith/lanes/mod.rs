@@ -3,9 +3,8 @@
 
 #[cfg(target_arch = "x86_64")]
 pub mod avx2;
+mod buffers;
 mod carry;
-mod choice;
-pub mod claims;
 mod convolution;
 pub mod fft;
 #[cfg(target_arch = "x86_64")]
@@ -13,15 +12,9 @@ pub mod ifma;
 #[cfg(target_arch = "x86_64")]
 mod limbs;
 pub mod plain;
-mod pool;
 pub mod shape;
 #[cfg(test)]
 mod tests;
-
-pub use choice::{
-    Computation, MOST_BITS_ON_FFT_LANES, batches, compute, compute_with, fastest, lane_count,
-    lanes_for_a_task,
-};
 
 use malachite::Natural;
 
@@ -43,11 +36,13 @@ pub struct Demand {
     pub weight: u64,
     /// The largest factor for [`Lanes::square_and_scale`].
     pub scale: u32,
+    /// Whether nearly every product is stored at once.
+    pub stores_each_product: bool,
 }
 
 impl Demand {
     /// Single products of residues of weight 1.
-    pub const PRODUCTS: Self = Self { terms: 1, weight: 1, scale: 1 };
+    pub const PRODUCTS: Self = Self { terms: 1, weight: 1, scale: 1, stores_each_product: false };
 
     /// By how many bits Montgomery's R must exceed N.
     fn headroom_bits(self) -> u64 {
@@ -64,12 +59,6 @@ fn largest_scale(headroom_bits: u64) -> u32 {
 
 pub type Pair<'a, L> = (&'a <L as Lanes>::Residues, &'a <L as Lanes>::Residues);
 
-/// 2·Σ `doubled` + Σ `single`.
-pub struct Sum<'a, L: Lanes + ?Sized> {
-    pub doubled: Vec<Pair<'a, L>>,
-    pub single: Vec<Pair<'a, L>>,
-}
-
 /// Arithmetic on one residue for each of the moduli, within a [`Demand`].
 pub trait Lanes {
     type Residues: Clone + 'static;
@@ -79,7 +68,7 @@ pub trait Lanes {
     /// One reduced value for each modulus.
     fn store(&self, residues: &Self::Residues) -> Vec<Natural>;
     /// Lane i of the result is lane i of `source(i)`.
-    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Self::Residues) -> Self::Residues;
+    fn gather<'a>(&self, source: &dyn Fn(usize) -> &'a Self::Residues) -> Self::Residues;
     /// ja + kb, for |j| + |k| ≤ 16.
     fn combine(&self, j: i8, a: &Self::Residues, k: i8, b: &Self::Residues) -> Self::Residues;
     /// 2·Σ `doubled` + Σ `single`, reduced once. There is at least one product.
@@ -97,12 +86,7 @@ pub trait Lanes {
         LARGEST_SCALE
     }
 
-    /// Each sum, reduced. A back end whose residues can be shared uses up to so many threads.
-    fn sums(&self, sums: &[Sum<'_, Self>], _threads: usize) -> Vec<Self::Residues> {
-        sums.iter().map(|sum| self.sum_of_products(&sum.doubled, &sum.single)).collect()
-    }
-
-    /// Whether round-off may have changed a result. [`compute`] then starts again, so a long loop
+    /// Whether round-off may have changed a result. The computation then starts again, so a long loop
     /// may as well end.
     fn is_spoiled(&self) -> bool {
         false

@@ -28,7 +28,7 @@ impl Lanes for Plain {
         residues.iter().zip(&self.moduli).map(value).collect()
     }
 
-    fn gather<'a>(&self, source: impl Fn(usize) -> &'a Vec<Integer>) -> Vec<Integer> {
+    fn gather<'a>(&self, source: &dyn Fn(usize) -> &'a Vec<Integer>) -> Vec<Integer> {
         (0..self.moduli.len()).map(|lane| source(lane)[lane].clone()).collect()
     }
 

@@ -1,13 +1,14 @@
 use super::fft::Fft;
 use super::shape::{Shape, shapes};
 use super::*;
-use crate::arith::oversight::{Overseer, Unwatched};
+use crate::arith::backend::{Backend, Computation, Setting, compute_with};
 use crate::arith::power::{Power, Powers};
 use crate::arith::residue;
-use crate::arith::setting::{Backend, Setting};
-use crate::arith::transform::Transform;
-use crate::test_support::Seeded;
-use fearless_simd::{Simd, dispatch};
+use crate::arith::transform::{Transform, with_vectors};
+use crate::store::Unmonitored;
+use crate::test_support::tools::quick_or_full;
+use crate::test_support::{Seeded, briefly};
+use fearless_simd::Simd;
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::basic::traits::{One, Zero};
@@ -27,7 +28,7 @@ mod emulated {
         i64x8::from_fn(sum.simd, |lane| sum[lane] + ((product(lane) >> shift) as i64 & MASK))
     }
 
-    impl crate::arith::lanes::ifma::Multiplier for Sse2 {
+    impl crate::arith::lanes::ifma::MultiplyAdd for Sse2 {
         fn low(self, sum: i64x8<Self>, a: i64x8<Self>, b: i64x8<Self>) -> i64x8<Self> {
             add_half(0, sum, a, b)
         }
@@ -79,7 +80,7 @@ impl Computation for Operations<'_> {
     type Output = Vec<Vec<Natural>>;
 
     fn demand(&self) -> Demand {
-        Demand { terms: 4, weight: 1 << 18, scale: LARGEST_SCALE }
+        Demand { terms: 4, weight: 1 << 18, scale: LARGEST_SCALE, ..Demand::PRODUCTS }
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Self::Output {
@@ -94,7 +95,7 @@ impl Computation for Operations<'_> {
         let (zero, minus_x, minus_y) = (heavy(&x), negative(&x), negative(&y));
         let sum = lanes
             .sum_of_products(&[(&minus_x, &minus_y)], &[(&minus_x, &minus_x), (&zero, &minus_y)]);
-        let mixed = lanes.gather(|lane| if lane % 2 == 0 { &y } else { &x });
+        let mixed = lanes.gather(&|lane| if lane % 2 == 0 { &y } else { &x });
         let results = [
             &x,
             &product,
@@ -140,11 +141,7 @@ fn check_operations(moduli: &[Natural], a: &[Natural], b: &[Natural]) {
 
 fn check_power(base: Natural, exponent: &Natural, modulus: &Natural) {
     let wanted = vec![(&base).mod_pow(exponent, modulus)];
-    by_fft(
-        modulus,
-        &Powers { batch: &[Power { base, exponent, modulus }], overseer: &Unwatched },
-        &wanted,
-    );
+    by_fft(modulus, &Powers::new(&[Power { base, exponent, modulus }], &Unmonitored), &wanted);
 }
 
 proptest! {
@@ -171,7 +168,7 @@ proptest! {
         let power = |(modulus, exponent)| Power { base: seeded.natural(base_bits) % modulus, exponent, modulus };
         let batch: Vec<_> = moduli.iter().zip(&exponents).map(power).collect();
         let wanted: Vec<_> = batch.iter().map(|p| (&p.base).mod_pow(p.exponent, p.modulus)).collect();
-        on_lanes(&moduli, &Powers { batch: &batch, overseer: &Unwatched }, &wanted);
+        on_lanes(&moduli, &Powers::new(&batch, &Unmonitored), &wanted);
         check_power(batch[0].base.clone(), &exponents[0], &moduli[0]);
     }
 }
@@ -243,20 +240,20 @@ fn check_shape<S: Simd, const MANY: bool>(simd: S, bits: u64, shape: Shape) {
 fn both_ends_of_every_length_are_exact_at_the_first_attempt() {
     fn check<S: Simd, const MANY: bool>(simd: S, most_bits: u64) {
         let ends = ends_of_ranges::<S, MANY>(simd, most_bits);
-        assert!(ends.len() > 80);
+        assert!(ends.len() > quick_or_full(50, 80));
         ends.into_iter().for_each(|(bits, shape)| check_shape::<S, MANY>(simd, bits, shape));
     }
     for (_, setting) in forced(|backend| backend == Backend::Fft) {
-        dispatch!(setting.level, simd => check::<_, false>(simd, 1 << 20));
-        dispatch!(setting.level, simd => check::<_, true>(simd, 1 << 17));
+        with_vectors!(setting.level, simd => check::<_, false>(simd, quick_or_full(1 << 17, 1 << 20)));
+        with_vectors!(setting.level, simd => check::<_, true>(simd, quick_or_full(1 << 16, 1 << 17)));
     }
 }
 
 #[test]
 fn extreme_digits_are_exact_by_fft() {
     let level = Setting::current().level;
-    let alone = dispatch!(level, simd => ends_of_ranges::<_, false>(simd, 20_000));
-    let in_lanes = dispatch!(level, simd => ends_of_ranges::<_, true>(simd, 20_000));
+    let alone = with_vectors!(level, simd => ends_of_ranges::<_, false>(simd, 20_000));
+    let in_lanes = with_vectors!(level, simd => ends_of_ranges::<_, true>(simd, 20_000));
     for &(bits, shape) in alone[1..].iter().chain(&in_lanes[1..]) {
         check_extreme_digits(bits, shape.width);
         let all_ones = (Natural::ONE << bits) - Natural::ONE;
@@ -287,7 +284,7 @@ fn a_power_of_2_is_exact_whatever_room_the_digits_have_to_spare() {
         let power = |(modulus, exponent)| Power { base: 2u8.into(), exponent, modulus };
         let batch: Vec<_> = moduli.iter().zip(&exponents).map(power).collect();
         let wanted = batch.iter().map(|p| (&p.base).mod_pow(p.exponent, p.modulus)).collect();
-        on_lanes(&moduli, &Powers { batch: &batch, overseer: &Unwatched }, &wanted);
+        on_lanes(&moduli, &Powers::new(&batch, &Unmonitored), &wanted);
         check_power(2u8.into(), &exponents[0], &moduli[0]);
     }
 }
@@ -316,7 +313,7 @@ fn regular_numbers_are_repeated_with_a_longer_transform() {
         for base in [2u8, 3].map(Natural::from).into_iter().chain([modulus / Natural::from(5u8)]) {
             let wanted = vec![(&base).mod_pow(exponent, modulus)];
             let batch = &[Power { base, exponent, modulus }];
-            let watched = Watched(Powers { batch, overseer: &Unwatched }, 0.into());
+            let watched = Watched(Powers::new(batch, &Unmonitored), 0.into());
             by_fft(modulus, &watched, &wanted);
             repetitions += watched.1.get() as usize - forced(is_fft).count();
         }
@@ -338,7 +335,7 @@ fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
     }
     for (_, setting) in forced(|backend| backend == Backend::Fft) {
         for bits in [700, 2000, 5000, 7777, 16_600, 33_000] {
-            dispatch!(setting.level, simd => check(simd, bits));
+            with_vectors!(setting.level, simd => check(simd, bits));
         }
     }
     // This one shares a factor with every R.
@@ -349,20 +346,16 @@ fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
     );
 }
 
-struct Abandoned;
-
-impl Overseer for Abandoned {
-    fn goes_on(&self) -> bool {
-        false
-    }
-}
-
 #[test]
-fn an_abandoned_power_does_no_more_squarings_on_any_back_end() {
+fn a_cancelled_power_gives_no_result_on_any_back_end() {
     let (exponent, modulus) = (&Seeded(1).natural(5000), &(Seeded(2).natural(5000) | Natural::ONE));
     for base in [Natural::from(3u8), Seeded(3).natural(4000)] {
-        let powers = Powers { batch: &[Power { base, exponent, modulus }], overseer: &Abandoned };
-        on_lanes(std::slice::from_ref(modulus), &powers, &vec![Natural::ONE]);
-        by_fft(modulus, &powers, &vec![Natural::ONE]);
+        let batch = &[Power { base, exponent, modulus }];
+        for (name, setting) in forced(|_| true) {
+            let power = briefly(3, &mut Default::default(), |context| {
+                compute_with(setting, &[modulus], &Powers::new(batch, context))
+            });
+            assert_eq!(power, None, "{name}");
+        }
     }
 }

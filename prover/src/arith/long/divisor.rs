@@ -1,6 +1,6 @@
 //! Remainders by a long divisor, from products alone.
 
-use super::Multiplier;
+use super::LongProducts;
 use crate::arith::residue;
 use malachite::base::num::arithmetic::traits::{ModPowerOf2, UnsignedAbs};
 use malachite::base::num::basic::traits::{One, Zero};
@@ -22,46 +22,51 @@ pub struct Divisor<'a> {
 }
 
 impl<'a> Divisor<'a> {
-    pub fn new(value: &'a Natural, multiplier: &mut Multiplier) -> Self {
+    pub fn new(value: &'a Natural, products: &mut LongProducts<'_>) -> Self {
         let bits = value.significant_bits();
-        let reciprocal = reciprocal(value, bits + GUARD_BITS, multiplier);
+        let reciprocal = reciprocal(value, bits + GUARD_BITS, products);
         Self { value, bits, reciprocal, wrap: OnceCell::new() }
     }
 
     /// Within a few units of x·2^`precision`/value, for a reduced x and up to 64 bits more
     /// precision than the divisor has.
-    pub fn fraction(&self, x: &Natural, precision: u64, multiplier: &mut Multiplier) -> Natural {
-        multiplier.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
+    pub fn fraction(
+        &self,
+        x: &Natural,
+        precision: u64,
+        products: &mut LongProducts<'_>,
+    ) -> Natural {
+        products.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
     }
 
     /// Multiplying by a known power of 2 removes at least three lengths of the divisor with one
     /// product, in less than half the time of Barrett's method.
-    pub fn remainder(&self, long: &Natural, multiplier: &mut Multiplier) -> Natural {
+    pub fn remainder(&self, long: &Natural, products: &mut LongProducts<'_>) -> Natural {
         let (words, length) = (long.as_limbs_asc(), self.value.as_limbs_asc().len());
         // A sum has at most one word more than these two together.
-        let (stride, kept) = (Multiplier::room(4 * length + 1) - length - 1, length + 1);
+        let (stride, kept) = (LongProducts::room(4 * length + 1) - length - 1, length + 1);
         if words.len() < 3 * stride {
-            return self.barrett(long.clone(), multiplier);
+            return self.barrett(long.clone(), products);
         }
         let wrap = self.wrap.get_or_init(|| {
-            let half = self.barrett(Natural::ONE << (32 * (stride + kept)), multiplier);
-            self.barrett(multiplier.product(&half, &half), multiplier)
+            let half = self.barrett(Natural::ONE << (32 * (stride + kept)), products);
+            self.barrett(products.product(&half, &half), products)
         });
         let folded = words.chunks(stride).rev().fold(Natural::ZERO, |sum, chunk| {
             let (low, high) = sum.as_limbs_asc().split_at(kept.min(sum.as_limbs_asc().len()));
-            multiplier.product_plus(high, wrap, &[chunk, low])
+            products.product_plus(high, wrap, &[chunk, low])
         });
-        self.barrett(folded, multiplier)
+        self.barrett(folded, products)
     }
 
     /// Removes one length of the divisor after the other from the top.
-    fn barrett(&self, mut x: Natural, multiplier: &mut Multiplier) -> Natural {
+    fn barrett(&self, mut x: Natural, products: &mut LongProducts<'_>) -> Natural {
         while x.significant_bits() > self.bits + 64 {
             let aside = x.significant_bits().saturating_sub(2 * self.bits + GUARD_BITS);
             let top = &x >> aside;
-            let quotient = multiplier.product(&(&top >> (self.bits - 1)), &self.reciprocal)
+            let quotient = products.product(&(&top >> (self.bits - 1)), &self.reciprocal)
                 >> (self.bits + GUARD_BITS + 1);
-            let rest = multiplier.difference(&top, &quotient, self.value, self.bits + 64);
+            let rest = products.difference(&top, &quotient, self.value, self.bits + 64);
             x = (residue(rest, self.value) << aside) + x.mod_power_of_2(aside);
         }
         x % self.value
@@ -69,17 +74,17 @@ impl<'a> Divisor<'a> {
 }
 
 /// Within a few units of 2^(bits + precision)/value.
-fn reciprocal(value: &Natural, precision: u64, multiplier: &mut Multiplier) -> Natural {
+fn reciprocal(value: &Natural, precision: u64, products: &mut LongProducts<'_>) -> Natural {
     let top = value << (precision as i64 + 32 - value.significant_bits() as i64);
     if precision <= MOST_BITS_BY_DIVISION {
         return (Natural::ONE << (2 * precision + 32)) / top;
     }
     let half = precision / 2 + 32;
-    let rough = reciprocal(value, half, multiplier);
+    let rough = reciprocal(value, half, products);
     let error =
-        (Integer::ONE << (precision + 32 + half)) - Integer::from(multiplier.product(&top, &rough));
+        (Integer::ONE << (precision + 32 + half)) - Integer::from(products.product(&top, &rough));
     let is_low = error > 0;
-    let correction = multiplier.product(&(error.unsigned_abs() >> half), &rough) >> (half + 32);
+    let correction = products.product(&(error.unsigned_abs() >> half), &rough) >> (half + 32);
     let start = rough << (precision - half);
     if is_low { start + correction } else { start - correction }
 }

@@ -1,8 +1,9 @@
 //! Long products by FFT, on digits of 16 bits.
 
-use crate::arith::setting::Setting;
-use crate::arith::transform::{self, Row, SHIFT, formula, prefetch, round};
-use fearless_simd::{Level, dispatch, prelude::*};
+use crate::arith::backend::{FEWEST_WORDS_BY_FFT, Setting};
+use crate::arith::transform::{self, Row, SHIFT, formula, prefetch, round, with_vectors};
+use crate::store::Monitor;
+use fearless_simd::{Level, prelude::*};
 use malachite::base::num::arithmetic::traits::ModPowerOf2;
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::conversion::traits::WrappingFrom;
@@ -12,8 +13,6 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// Below this many words in either factor, malachite is faster.
-const FEWEST_WORDS: usize = 56;
 /// The longest transform, which with its tables and a second factor takes 80 bytes a word.
 const MOST_WORDS: usize = 1 << 21;
 /// Random numbers stay below 0.003. A product that does not is left to malachite.
@@ -27,18 +26,29 @@ type Transform<S> = transform::Transform<S, false, true>;
 type Pieces<'a> = &'a [&'a [u64]];
 
 /// Keeps its tables and buffers, and the spectra of the last second factors, between products.
-pub struct Multiplier(Box<dyn Convolve>);
+pub struct LongProducts<'a> {
+    convolver: Box<dyn Convolve>,
+    pub(super) monitor: &'a dyn Monitor,
+}
 
 /// Those that earlier tasks have used. The tables and fresh pages of a new one take milliseconds.
 #[derive(Default)]
-pub struct Multipliers(Mutex<Vec<Multiplier>>);
+pub struct SpareTransforms(Mutex<Vec<Box<dyn Convolve>>>);
 
-impl Multipliers {
-    pub fn lend<T>(&self, work: impl FnOnce(&mut Multiplier) -> T) -> T {
+impl SpareTransforms {
+    pub fn lend<T>(
+        &self,
+        monitor: &dyn Monitor,
+        work: impl FnOnce(&mut LongProducts<'_>) -> T,
+    ) -> T {
         let spare = || self.0.lock().expect("nothing panics under this lock");
-        let mut multiplier = spare().pop().unwrap_or_default();
-        let result = work(&mut multiplier);
-        spare().push(multiplier);
+        let kept = spare().pop();
+        let mut products = match kept {
+            Some(convolver) => LongProducts { convolver, monitor },
+            None => LongProducts::new(Setting::current().level, monitor),
+        };
+        let result = work(&mut products);
+        spare().push(products.convolver);
         result
     }
 }
@@ -49,15 +59,19 @@ trait Convolve: Send {
     fn product(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>>;
 }
 
-impl Default for Multiplier {
-    fn default() -> Self {
-        Self::new(Setting::current().level)
+impl<'a> LongProducts<'a> {
+    pub fn new(level: Level, monitor: &'a dyn Monitor) -> Self {
+        with_vectors!(level, simd => Self { convolver: Box::new(Convolver::new(simd)), monitor })
     }
-}
 
-impl Multiplier {
-    pub fn new(level: Level) -> Self {
-        dispatch!(level, simd => Self(Box::new(Convolver::new(simd))))
+    /// [`Convolve::product`], if one transform is the way to it.
+    fn by_fft(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>> {
+        if a.len().min(b.len()) < FEWEST_WORDS_BY_FFT || words.max(a.len() + b.len()) >= MOST_WORDS
+        {
+            return None;
+        }
+        self.monitor.pause();
+        self.convolver.product(a, b, c, words)
     }
 
     /// The most words of a product that takes no longer than one of so many.
@@ -67,12 +81,9 @@ impl Multiplier {
 
     pub fn product(&mut self, a: &Natural, b: &Natural) -> Natural {
         let (a_words, b_words) = (a.as_limbs_asc(), b.as_limbs_asc());
-        if a_words.len().min(b_words.len()) < FEWEST_WORDS {
-            return a * b;
-        }
         let words = a_words.len() + b_words.len();
-        if words < MOST_WORDS {
-            let product = self.0.product(a_words, b_words, &[], words);
+        if words < MOST_WORDS || a_words.len().min(b_words.len()) < FEWEST_WORDS_BY_FFT {
+            let product = self.by_fft(a_words, b_words, &[], words);
             return product.map_or_else(|| a * b, Natural::from_owned_limbs_asc);
         }
         let (long, short) = if a > b { (a_words, b) } else { (b_words, a) };
@@ -88,8 +99,7 @@ impl Multiplier {
         let b_words = b.as_limbs_asc();
         let words = (a.len() + b_words.len()).max(c.iter().map(|piece| piece.len()).sum());
         // A transform has room for one word more, which takes the carry.
-        let sum = fits(a, b_words, words).then(|| self.0.product(a, b_words, c, words)).flatten();
-        sum.map(Natural::from_owned_limbs_asc).unwrap_or_else(|| {
+        self.by_fft(a, b_words, c, words).map(Natural::from_owned_limbs_asc).unwrap_or_else(|| {
             self.product(&Natural::from_limbs_asc(a), b) + Natural::from_owned_limbs_asc(c.concat())
         })
     }
@@ -126,14 +136,8 @@ impl Multiplier {
     }
 
     fn wrapped(&mut self, a: &Natural, b: &Natural, bits: u64) -> Option<Vec<u64>> {
-        let (a, b, words) = (a.as_limbs_asc(), b.as_limbs_asc(), bits.div_ceil(64) as usize);
-        fits(a, b, words).then(|| self.0.product(a, b, &[], words)).flatten()
+        self.by_fft(a.as_limbs_asc(), b.as_limbs_asc(), &[], bits.div_ceil(64) as usize)
     }
-}
-
-/// Whether one transform is the way to so many words of a product.
-fn fits(a: &[u64], b: &[u64], words: usize) -> bool {
-    a.len().min(b.len()) >= FEWEST_WORDS && words.max(a.len() + b.len()) < MOST_WORDS
 }
 
 /// Few lengths mean few tables.

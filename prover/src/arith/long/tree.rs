@@ -1,6 +1,6 @@
 //! The remainders of one number by many, by a scaled remainder tree.
 
-use super::{Divisor, Multiplier};
+use super::{Divisor, LongProducts};
 use malachite::Natural;
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -13,12 +13,11 @@ pub struct Tree(Vec<Vec<Natural>>);
 
 impl Tree {
     /// There is at least one leaf.
-    pub fn new(leaves: Vec<Natural>, multiplier: &mut Multiplier) -> Self {
+    pub fn new(leaves: Vec<Natural>, products: &mut LongProducts<'_>) -> Self {
         let mut levels = vec![leaves];
         while let Some(level) = levels.last().filter(|level| level.len() > 1) {
-            let parent = |pair: &[Natural]| {
-                multiplier.product(&pair[0], pair.get(1).unwrap_or(&Natural::ONE))
-            };
+            let parent =
+                |pair: &[Natural]| products.product(&pair[0], pair.get(1).unwrap_or(&Natural::ONE));
             levels.push(level.chunks(2).map(parent).collect());
         }
         Self(levels)
@@ -33,21 +32,21 @@ impl Tree {
         &self,
         x: &Natural,
         root: &Divisor<'_>,
-        multiplier: &mut Multiplier,
+        products: &mut LongProducts<'_>,
     ) -> Vec<(&Natural, Natural)> {
         let bits = precision(self.root());
         let mut fractions =
-            vec![Fraction { scaled: root.fraction(x, bits, multiplier), precision: bits }];
+            vec![Fraction { scaled: root.fraction(x, bits, products), precision: bits }];
         let one = Natural::ONE;
         for level in self.0.iter().rev().skip(1) {
             let child = |(index, node)| {
                 let sibling: &Natural = level.get(index ^ 1).unwrap_or(&one);
-                Fraction::times(&fractions[index / 2], sibling, precision(node), multiplier)
+                Fraction::times(&fractions[index / 2], sibling, precision(node), products)
             };
             fractions = level.iter().enumerate().map(child).collect();
         }
         let remainder = |(leaf, Fraction { scaled, precision })| {
-            let twice = multiplier.product(&scaled, leaf) >> (precision - 1);
+            let twice = products.product(&scaled, leaf) >> (precision - 1);
             (leaf, (twice + Natural::ONE) >> 1u8)
         };
         self.0[0].iter().zip(fractions).map(remainder).collect()
@@ -65,8 +64,8 @@ fn precision(node: &Natural) -> u64 {
 }
 
 impl Fraction {
-    fn times(&self, factor: &Natural, precision: u64, multiplier: &mut Multiplier) -> Self {
+    fn times(&self, factor: &Natural, precision: u64, products: &mut LongProducts<'_>) -> Self {
         let bits = self.precision - precision..self.precision;
-        Self { scaled: multiplier.middle(factor, &self.scaled, bits), precision }
+        Self { scaled: products.middle(factor, &self.scaled, bits), precision }
     }
 }

@@ -18,6 +18,26 @@ use passes::{lane_twiddles_of_a_leaf, leaves, pass};
 use pointwise::Unchanged;
 use twiddles::Circle;
 
+/// `fearless_simd::dispatch!` for the three instruction sets that we use on x86-64. It would also
+/// compile everything for SSE4.2.
+#[cfg(target_arch = "x86_64")]
+macro_rules! with_vectors {
+    ($level:expr, $simd:ident => $work:expr) => {
+        match $level {
+            fearless_simd::Level::Avx512($simd) => $work,
+            fearless_simd::Level::Avx2($simd) => $work,
+            level => {
+                let $simd = level.as_sse2().expect("every x86-64 has SSE2");
+                $work
+            }
+        }
+    };
+}
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use fearless_simd::dispatch as with_vectors;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use with_vectors;
+
 /// Blocks of more rows than this leave the first-level cache, so they are finished one by one.
 const MOST_ROWS_BY_PASSES: usize = 128;
 

@@ -4,12 +4,12 @@ mod arguments;
 mod manual;
 
 use super::output::{Output, is_standard};
-use super::{note, prove, status};
+use super::{note, prove, status, survive_file_size_limit};
 use crate::Options;
-use crate::files::{is_same, shown};
+use crate::files::{directory_of, is_same, remove_leftovers, shown};
 use crate::proof::checkpoint::records;
 use crate::publish::summary::Summary;
-use crate::publish::{self, Refusal, Target, page, unfinished};
+use crate::publish::{self, ExportError, Target, page, unfinished};
 use arguments::{Action, Arguments, Destination, Program, Source};
 use clap::{CommandFactory, Parser, ValueEnum};
 use ecpp_cert_format::internal::{Dialect, Reading, parse_or_name, read, read_file};
@@ -35,6 +35,7 @@ impl From<String> for Failure {
 }
 
 pub fn main() -> ExitCode {
+    survive_file_size_limit();
     let Err(failure) = run(Arguments::parse().action) else { return ExitCode::SUCCESS };
     note(format_args!("ecpp-cert: {}", failure.message));
     ExitCode::from(failure.status)
@@ -114,6 +115,9 @@ impl Program {
 impl Destination {
     fn prepare(&self, source: &Source, is_binary: bool) -> Result<Output, String> {
         let output = Output::prepare(&self.output, self.force, is_binary)?;
+        if output.is_regular() {
+            remove_leftovers(directory_of(&self.output));
+        }
         // A conversion may drop a signature or a label, and a page holds no proof.
         match output.is_regular() && is_same(&self.output, &source.file) {
             true => Err(format!("{} is the input too", shown(&self.output))),
@@ -143,13 +147,13 @@ impl Source {
         Ok((bytes, certificate, format))
     }
 
-    fn blame(&self, refusal: impl Into<Refusal>) -> Failure {
+    fn blame(&self, refusal: impl Into<ExportError>) -> Failure {
         let refusal = refusal.into();
         let status = match refusal {
-            Refusal::Rejected(_)
-            | Refusal::LastComposite(_)
-            | Refusal::NoNewProof { error: crate::Error::Composite(_), .. }
-            | Refusal::Format(ecpp_cert_format::Error::BrokenChain { .. }) => status::NOT_PRIME,
+            ExportError::Rejected(_)
+            | ExportError::LastComposite(_)
+            | ExportError::NoNewProof { error: crate::Error::Composite(_), .. }
+            | ExportError::Format(ecpp_cert_format::Error::BrokenChain { .. }) => status::NOT_PRIME,
             _ => status::BAD_INPUT,
         };
         Failure { status, message: format!("{}: {refusal}", shown(&self.file)) }

@@ -1,5 +1,6 @@
 //! The command line of `ecpp-prove`.
 
+use crate::api::usual_interval;
 use crate::downrun::tuning::LARGEST_SMOOTH_BOUND;
 use crate::input::Layout;
 use crate::proof::Phases;
@@ -196,10 +197,20 @@ impl Arguments {
         }
     }
 
-    /// A short time limit shortens it, so that each run leaves something.
     pub fn save_interval(&self, bits: u64) -> Duration {
-        let usual = Duration::from_millis(bits.clamp(2000, 120_000));
-        self.save_every.unwrap_or(self.time_limit.map_or(usual, |limit| usual.min(limit / 4)))
+        self.save_every.unwrap_or(usual_interval(bits, self.time_limit))
+    }
+
+    /// The flags that were given to bound the search.
+    pub fn bounds(&self) -> Vec<&'static str> {
+        let flags = [
+            (self.max_discriminant.is_some(), "--max-discriminant"),
+            (self.max_class_number.is_some(), "--max-class-number"),
+            (self.max_class_prime.is_some(), "--max-class-prime"),
+            (self.smooth_bound.is_some(), "--smooth-bound"),
+            (self.min_gain.is_some(), "--min-gain"),
+        ];
+        flags.into_iter().filter(|&(is_set, _)| is_set).map(|(_, flag)| flag).collect()
     }
 
     pub fn layout(&self) -> Layout {

@@ -11,10 +11,13 @@ pub fn with_workers(
     stopper: &Stopper,
     lead: impl FnOnce(&mut dyn Workers) -> u8,
 ) -> Result<u8, String> {
-    match arguments.mpi {
-        true => in_mpi_job(arguments, stopper, lead),
-        false => Ok(lead(&mut Threads::new(arguments.options().thread_count()))),
+    if arguments.mpi {
+        return in_mpi_job(arguments, stopper, lead);
     }
+    let mut threads = Threads::new(arguments.options().thread_count());
+    let status = lead(&mut threads);
+    threads.leave();
+    Ok(status)
 }
 
 #[cfg(feature = "mpi")]
@@ -23,20 +26,10 @@ fn in_mpi_job(
     stopper: &Stopper,
     lead: impl FnOnce(&mut dyn Workers) -> u8,
 ) -> Result<u8, String> {
-    // With more ranks than cores, Open MPI gives the core away at each poll that finds nothing,
-    // and gets it back milliseconds later. Our ranks sleep or yield by themselves.
-    const YIELD: &str = "OMPI_MCA_mpi_yield_when_idle";
-    if std::env::var_os(YIELD).is_none() {
-        #[allow(unsafe_code)]
-        // SAFETY: the program has not yet started a thread that could read the environment.
-        unsafe {
-            std::env::set_var(YIELD, "0");
-        }
-    }
     // A scheduler signals every rank. The others must live until rank 0 has saved the work.
     stopper.catch_signals();
     let threads = arguments.options().thread_count();
-    match crate::schedule::cluster::in_job(threads, &crate::proof::STAGES, lead) {
+    match crate::schedule::cluster::in_job(threads, crate::proof::STAGES, lead) {
         Ok(status) => Ok(status.unwrap_or(crate::cli::status::SUCCESS)),
         Err(error) => Err(error.to_string()),
     }

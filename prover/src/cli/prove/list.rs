@@ -1,10 +1,9 @@
 //! The numbers of a list: short ones side by side, with their results in the list's order.
 
-use super::number::{Certified, Prover};
-use super::results::{self, Failed, Proved};
-use crate::Error;
+use super::number::{Certified, Job};
+use super::results::{self, Proved};
+use crate::api::Failed;
 use crate::cli::{note, status};
-use crate::error::Stop;
 use crate::input::Entry;
 use crate::schedule::workers::Workers;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -33,45 +32,62 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// The exit status.
-pub fn prove_all(prover: &Prover<'_>, entries: &[Entry], workers: &mut dyn Workers) -> u8 {
+pub fn prove_all(job: &Job<'_>, entries: &[Entry], workers: &mut dyn Workers) -> u8 {
     let printer = Mutex::new(Printer::default());
-    // A number that comes twice has one file, so its second proof waits for its first.
-    let mut files = HashMap::<_, Option<Mutex<()>>>::new();
-    for entry in entries {
-        files.entry(&entry.value).and_modify(|file| *file = Some(Mutex::new(()))).or_default();
-    }
     let finish = |(index, result): (usize, Result<Certified, Failed>)| {
         let result = result.and_then(Certified::write);
-        lock(&printer).add(index, result, prover, entries);
+        lock(&printer).add(index, result, job, entries);
     };
-    let numbered: Vec<_> = entries.iter().enumerate().collect();
-    let is_short = |entry: &Entry| entry.value.significant_bits() <= MOST_BITS_SIDE_BY_SIDE;
-    for group in numbered.chunk_by(|(_, a), (_, b)| is_short(a) && is_short(b)) {
-        let copies = group.len().min(workers.count()).min(MOST_SIDE_BY_SIDE);
+    let is_short =
+        |places: &[usize]| entries[places[0]].value.significant_bits() <= MOST_BITS_SIDE_BY_SIDE;
+    for group in places_of_each_number(entries).chunk_by(|a, b| is_short(a) && is_short(b)) {
+        let copies =
+            workers.as_threads().map_or(1, Workers::count).min(group.len()).min(MOST_SIDE_BY_SIDE);
         let queue = Mutex::new(group.iter());
-        let take = || {
-            let mut queue = lock(&queue);
-            let &(index, entry) = queue.next().filter(|_| !lock(&printer).is_stopped)?;
-            Some((index, entry, files[&entry.value].as_ref().map(lock)))
-        };
-        let job = |workers: &mut dyn Workers| {
+        let take = || lock(&queue).next().filter(|_| !lock(&printer).is_stopped);
+        let work = |workers: &mut dyn Workers| {
             let mut prove_each = |finish_aside: &dyn Fn(_)| {
-                while let Some((index, entry, shared_file)) = take() {
-                    let result = prover.prove(entry, copies == 1, workers);
-                    let can_wait = result.is_ok() && shared_file.is_none();
-                    if can_wait { finish_aside((index, result)) } else { finish((index, result)) }
+                while let Some(places) = take() {
+                    for &index in places {
+                        let result = job.prove(&entries[index], copies == 1, workers);
+                        // A number that comes again must find its file.
+                        let can_wait = result.is_ok() && places.len() == 1;
+                        if can_wait {
+                            finish_aside((index, result))
+                        } else {
+                            finish((index, result))
+                        }
+                        if lock(&printer).is_stopped {
+                            break;
+                        }
+                    }
                 }
             };
             // Waiting for the disk can take as long as a short proof.
             if group.len() > 1 { with_helper(&finish, prove_each) } else { prove_each(&finish) }
         };
-        if copies == 1 { job(workers) } else { workers.side_by_side(copies, &job) }
+        match workers.as_threads() {
+            Some(threads) if copies > 1 => threads.side_by_side(copies, &work),
+            _ => work(workers),
+        }
     }
-    let printer = lock(&printer);
-    if let Some(earlier) = prover.earlier.as_ref().filter(|_| !printer.is_stopped) {
-        earlier.remove_checkpoints();
+    let mut printer = lock(&printer);
+    printer.print_the_rest(job, entries);
+    if let Some(list) = &job.list {
+        list.close(printer.is_stopped);
     }
     printer.worst
+}
+
+/// For each number, in the order of the list, where it stands. One thread takes all those places.
+fn places_of_each_number(entries: &[Entry]) -> Vec<Vec<usize>> {
+    let (mut numbers, mut all) = (HashMap::new(), Vec::<Vec<_>>::new());
+    for (place, entry) in entries.iter().enumerate() {
+        let number = *numbers.entry(&entry.value).or_insert(all.len());
+        all.resize_with(all.len().max(number + 1), Vec::new);
+        all[number].push(place);
+    }
+    all
 }
 
 /// Gives `body` a way to run `work` on another thread, one item at a time, and waits for the last.
@@ -89,24 +105,32 @@ impl Printer {
         &mut self,
         index: usize,
         result: Result<Proved, Failed>,
-        prover: &Prover<'_>,
+        job: &Job<'_>,
         entries: &[Entry],
     ) {
         self.worst = self.worst.max(results::exit_status(&result));
-        self.is_stopped |= matches!(
-            result,
-            Err(Failed { error: Error::Stopped(Stop::Interrupted | Stop::TimeLimit), .. })
-        );
+        self.is_stopped |= result.as_ref().is_err_and(|failed| failed.error.is_stop());
         self.waiting.insert(index, result);
-        while !self.is_broken
-            && let Some(result) = self.waiting.remove(&self.next)
-        {
-            if let Err(error) = results::print(&entries[self.next], &result, prover.arguments) {
-                note(format_args!("ecpp-prove: cannot write the result: {error}"));
-                (self.worst, self.is_stopped, self.is_broken) =
-                    (self.worst.max(status::BAD_INPUT), true, true);
-            }
+        while let Some(result) = self.waiting.remove(&self.next) {
+            self.print(&entries[self.next], &result, job);
             self.next += 1;
+        }
+    }
+
+    /// After a stop, some results wait for numbers that were never started.
+    fn print_the_rest(&mut self, job: &Job<'_>, entries: &[Entry]) {
+        for (index, result) in std::mem::take(&mut self.waiting) {
+            self.print(&entries[index], &result, job);
+        }
+    }
+
+    fn print(&mut self, entry: &Entry, result: &Result<Proved, Failed>, job: &Job<'_>) {
+        if !self.is_broken
+            && let Err(error) = results::print(entry, result, job.arguments)
+        {
+            note(format_args!("ecpp-prove: cannot write the result: {error}"));
+            self.worst = self.worst.max(status::BAD_INPUT);
+            (self.is_stopped, self.is_broken) = (true, true);
         }
     }
 }

@@ -1,27 +1,28 @@
 //! `ecpp-prove`: for each number, the proof and its file.
 
 pub mod arguments;
-mod earlier;
+mod display;
 mod launch;
 mod list;
+mod list_checkpoint;
 mod number;
 mod paths;
-mod progress;
 mod results;
 mod source;
 mod stop;
 
-use super::{note, status};
-use crate::arith::setting::Setting;
+use super::{note, status, survive_file_size_limit};
+use crate::arith::backend::Setting;
 use crate::schedule::workers::Workers;
 use arguments::Arguments;
 use clap::Parser;
-use earlier::EarlierProofs;
+use list_checkpoint::ListCheckpoint;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use stop::Stopper;
 
 pub fn main() -> ExitCode {
+    survive_file_size_limit();
     let arguments = &Arguments::parse();
     let stopper = &Stopper::new(arguments.time_limit);
     let ended = launch::with_workers(arguments, stopper, |workers| {
@@ -35,9 +36,10 @@ fn run(arguments: &Arguments, stopper: &Stopper, workers: &mut dyn Workers) -> R
     let (entries, given) = source::read(arguments)?;
     paths::check(arguments, entries.len())?;
     stopper.catch_signals();
-    let earlier = (entries.len() > 1 && !arguments.force).then(|| EarlierProofs::new(arguments));
-    let prover = number::Prover { arguments, stopper, given: &given, earlier };
-    Ok(list::prove_all(&prover, &entries, workers))
+    let list =
+        paths::is_list(arguments, entries.len()).then(|| ListCheckpoint::open(arguments, &entries));
+    let job = number::Job { arguments, stopper, given: given.as_ref(), list };
+    Ok(list::prove_all(&job, &entries, workers))
 }
 
 fn refuse(arguments: &Arguments, message: &str) -> u8 {

@@ -1,63 +1,72 @@
-//! One number: its checkpoint is opened, its proof completed, and its certificate written.
+//! One number: its files are chosen, the library proves it, and its certificate is written.
 
 use super::arguments::Arguments;
-use super::earlier::EarlierProofs;
+use super::display::Display;
+use super::list_checkpoint::ListCheckpoint;
 use super::paths;
-use super::progress::Progress;
-use super::results::{Failed, Proved};
+use super::results::Proved;
 use super::stop::Stopper;
-use crate::Error;
+use crate::api::{Failed, Finished};
 use crate::cli::note;
 use crate::cli::output::Output;
-use crate::files::shown;
 use crate::input::Entry;
 use crate::proof::chain::Chain;
 use crate::proof::checkpoint::Checkpoint;
-use crate::proof::checkpoint::records::Fact;
-use crate::proof::tying::tie;
-use crate::proof::{Plan, complete};
+use crate::proof::checkpoint::records::Record;
+use crate::proof::final_check::PassedChecks;
 use crate::publish::{self, Target};
 use crate::schedule::workers::Workers;
-use ecpp_cert_format::Natural;
-use ecpp_cert_format::internal::counted;
+use crate::{Error, Prover, Witness};
+use ecpp_cert_format::internal::read_file;
+use ecpp_cert_format::{Certificate, Natural};
+use ecpp_verifier::links;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-pub struct Prover<'a> {
+/// What is the same for all numbers of one start of the program.
+pub struct Job<'a> {
     pub arguments: &'a Arguments,
     pub stopper: &'a Stopper,
-    /// The steps of `--continue`.
-    pub given: &'a [Fact],
-    /// For a list that may not replace its certificates.
-    pub earlier: Option<EarlierProofs<'a>>,
+    /// The certificate of `--continue`.
+    pub given: Option<&'a Certificate>,
+    pub list: Option<ListCheckpoint>,
 }
 
 pub enum Certified {
     /// The certificate is on disk already.
-    Earlier(Proved),
-    Unwritten {
-        proved: Proved,
-        bytes: Vec<u8>,
-        output: Output,
-        chain: Box<Chain>,
-    },
+    Kept(Box<Proved>),
+    Unwritten(Box<Finished>, Output),
 }
 
 impl Certified {
     /// The checkpoint goes once the certificate is on disk.
     pub fn write(self) -> Result<Proved, Failed> {
-        match self {
-            Self::Earlier(proved) => Ok(proved),
-            Self::Unwritten { proved, bytes, output, mut chain } => {
-                output.write(&bytes).map_err(|error| save(&mut chain, Error::File(error)))?;
-                remove_checkpoint(&mut chain);
-                Ok(proved)
-            }
+        let (Finished { certificate, bytes, statistics, mut checkpoint }, output) = match self {
+            Self::Kept(proved) => return Ok(*proved),
+            Self::Unwritten(finished, output) => (*finished, output),
+        };
+        let steps = certificate.steps.len();
+        if let Err(error) = output.write(&bytes) {
+            let saved = if steps > 0 { checkpoint.save().ok().flatten() } else { None };
+            return Err(Failed {
+                error: Error::Usage(error),
+                checkpoint: saved.map(PathBuf::from),
+            });
         }
+        remove(&mut checkpoint);
+        let (file, bytes, verified) = (output.path, bytes.len(), statistics.check.is_some());
+        Ok(Proved { file, steps, bytes, verified, statistics: Some(statistics) })
     }
 }
 
-impl Prover<'_> {
+fn remove(checkpoint: &mut Checkpoint) {
+    if let Err(error) = checkpoint.remove() {
+        note(format_args!("ecpp-prove: {error}"));
+    }
+}
+
+impl Job<'_> {
     pub fn prove(
         &self,
         entry: &Entry,
@@ -65,106 +74,102 @@ impl Prover<'_> {
         workers: &mut dyn Workers,
     ) -> Result<Certified, Failed> {
         let arguments = self.arguments;
-        let number = Natural::try_from(&entry.value)
-            .ok()
-            .filter(|number| *number > 1)
-            .ok_or(Error::BelowTwo)?;
-        let path = paths::output(arguments, &number).map_err(Error::File)?;
-        let mut progress =
-            Progress::new(shows_progress && !arguments.quiet, arguments.phases(), self.stopper);
-        if let Some(proofs) = &self.earlier
-            && let Some(earlier) = proofs.find(&path, &number, workers, &mut progress)?
+        let number =
+            &Natural::try_from(&entry.value).ok().filter(|n| *n > 1).ok_or(Error::BelowTwo)?;
+        let path = &paths::output(arguments, number).map_err(Error::Usage)?;
+        if let Some(kept) = self.kept(number, path, shows_progress, workers)? {
+            return Ok(Certified::Kept(kept.into()));
+        }
+        let output = Output::prepare(path, arguments.force, arguments.format == Target::Native);
+        let output = output.map_err(Error::Usage)?;
+        if let Some(base) = self.list.as_ref().and_then(|list| list.witness(number)) {
+            return Err(Error::Composite(Witness::Base(base)).into());
+        }
+        let checkpoint = paths::checkpoint(arguments, number, &output).map_err(Error::Usage)?;
+        let display = &Display::new(arguments, shows_progress, checkpoint.as_deref());
+        let mut prover = self.prover(number, display);
+        if let Some(path) = &checkpoint {
+            prover = prover.checkpoint(path);
+        }
+        prover.label = &entry.label;
+        let result = prover.run_on(workers);
+        if let Some(list) = &self.list
+            && let Err(Failed { error: Error::Composite(Witness::Base(base)), .. }) = result
         {
-            return Ok(Certified::Earlier(earlier));
+            list.add_witness(number, base);
         }
-        let output = Output::prepare(&path, arguments.force, arguments.format == Target::Native);
-        let output = output.map_err(Error::File)?;
-        let mut chain = Box::new(self.resume(number, &output)?);
-        match self.prove_and_encode(entry, &mut chain, &output, workers, progress) {
-            Ok((proved, bytes)) => Ok(Certified::Unwritten { proved, bytes, output, chain }),
-            Err(composite @ Error::Composite(_)) => {
-                remove_checkpoint(&mut chain);
-                Err(composite.into())
-            }
-            Err(error) => Err(save(&mut chain, error)),
-        }
+        Ok(Certified::Unwritten(result?.into(), output))
     }
 
-    fn resume(&self, number: Natural, output: &Output) -> Result<Chain, Error> {
-        let (arguments, method) = (self.arguments, self.arguments.options().method);
-        if arguments.no_checkpoint {
-            return Ok(Chain::new(number, method, Checkpoint::default(), self.given.to_vec()));
+    fn prover<'a>(&'a self, number: &'a Natural, display: &'a Display) -> Prover<'a> {
+        let arguments = self.arguments;
+        let mut prover = (self.given.map_or_else(|| Prover::new(number), Prover::continuing))
+            .options(&arguments.options())
+            .cancel_on(&self.stopper.interrupted)
+            .on_progress(|progress| display.show(progress))
+            .on_warning(|warning| display.warn(warning));
+        if let Some(deadline) = self.stopper.deadline {
+            prover = prover.deadline(deadline);
         }
-        let path = paths::checkpoint(arguments, &number, output).map_err(Error::File)?;
-        let interval = arguments.save_interval(number.significant_bits());
-        let (mut checkpoint, mut facts) = Checkpoint::open(&path, &number, interval)?;
-        print_warnings(&mut checkpoint);
-        let is_resumed = facts.iter().any(|fact| !matches!(fact, Fact::Opened | Fact::Number(_)));
-        let new: Vec<_> = self.given.iter().filter(|fact| !facts.contains(fact)).collect();
-        for fact in new {
-            checkpoint.add(|| fact.clone());
-            facts.push(fact.clone());
-        }
-        let chain = Chain::new(number, method, checkpoint, facts);
-        if is_resumed && !arguments.quiet {
-            let (first, second) = (counted(chain.rungs.len(), "step"), chain.curve_count());
-            note(format_args!(
-                "resuming from {}: {first} of phase 1, {second} of phase 2",
-                shown(&path)
-            ));
-        }
-        Ok(chain)
+        prover.target = arguments.format;
+        prover.phases = arguments.phases();
+        prover.verifies = !arguments.no_verify;
+        prover.interval = Some(arguments.save_interval(number.significant_bits()));
+        prover
     }
 
-    fn prove_and_encode(
+    /// A list that was cut off, or has a number twice, finds some of its certificates done. Each
+    /// is checked again.
+    fn kept(
         &self,
-        entry: &Entry,
-        chain: &mut Chain,
-        output: &Output,
+        number: &Natural,
+        path: &Path,
+        shows_progress: bool,
         workers: &mut dyn Workers,
-        mut progress: Progress<'_>,
-    ) -> Result<(Proved, Vec<u8>), Error> {
-        let (arguments, verified) = (self.arguments, !self.arguments.no_verify);
-        let plan =
-            Plan { options: &arguments.options(), phases: arguments.phases(), verifies: verified };
-        let (mut certificate, mut statistics) = complete(chain, &plan, workers, &mut progress)?;
-        certificate.label.clone_from(&entry.label);
-        let bytes = publish::write(&certificate, arguments.format)
-            .map_err(|error| Error::File(error.to_string()))?;
-        if let Some(check) = &mut statistics.check {
-            let written = publish::read_back(&bytes, arguments.format)
-                .ok_or_else(|| Error::Internal("the certificate cannot be read back".into()))?;
-            *check += tie(&written.to_bytes()?, chain, workers, &mut progress)?;
+    ) -> Result<Option<Proved>, Error> {
+        let Some(mut list) = self.list.as_ref() else { return Ok(None) };
+        if self.arguments.force || !path.is_file() || paths::is_standard_output(self.arguments) {
+            return Ok(None);
         }
-        let (file, steps) = (output.path.clone(), certificate.steps.len());
-        let statistics = Some(statistics);
-        Ok((Proved { file, steps, bytes: bytes.len(), verified, statistics }, bytes))
+        let Ok(bytes) = read_file(path) else { return Ok(None) };
+        let Some(certificate) = publish::read_back(&bytes, self.arguments.format) else {
+            return Ok(None);
+        };
+        let mut outdated = self.outdated_checkpoint(path, &certificate, &mut list);
+        let display = &Display::new(self.arguments, shows_progress, None);
+        match self.prover(number, display).check_on(&certificate, &mut list, workers) {
+            Ok(()) => remove(&mut outdated),
+            Err(error) if error.is_stop() => return Err(error),
+            Err(_) => return Ok(None),
+        }
+        let (file, steps, bytes) = (path.into(), certificate.steps.len(), bytes.len());
+        Ok(Some(Proved { file, steps, bytes, verified: true, statistics: None }))
     }
-}
 
-fn print_warnings(checkpoint: &mut Checkpoint) {
-    for warning in checkpoint.take_warnings() {
-        note(format_args!("ecpp-prove: {warning}"));
-    }
-}
-
-fn remove_checkpoint(chain: &mut Chain) {
-    chain.checkpoint.remove().unwrap_or_else(|error| note(format_args!("ecpp-prove: {error}")));
-}
-
-/// Saves the work of a run that ends early, if there is any.
-fn save(chain: &mut Chain, error: Error) -> Failed {
-    let is_worth_saving = matches!(error, Error::Stopped(_))
-        || !chain.rungs.is_empty()
-        || chain.checkpoint.has_file();
-    let saved = is_worth_saving
-        .then(|| chain.save())
-        .transpose()
-        .map(|path| path.flatten().map(PathBuf::from));
-    print_warnings(&mut chain.checkpoint);
-    match saved {
-        Ok(checkpoint) => Failed { error, checkpoint },
-        Err(_) if matches!(error, Error::File(_)) => error.into(),
-        Err(unsaved) => unsaved.into(),
+    /// The checkpoint that a kill has left beside this certificate. Its checks go to the list. One
+    /// with an unfinished or another proof is not outdated: the user may want to finish that.
+    fn outdated_checkpoint(
+        &self,
+        path: &Path,
+        certificate: &Certificate,
+        list: &mut dyn PassedChecks,
+    ) -> Checkpoint {
+        let (path, number) = (paths::checkpoint_beside(path), &certificate.number);
+        if self.arguments.no_checkpoint || !path.is_file() {
+            return Checkpoint::default();
+        }
+        let (checkpoint, records) =
+            Checkpoint::open(&path, number, Duration::MAX).unwrap_or_default();
+        for record in &records {
+            if let &Record::Checked(digest) = record {
+                list.add_passed(digest);
+            }
+        }
+        let chain =
+            Chain::new(number.clone(), self.arguments.options().method, checkpoint, records);
+        let mut numbers = links(certificate).map_while(Result::ok).map(|link| link.next);
+        let is_same_proof = chain.curve_count() == chain.drafts.len()
+            && chain.drafts.iter().all(|draft| numbers.next().as_ref() == Some(&draft.next));
+        if is_same_proof { chain.checkpoint } else { Checkpoint::default() }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::arguments::Arguments;
 use crate::cli::output::{Output, is_standard};
-use crate::files::{directory_of, is_same, shown, temporary_in};
+use crate::files::{directory_of, is_same, remove_leftovers, shown};
+use crate::input::Layout;
 use crate::publish::Target;
 use ecpp_cert_format::Natural;
 use ecpp_cert_format::internal::Fingerprint;
@@ -18,6 +19,20 @@ fn output_directory(arguments: &Arguments) -> Option<&Path> {
     arguments.output.as_deref().filter(names_directory).filter(|path| !is_standard(path))
 }
 
+/// Where the certificates go.
+pub fn directory(arguments: &Arguments) -> &Path {
+    let of_file = || arguments.output.as_deref().map_or(Path::new("."), directory_of);
+    output_directory(arguments).unwrap_or_else(of_file)
+}
+
+/// A list finds the work of its earlier jobs. A file with one number is one too, unless it is
+/// treated as that number alone, with a name for its certificate.
+pub fn is_list(arguments: &Arguments, numbers: usize) -> bool {
+    let is_file = arguments.input.is_some() || arguments.number.as_deref() == Some("-");
+    let has_name = arguments.output.is_some() && output_directory(arguments).is_none();
+    numbers > 1 || is_file && (!has_name || arguments.layout() == Layout::List)
+}
+
 /// Whether the flags suit so many numbers. Makes the output directory.
 pub fn check(arguments: &Arguments, numbers: usize) -> Result<(), String> {
     if arguments.json && is_standard_output(arguments) {
@@ -25,6 +40,9 @@ pub fn check(arguments: &Arguments, numbers: usize) -> Result<(), String> {
     }
     if numbers > 1 && arguments.checkpoint.is_some() {
         return Err(format!("the input has {numbers} numbers, but --checkpoint serves one"));
+    }
+    if !is_standard_output(arguments) {
+        remove_leftovers(directory(arguments));
     }
     match output_directory(arguments) {
         Some(path) => std::fs::create_dir_all(path)
@@ -70,7 +88,10 @@ pub fn checkpoint(
     arguments: &Arguments,
     number: &Natural,
     output: &Output,
-) -> Result<PathBuf, String> {
+) -> Result<Option<PathBuf>, String> {
+    if arguments.no_checkpoint {
+        return Ok(None);
+    }
     let path = arguments.checkpoint.clone().unwrap_or_else(|| {
         let beside =
             if output.is_regular() { output.path.clone() } else { default_name(arguments, number) };
@@ -80,7 +101,7 @@ pub fn checkpoint(
         format!("cannot use the checkpoint {}: {}", shown(&path), reason.to_string())
     };
     if arguments.checkpoint.is_some() {
-        temporary_in(directory_of(&path)).map_err(|error| unusable(&error.kind()))?;
+        tempfile::tempfile_in(directory_of(&path)).map_err(|error| unusable(&error.kind()))?;
         if is_same(&path, &output.path) {
             return Err(unusable(&"it is the output too"));
         }
@@ -88,5 +109,5 @@ pub fn checkpoint(
     if is_continued(arguments, &path) {
         return Err(unusable(&"it is the input too"));
     }
-    Ok(path)
+    Ok(Some(path))
 }

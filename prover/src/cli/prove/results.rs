@@ -2,8 +2,8 @@
 
 use super::arguments::Arguments;
 use super::paths;
+use crate::api::Failed;
 use crate::cli::{note, status};
-use crate::error::Stop;
 use crate::files::shown;
 use crate::input::Entry;
 use crate::proof::Statistics;
@@ -24,24 +24,14 @@ pub struct Proved {
     pub statistics: Option<Statistics>,
 }
 
-pub struct Failed {
-    pub error: Error,
-    /// The checkpoint that holds the work so far.
-    pub checkpoint: Option<PathBuf>,
-}
-
-impl From<Error> for Failed {
-    fn from(error: Error) -> Self {
-        Self { error, checkpoint: None }
-    }
-}
-
 pub fn exit_status(result: &Result<Proved, Failed>) -> u8 {
     match result.as_ref().map_err(|failed| &failed.error) {
         Ok(_) => status::SUCCESS,
         Err(Error::Composite(_)) => status::NOT_PRIME,
-        Err(Error::Stopped(Stop::Interrupted)) => status::INTERRUPTED,
-        Err(Error::Stopped(_) | Error::SearchExhausted) => status::GAVE_UP,
+        Err(Error::Cancelled) => status::INTERRUPTED,
+        Err(Error::DeadlinePassed | Error::PhaseOneDone | Error::SearchExhausted) => {
+            status::GAVE_UP
+        }
         Err(_) => status::BAD_INPUT,
     }
 }
@@ -53,12 +43,12 @@ pub fn print(
 ) -> io::Result<()> {
     let Arguments { quiet, stats, output, .. } = arguments;
     if arguments.json {
-        return writeln!(io::stdout(), "{}", json(entry, result, *stats));
+        return writeln!(io::stdout(), "{}", json(entry, result, arguments));
     }
     let mut lines = match result {
         Ok(proved) if *quiet && output.as_ref() == Some(&proved.file) => vec![],
         Ok(proved) if *quiet => vec![shown(&proved.file)],
-        _ => vec![line(entry, result)],
+        _ => vec![line(entry, result, arguments)],
     };
     if let Ok(proved @ Proved { statistics: Some(statistics), .. }) = result
         && *stats
@@ -66,13 +56,31 @@ pub fn print(
         lines.push(table(proved, statistics));
     }
     if exit_status(result) > status::NOT_PRIME || paths::is_standard_output(arguments) {
-        lines.into_iter().for_each(note);
+        for line in lines {
+            note(line);
+        }
         return Ok(());
     }
     lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"))
 }
 
-fn line(entry: &Entry, result: &Result<Proved, Failed>) -> String {
+/// The library's message, with the flags that bear on it.
+fn explained(error: &Error, arguments: &Arguments) -> String {
+    match error {
+        Error::SearchExhausted => {
+            format!(
+                "no proof was found within the bounds of {}; widen them",
+                arguments.bounds().join(" and ")
+            )
+        }
+        Error::Checkpoint(_) => {
+            format!("{error} (--checkpoint names another file, and --no-checkpoint does without)")
+        }
+        _ => error.to_string(),
+    }
+}
+
+fn line(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -> String {
     let label = excerpt(&entry.label);
     match result {
         Ok(Proved { file, steps, bytes, verified, statistics }) => format!(
@@ -86,14 +94,17 @@ fn line(entry: &Entry, result: &Result<Proved, Failed>) -> String {
         Err(Failed { error: Error::Composite(witness), .. }) => {
             format!("{label} is composite: {witness}")
         }
-        Err(Failed { error, checkpoint: None }) => format!("ecpp-prove: {label}: {error}"),
+        Err(Failed { error, checkpoint: None }) => {
+            format!("ecpp-prove: {label}: {}", explained(error, arguments))
+        }
         Err(Failed { error, checkpoint: Some(path) }) => {
             let advice = match error {
-                Error::Stopped(Stop::AfterPhaseOne) => "--phase 2 goes on from it",
+                Error::PhaseOneDone => "--phase 2 goes on from it",
                 Error::Internal(_) => "the same command tries again",
                 Error::SearchExhausted => "a run with wider bounds goes on from it",
                 _ => "the same command resumes",
             };
+            let error = explained(error, arguments);
             format!("ecpp-prove: {label}: {error}\nthe work is saved in {}; {advice}", shown(path))
         }
     }
@@ -179,7 +190,7 @@ fn statistics_json(statistics: &Statistics) -> Value {
     })
 }
 
-fn json(entry: &Entry, result: &Result<Proved, Failed>, with_statistics: bool) -> String {
+fn json(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -> String {
     let verdict = match exit_status(result) {
         status::SUCCESS => "prime",
         status::NOT_PRIME => "composite",
@@ -199,7 +210,7 @@ fn json(entry: &Entry, result: &Result<Proved, Failed>, with_statistics: bool) -
             object["steps"] = json!(proved.steps);
             object["bytes"] = json!(proved.bytes);
             object["verified"] = json!(proved.verified);
-            if with_statistics {
+            if arguments.stats {
                 object["stats"] = json!(proved.statistics.as_ref().map(statistics_json));
             }
         }
@@ -210,10 +221,10 @@ fn json(entry: &Entry, result: &Result<Proved, Failed>, with_statistics: bool) -
             object["witness"] = json!(base)
         }
         Err(Failed { error, checkpoint }) => {
-            object["error"] = json!(error.to_string());
+            object["error"] = json!(explained(error, arguments));
             match error {
-                Error::Stopped(Stop::TimeLimit) => object["reason"] = json!("time-limit"),
-                Error::Stopped(Stop::AfterPhaseOne) => object["reason"] = json!("phase-1-done"),
+                Error::DeadlinePassed => object["reason"] = json!("time-limit"),
+                Error::PhaseOneDone => object["reason"] = json!("phase-1-done"),
                 Error::SearchExhausted => object["reason"] = json!("bounds-exhausted"),
                 _ => {}
             }

@@ -4,17 +4,16 @@ use super::arguments::Arguments;
 use crate::cli::note;
 use crate::files::shown;
 use crate::input::{self, Entry, Layout};
-use crate::proof::checkpoint::records::Fact;
-use crate::proof::mending::given_facts;
 use crate::publish::{Target, pari};
+use ecpp_cert_format::Certificate;
 use ecpp_cert_format::internal::{Label, counted, judge_label, parse_or_name, read_file};
 use std::error::Error;
 use std::path::Path;
 
 const MOST_WARNINGS: usize = 20;
 
-/// The numbers, and the steps that `--continue` brings.
-pub fn read(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Fact>), String> {
+/// The numbers, and the certificate of `--continue`.
+pub fn read(arguments: &Arguments) -> Result<(Vec<Entry>, Option<Certificate>), String> {
     let blame = |path: &Path, problem: Box<dyn Error>| format!("{}: {problem}", shown(path));
     if let Some(path) = &arguments.certificate {
         return certificate(path, arguments.format).map_err(|problem| blame(path, problem));
@@ -22,7 +21,7 @@ pub fn read(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Fact>), String> {
     let path = match (&arguments.input, arguments.number.as_deref()) {
         (Some(path), _) => path.as_path(),
         (None, None | Some("-")) => Path::new("-"),
-        (None, Some(text)) => return Ok((vec![number(text, arguments)?], Vec::new())),
+        (None, Some(text)) => return Ok((vec![number(text, arguments)?], None)),
     };
     let mut warnings = Vec::new();
     let mut entries = || {
@@ -35,7 +34,7 @@ pub fn read(arguments: &Arguments) -> Result<(Vec<Entry>, Vec<Fact>), String> {
     if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) {
         note(format_args!("ecpp-prove: {}: and {}", shown(path), counted(more, "more warning")));
     }
-    Ok((entries?, Vec::new()))
+    Ok((entries?, None))
 }
 
 fn number(text: &str, arguments: &Arguments) -> Result<Entry, String> {
@@ -51,20 +50,24 @@ fn number(text: &str, arguments: &Arguments) -> Result<Entry, String> {
     let hint = if Path::new(text).is_file() { "; to read a file, use --input" } else { "" };
     let (entry, warnings) =
         Entry::new(text, arguments.dialect()).map_err(|error| format!("{error}{hint}"))?;
-    warnings.iter().for_each(|warning| note(format_args!("ecpp-prove: warning: {warning}")));
+    for warning in warnings {
+        note(format_args!("ecpp-prove: warning: {warning}"));
+    }
     Ok(entry)
 }
 
-fn certificate(path: &Path, target: Target) -> Result<(Vec<Entry>, Vec<Fact>), Box<dyn Error>> {
+fn certificate(
+    path: &Path,
+    target: Target,
+) -> Result<(Vec<Entry>, Option<Certificate>), Box<dyn Error>> {
     let (certificate, _) = parse_or_name(&read_file(path)?)?;
     if target == Target::Pari && !pari::can_hold(&certificate) {
         return Err("it has N-1 or N+1 steps, which --format pari cannot hold".into());
     }
-    let facts = given_facts(&certificate)?;
     // The verdict names the number by its label, so that has to be true.
     let label = match judge_label(&certificate.label, &certificate.number, u64::MAX) {
         Label::True(spelling) => spelling,
         Label::False | Label::Unknown => certificate.number.to_string(),
     };
-    Ok((vec![Entry { label, value: certificate.number.into() }], facts))
+    Ok((vec![Entry { label, value: (&certificate.number).into() }], Some(certificate)))
 }

@@ -1,15 +1,19 @@
 //! The checkpoint's file. It is appended to, or replaced whole by a copy without the outdated
-//! notes, so no failure can harm what it holds.
+//! records, so no failure can harm what it holds.
 
 use super::index::Index;
-use super::records::{self, Fact, Life, Owner};
+use super::records::{self, Lifetime, Owner, Record};
 use crate::Error;
-use crate::files::{directory_of, shown, sync_name, temporary_in};
+use crate::files::{directory_of, is_at, remove_leftovers, shown, sync_name, temporary_in};
 use ecpp_cert_format::internal::counted;
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// A run that has just been killed keeps its lock until the system has freed its memory.
+const LONGEST_WAIT_FOR_LOCK: Duration = Duration::from_secs(5);
 
 pub struct Journal {
     path: PathBuf,
@@ -21,7 +25,7 @@ pub struct Journal {
 }
 
 fn cannot(verb: &str, path: &Path, reason: impl Display) -> Error {
-    Error::File(format!("cannot {verb} the checkpoint {}: {reason}", shown(path)))
+    Error::Checkpoint(format!("cannot {verb} the checkpoint {}: {reason}", shown(path)))
 }
 
 impl Journal {
@@ -30,29 +34,17 @@ impl Journal {
         path: &Path,
         owner: &Owner,
         warnings: &mut Vec<String>,
-    ) -> Result<(Self, Vec<Fact>), Error> {
+    ) -> Result<(Self, Vec<Record>), Error> {
         if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
             return Err(cannot("use", path, "it is not a regular file"));
         }
-        let opened = File::options().read(true).append(true).create(true).open(path);
-        let mut file = opened.map_err(|error| cannot("open", path, error))?;
-        match file.try_lock() {
-            Ok(()) if is_at(&file, path) => {}
-            Ok(()) | Err(TryLockError::WouldBlock) => {
-                return Err(cannot("use", path, "another run is using it"));
-            }
-            // Some cluster file systems have no locks, and each says so in its own way.
-            Err(TryLockError::Error(error)) => warnings.push(format!(
-                "cannot lock {}: {error}; going on, but start no second run on it",
-                shown(path)
-            )),
-        }
+        let mut file = open_and_lock(path, warnings)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| cannot("read", path, error))?;
         let contents = records::decode(owner, &bytes).map_err(|why| cannot("use", path, why))?;
         if bytes.is_empty() {
             sync_name(path);
-        } else if contents.facts.is_empty() {
+        } else if contents.records.is_empty() {
             // It may be somebody's file, which the end of the run would delete.
             let moved = move_aside(path).map_err(|error| cannot("move aside", path, error))?;
             let (path_shown, moved) = (shown(path), shown(&moved));
@@ -62,20 +54,23 @@ impl Journal {
             let damage = counted(contents.damaged_bytes, "damaged byte");
             warnings.push(format!("skipped {damage} in {}", shown(path)));
         }
-        let mut index = Index::default();
-        for (fact, span) in contents.facts.iter().zip(contents.spans) {
-            index.add(fact.life(), span);
+        if !bytes.is_empty() {
+            remove_leftovers(directory_of(path));
         }
-        Ok((Self { path: path.into(), file, index, least_size_to_copy: 0 }, contents.facts))
+        let mut index = Index::default();
+        for (record, span) in contents.records.iter().zip(contents.spans) {
+            index.add(record.lifetime(), span);
+        }
+        Ok((Self { path: path.into(), file, index, least_size_to_copy: 0 }, contents.records))
     }
 
-    pub fn append(&mut self, records: &[(Life, Vec<u8>)]) -> Result<(), Error> {
+    pub fn append(&mut self, records: &[(Lifetime, Vec<u8>)]) -> Result<(), Error> {
         let bytes = records.iter().map(|(_, record)| &record[..]).collect::<Vec<_>>().concat();
         let start = self.file.seek(SeekFrom::End(0));
         let start = start.and_then(|start| self.file.write_all(&bytes).map(|()| start));
         let mut size = start.map_err(|error| cannot("write", &self.path, error))?;
-        for (life, record) in records {
-            self.index.add(*life, size..size + record.len() as u64);
+        for (lifetime, record) in records {
+            self.index.add(*lifetime, size..size + record.len() as u64);
             size += record.len() as u64;
         }
         if size >= self.least_size_to_copy && self.index.is_wasteful(size) {
@@ -99,8 +94,6 @@ impl Journal {
         let file = writer.into_inner()?;
         file.set_permissions(self.file.metadata()?.permissions())?;
         file.sync_all()?;
-        // Nobody else has it yet, so this fails only where there are no locks.
-        let _ = file.try_lock();
         self.file = copy.persist(&target)?;
         self.index.close_gaps();
         sync_name(&target);
@@ -121,17 +114,25 @@ impl Journal {
     }
 }
 
-/// Another run may have replaced the file between its opening and its lock.
-#[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |metadata: io::Result<fs::Metadata>| metadata.map(|m| (m.dev(), m.ino())).ok();
-    identity(file.metadata()) == identity(fs::metadata(path))
-}
-
-#[cfg(not(unix))]
-fn is_at(_: &File, _: &Path) -> bool {
-    true
+fn open_and_lock(path: &Path, warnings: &mut Vec<String>) -> Result<File, Error> {
+    let start = Instant::now();
+    while start.elapsed() < LONGEST_WAIT_FOR_LOCK {
+        let opened = File::options().read(true).append(true).create(true).open(path);
+        let file = opened.map_err(|error| cannot("open", path, error))?;
+        match file.try_lock() {
+            Ok(()) if is_at(&file, path) => return Ok(file),
+            Ok(()) | Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
+            // Some cluster file systems have no locks, and each says so in its own way.
+            Err(TryLockError::Error(error)) => {
+                let path = shown(path);
+                warnings.push(format!(
+                    "cannot lock {path}: {error}; going on, but start no second run on it"
+                ));
+                return Ok(file);
+            }
+        }
+    }
+    Err(cannot("use", path, "another run is using it"))
 }
 
 fn move_aside(path: &Path) -> io::Result<PathBuf> {

@@ -1,7 +1,7 @@
 //! Which bytes of a checkpoint are still needed.
 
-use super::records::Life;
-use crate::arith::notes::Key;
+use super::records::Lifetime;
+use crate::store::Key;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ const SLACK: u64 = 1 << 14;
 pub struct Index {
     lasting: Vec<Range<u64>>,
     /// By scope and key.
-    notes: HashMap<Key, HashMap<Key, Range<u64>>>,
+    unfinished: HashMap<Key, HashMap<Key, Range<u64>>>,
     needed: u64,
 }
 
@@ -21,15 +21,20 @@ fn length(span: &Range<u64>) -> u64 {
 }
 
 impl Index {
-    pub fn add(&mut self, life: Life, span: Range<u64>) {
+    pub fn add(&mut self, lifetime: Lifetime, span: Range<u64>) {
         self.needed += length(&span);
-        self.needed -= match life {
-            Life::Note { scope, key } => {
-                self.notes.entry(scope).or_default().insert(key, span).as_ref().map_or(0, length)
-            }
-            Life::Lasting { ends } => {
+        self.needed -= match lifetime {
+            Lifetime::Unfinished { scope, key } => self
+                .unfinished
+                .entry(scope)
+                .or_default()
+                .insert(key, span)
+                .as_ref()
+                .map_or(0, length),
+            Lifetime::Lasting { ends } => {
                 self.lasting.push(span);
-                let ended = ends.and_then(|scope| self.notes.remove(&scope)).unwrap_or_default();
+                let ended =
+                    ends.and_then(|scope| self.unfinished.remove(&scope)).unwrap_or_default();
                 ended.values().map(length).sum()
             }
         };
@@ -41,17 +46,18 @@ impl Index {
 
     /// The spans that are needed, in the order of the file.
     pub fn spans(&mut self) -> Vec<&mut Range<u64>> {
-        let notes = self.notes.values_mut().flat_map(HashMap::values_mut);
-        let mut spans: Vec<_> = self.lasting.iter_mut().chain(notes).collect();
+        let unfinished = self.unfinished.values_mut().flat_map(HashMap::values_mut);
+        let mut spans: Vec<_> = self.lasting.iter_mut().chain(unfinished).collect();
         spans.sort_unstable_by_key(|span| span.start);
         spans
     }
 
     /// Follows a copy of just those spans.
     pub fn close_gaps(&mut self) {
-        self.spans().into_iter().fold(0, |start, span| {
+        let mut start = 0;
+        for span in self.spans() {
             *span = start..start + length(span);
-            span.end
-        });
+            start = span.end;
+        }
     }
 }

@@ -3,11 +3,12 @@
 mod file;
 mod index;
 pub mod records;
+pub mod version_2;
 
 use crate::Error;
 use file::Journal;
 use malachite::Natural;
-use records::{Fact, Life, Owner};
+use records::{Lifetime, Owner, Record};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -25,7 +26,7 @@ struct Kept {
     owner: Owner,
     interval: Duration,
     journal: Option<Journal>,
-    unwritten: Vec<(Life, Vec<u8>)>,
+    unwritten: Vec<(Lifetime, Vec<u8>)>,
     started: Instant,
     unsynced_since: Option<Instant>,
     warnings: Vec<String>,
@@ -33,12 +34,12 @@ struct Kept {
 }
 
 impl Checkpoint {
-    /// Unfinished tasks will be saved once in each `interval`.
+    /// Unfinished work will be saved once in each `interval`.
     pub fn open(
         path: &Path,
         number: &Natural,
         interval: Duration,
-    ) -> Result<(Self, Vec<Fact>), Error> {
+    ) -> Result<(Self, Vec<Record>), Error> {
         let (journal, unwritten, unsynced_since, warnings, time_spent) = Default::default();
         let (path, owner, started) = (path.to_owned(), records::owner(number), Instant::now());
         let mut kept = Kept {
@@ -52,11 +53,11 @@ impl Checkpoint {
             warnings,
             time_spent,
         };
-        let facts = if kept.path.exists() { kept.claim()? } else { Vec::new() };
-        if !facts.iter().any(|fact| matches!(fact, Fact::Number(_))) {
-            kept.add(&Fact::Number(number.clone()));
+        let records = if kept.path.exists() { kept.claim()? } else { Vec::new() };
+        if !records.iter().any(|record| matches!(record, Record::Number(_))) {
+            kept.add(&Record::Number(number.clone()));
         }
-        Ok((Self(Some(kept)), facts))
+        Ok((Self(Some(kept)), records))
     }
 
     pub fn interval(&self) -> Option<Duration> {
@@ -75,11 +76,11 @@ impl Checkpoint {
         self.0.as_mut().map(|kept| std::mem::take(&mut kept.warnings)).unwrap_or_default()
     }
 
-    /// The fact waits for the next call of [`Self::maintain`] or [`Self::save`].
-    pub fn add(&mut self, fact: impl FnOnce() -> Fact) {
+    /// The record waits for the next call of [`Self::maintain`] or [`Self::save`].
+    pub fn add(&mut self, record: &Record) {
         if let Some(kept) = &mut self.0 {
             let start = Instant::now();
-            kept.add(&fact());
+            kept.add(record);
             kept.time_spent += start.elapsed();
         }
     }
@@ -112,14 +113,14 @@ impl Checkpoint {
 }
 
 impl Kept {
-    fn add(&mut self, fact: &Fact) {
-        self.unwritten.push((fact.life(), records::encode(&self.owner, fact)));
+    fn add(&mut self, record: &Record) {
+        self.unwritten.push((record.lifetime(), records::encode(&self.owner, record)));
     }
 
-    fn claim(&mut self) -> Result<Vec<Fact>, Error> {
-        let (journal, facts) = Journal::claim(&self.path, &self.owner, &mut self.warnings)?;
+    fn claim(&mut self) -> Result<Vec<Record>, Error> {
+        let (journal, records) = Journal::claim(&self.path, &self.owner, &mut self.warnings)?;
         self.journal = Some(journal);
-        Ok(facts)
+        Ok(records)
     }
 
     fn write(&mut self) -> Result<(), Error> {
@@ -136,6 +137,6 @@ impl Kept {
 
     fn sync(&mut self) -> Result<(), Error> {
         self.unsynced_since = None;
-        self.journal.iter().try_for_each(Journal::sync)
+        self.journal.as_ref().map_or(Ok(()), Journal::sync)
     }
 }

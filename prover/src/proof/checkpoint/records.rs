@@ -3,10 +3,9 @@
 //! A record is the magic, the version (2 bytes), the SHA-256 of N in hexadecimal, the length of the
 //! payload (4 bytes), the payload in bincode, and the SHA-256 of all that. Integers are big-endian.
 
-use crate::arith::notes::{Key, Note};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
-use crate::proof::check::check_scope;
+use crate::store::{Key, State};
 use bincode::config::{Config, standard};
 use ecpp_cert_format::Limit;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -16,15 +15,16 @@ use sha2::{Digest, Sha256};
 use std::ops::Range;
 
 pub const MAGIC: &[u8; 8] = b"ECPPCKPT";
-const VERSION: u16 = 2;
-/// A note on a polynomial of degree 1000 for the largest N takes 150 MB.
+const VERSION: u16 = 3;
+/// The state of a polynomial of degree 1000 for the largest N takes 150 MB.
 const LARGEST_PAYLOAD: usize = 1 << 28;
 
 pub type Owner = [u8; 32];
 
-/// The order of the variants and of all their fields is fixed. Version 1 has the first four.
+/// The order of the variants and of all their fields is fixed. Version 1 has the first four, and
+/// version 2 the first nine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Fact {
+pub enum Record {
     /// Claims a file of version 1 for its number.
     Opened,
     Link(Link),
@@ -36,7 +36,7 @@ pub enum Fact {
     },
     /// A dead end of version 1. It has no witness, so it is not believed.
     Suspect(Natural),
-    /// The number to be proved.
+    /// The number to be proved, or 0 in the checkpoint of a list.
     Number(Natural),
     /// A number with a confirmed witness.
     Composite(Natural),
@@ -44,25 +44,33 @@ pub enum Fact {
     Given(#[serde(with = "serde_bytes")] Vec<u8>),
     /// The SHA-256 of such a certificate of one step, which the verifier has passed.
     Checked([u8; 32]),
-    /// Replaces any earlier one with the same scope and key.
-    Note {
+    /// Of a long loop. Replaces any earlier one with the same scope and key.
+    State {
         scope: Key,
         key: Key,
-        note: Note,
+        state: State,
     },
+    /// The results of a stage for a list of items, from the one at `start` on.
+    Results {
+        scope: Key,
+        list: Key,
+        start: u64,
+        #[serde(with = "serde_bytes")]
+        bytes: Vec<u8>,
+    },
+    /// The states and results of this scope so far are not to be trusted.
+    Discarded(Key),
+    /// A base that shows a number of a list to be composite, and the [`owner`] of that number.
+    Witness(Owner, u32),
 }
 
 /// How long a record is needed.
 #[derive(Clone, Copy)]
-pub enum Life {
-    /// For good. The notes of a scope may end with it.
-    Lasting {
-        ends: Option<Key>,
-    },
-    Note {
-        scope: Key,
-        key: Key,
-    },
+pub enum Lifetime {
+    /// For good. The unfinished work of a scope may end with it.
+    Lasting { ends: Option<Key> },
+    /// Until its scope ends, or another has its key.
+    Unfinished { scope: Key, key: Key },
 }
 
 pub fn search_scope(n: &Natural) -> Key {
@@ -73,16 +81,24 @@ pub fn curve_scope(n: &Natural) -> Key {
     Key::of_numbers("curve", [n])
 }
 
-impl Fact {
-    pub fn life(&self) -> Life {
+pub fn check_scope(digest: &[u8; 32]) -> Key {
+    Key::of("check", digest.map(u64::from))
+}
+
+impl Record {
+    pub fn lifetime(&self) -> Lifetime {
         let ends = match self {
-            &Self::Note { scope, key, .. } => return Life::Note { scope, key },
+            &Self::State { scope, key, .. } => return Lifetime::Unfinished { scope, key },
+            &Self::Results { scope, list, start, .. } => {
+                return Lifetime::Unfinished { scope, key: list.part(start) };
+            }
+            &Self::Discarded(scope) => Some(scope),
             Self::Link(Link { number, .. }) | Self::Composite(number) => Some(search_scope(number)),
             Self::Curve { number, .. } => Some(curve_scope(number)),
             Self::Checked(digest) => Some(check_scope(digest)),
             _ => None,
         };
-        Life::Lasting { ends }
+        Lifetime::Lasting { ends }
     }
 }
 
@@ -98,8 +114,8 @@ pub enum Refusal {
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Contents {
-    pub facts: Vec<Fact>,
-    /// Where each fact is.
+    pub records: Vec<Record>,
+    /// Where each record is.
     pub spans: Vec<Range<u64>>,
     pub damaged_bytes: usize,
 }
@@ -112,8 +128,8 @@ pub fn owner(number: &Natural) -> Owner {
     Sha256::digest(format!("{number:x}")).into()
 }
 
-pub fn encode(owner: &Owner, fact: &Fact) -> Vec<u8> {
-    seal(owner, &bincode::serde::encode_to_vec(fact, configuration()).expect("plain data"))
+pub fn encode(owner: &Owner, record: &Record) -> Vec<u8> {
+    seal(owner, &bincode::serde::encode_to_vec(record, configuration()).expect("plain data"))
 }
 
 pub fn seal(owner: &Owner, payload: &[u8]) -> Vec<u8> {
@@ -126,23 +142,23 @@ pub fn seal(owner: &Owner, payload: &[u8]) -> Vec<u8> {
 pub fn decode(owner: &Owner, mut bytes: &[u8]) -> Result<Contents, Refusal> {
     let (mut contents, size) = (Contents::default(), bytes.len() as u64);
     while !bytes.is_empty() {
-        let Some((record, rest)) = split_record(bytes) else {
+        let Some((frame, rest)) = split_record(bytes) else {
             bytes = &bytes[1..];
             contents.damaged_bytes += 1;
             continue;
         };
-        if !(1..=VERSION).contains(&record.version) {
-            return Err(Refusal::UnknownVersion(record.version));
+        if !(1..=VERSION).contains(&frame.version) {
+            return Err(Refusal::UnknownVersion(frame.version));
         }
-        if record.owner != owner {
+        if frame.owner != owner {
             return Err(Refusal::OtherNumber);
         }
-        match bincode::serde::borrow_decode_from_slice(record.payload, configuration()) {
-            Ok((Fact::Link(link), _)) if !link.is_consistent() => {
+        match bincode::serde::borrow_decode_from_slice(frame.payload, configuration()) {
+            Ok((Record::Link(link), _)) if !link.is_consistent() => {
                 contents.damaged_bytes += bytes.len() - rest.len()
             }
-            Ok((fact, _)) => {
-                contents.facts.push(fact);
+            Ok((record, _)) => {
+                contents.records.push(record);
                 contents.spans.push(size - bytes.len() as u64..size - rest.len() as u64);
             }
             Err(_) => contents.damaged_bytes += bytes.len() - rest.len(),
@@ -152,13 +168,13 @@ pub fn decode(owner: &Owner, mut bytes: &[u8]) -> Result<Contents, Refusal> {
     Ok(contents)
 }
 
-/// The contents for whichever number the first record names, and that number if a fact has it.
+/// The contents for whichever number the first record names, and that number if a record has it.
 pub fn decode_any(bytes: &[u8]) -> Result<(Option<Natural>, Contents), Refusal> {
     let first = (0..bytes.len()).find_map(|start| split_record(&bytes[start..]));
     let wanted = first.ok_or(Refusal::Unreadable)?.0.owner;
     let contents = decode(wanted, bytes)?;
-    let mut numbers = contents.facts.iter().filter_map(|fact| match fact {
-        Fact::Number(number) | Fact::Link(Link { number, .. }) => Some(number),
+    let mut numbers = contents.records.iter().filter_map(|record| match record {
+        Record::Number(number) | Record::Link(Link { number, .. }) => Some(number),
         _ => None,
     });
     let is_wanted = |number: &&Natural| {
@@ -167,14 +183,14 @@ pub fn decode_any(bytes: &[u8]) -> Result<(Option<Natural>, Contents), Refusal> 
     Ok((numbers.find(is_wanted).cloned(), contents))
 }
 
-struct Record<'a> {
+struct Frame<'a> {
     version: u16,
     owner: &'a Owner,
     payload: &'a [u8],
 }
 
 /// The record at the start of `bytes`, if it is whole.
-fn split_record(bytes: &[u8]) -> Option<(Record<'_>, &[u8])> {
+fn split_record(bytes: &[u8]) -> Option<(Frame<'_>, &[u8])> {
     let (&version, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
     let (owner, rest) = rest.split_first_chunk()?;
     let (&length, rest) = rest.split_first_chunk()?;
@@ -182,5 +198,5 @@ fn split_record(bytes: &[u8]) -> Option<(Record<'_>, &[u8])> {
         Some(u32::from_be_bytes(length) as usize).filter(|&length| length <= LARGEST_PAYLOAD)?;
     let (payload, rest) = rest.split_at_checked(length)?;
     let rest = rest.strip_prefix(&Sha256::digest(&bytes[..bytes.len() - rest.len()])[..])?;
-    Some((Record { version: u16::from_be_bytes(version), owner, payload }, rest))
+    Some((Frame { version: u16::from_be_bytes(version), owner, payload }, rest))
 }

@@ -6,7 +6,7 @@ mod small;
 
 pub use reading::read;
 
-use super::{Refusal, affine, survey};
+use super::{ExportError, affine, survey};
 use crate::arith::residue;
 use ecpp_cert_format::{Certificate, Natural, Step};
 use ecpp_verifier::links;
@@ -37,9 +37,9 @@ enum Evidence {
     Base(Natural),
 }
 
-pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
+pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     if !survey(certificate, 9)? {
-        return Err(Refusal::Incomplete(NAME));
+        return Err(ExportError::Incomplete(NAME));
     }
     let certificate = &fitting::for_coqprime(certificate)?;
     let mut lemmas = Vec::new();
@@ -60,10 +60,10 @@ pub fn write(certificate: &Certificate) -> Result<String, Refusal> {
     text(env!("CARGO_PKG_VERSION"), &certificate.number, &lemmas)
 }
 
-fn text(version: &str, n: &Natural, lemmas: &[Lemma]) -> Result<String, Refusal> {
+fn text(version: &str, n: &Natural, lemmas: &[Lemma]) -> Result<String, ExportError> {
     let last = lemmas.last().map_or(n, |lemma| &lemma.next);
     let Some(small) = u64::try_from(last).ok().filter(|small| small.is_prime()) else {
-        return Err(Refusal::LastComposite(last.clone()));
+        return Err(ExportError::LastComposite(last.clone()));
     };
     let mut text =
         format!("(* Written by ecpp-prover {version}. To check it, run coqc on it. *)\n{HEADER}");

@@ -1,0 +1,166 @@
+//! How far a proof has come, and the caller's ways to hear of it and to stop it.
+
+use crate::Error;
+use crate::proof::chain::Chain;
+use crate::proof::{Observer, Status};
+use malachite::Natural;
+use malachite::base::num::logic::traits::SignificantBits;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// A proof takes time in proportion to bits^4, and its check to bits^3 (`docs/performance.md`).
+const GROWTH: i32 = 4;
+const CHECK_GROWTH: i32 = 3;
+const SHARE_OF_PHASE_TWO: f64 = 0.3;
+const LONGEST_SILENCE: Duration = Duration::from_millis(250);
+
+/// What a proof is waiting for. The later phases of its first steps run in the background.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Phase 1 finds the steps, each from a number to a smaller one.
+    Descent,
+    /// Phase 2 finds a curve for each step.
+    Curves,
+    /// The verifier checks the steps.
+    Checks,
+}
+
+/// How far a proof has come, with the work of earlier runs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the proof is waiting for.
+    pub phase: Phase,
+    /// The steps so far.
+    pub steps: usize,
+    /// How many of them have their curve.
+    pub curves: usize,
+    /// How many of those the verifier has passed.
+    pub checked: usize,
+    /// The size of the number that is still to be proved. The descent ends at 64 bits or fewer.
+    pub bits_left: u64,
+    /// An estimate of the share of the work that is done, from 0 to 1.
+    pub fraction: f64,
+    /// Whether the run has gone on from a checkpoint with work in it.
+    pub is_resumed: bool,
+    /// Whether the counts and the share are those of the steps of a file.
+    pub(crate) is_final_check: bool,
+}
+
+pub type Callback<'a, T> = Box<dyn FnMut(&T) + 'a>;
+
+#[derive(Default)]
+pub struct Watcher<'a> {
+    pub on_progress: Option<Callback<'a, Progress>>,
+    pub on_warning: Option<Callback<'a, str>>,
+    pub cancelled: Option<&'a AtomicBool>,
+    pub deadline: Option<Instant>,
+    pub is_resumed: bool,
+    pub skips_phase_two: bool,
+    /// The counts of the last report, and its time.
+    last_report: Option<([usize; 3], Instant)>,
+}
+
+impl Watcher<'_> {
+    /// Tells of any change, and else now and then.
+    pub fn report(&mut self, status: Status<'_>) {
+        let Some(on_progress) = &mut self.on_progress else { return };
+        let counts @ [steps, curves, checked] = match status {
+            Status::Proving(chain) => {
+                [chain.drafts.len(), chain.curve_count(), chain.checked_count()]
+            }
+            Status::Checking { done, total } => [total, total, done],
+        };
+        if self
+            .last_report
+            .is_some_and(|(last, at)| last == counts && at.elapsed() < LONGEST_SILENCE)
+        {
+            return;
+        }
+        self.last_report = Some((counts, Instant::now()));
+        let (phase, bits_left, fraction) = match status {
+            Status::Proving(chain) => {
+                (phase(chain), chain.bits_left(), share_done(chain, self.skips_phase_two))
+            }
+            Status::Checking { done, total } => {
+                (Phase::Checks, 0, 1.0 - (1.0 - done as f64 / total as f64).powi(CHECK_GROWTH))
+            }
+        };
+        let (is_resumed, is_final_check) =
+            (self.is_resumed, matches!(status, Status::Checking { .. }));
+        on_progress(&Progress {
+            phase,
+            steps,
+            curves,
+            checked,
+            bits_left,
+            fraction,
+            is_resumed,
+            is_final_check,
+        });
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        self.report(status);
+        if self.cancelled.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Error::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Error::DeadlinePassed);
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, message: &str) {
+        if let Some(on_warning) = &mut self.on_warning {
+            on_warning(message);
+        }
+    }
+}
+
+fn phase(chain: &Chain) -> Phase {
+    let has_given_steps =
+        chain.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
+    match chain.has_ended_phase_one() {
+        _ if has_given_steps => Phase::Checks,
+        false => Phase::Descent,
+        true if chain.curve_count() < chain.drafts.len() => Phase::Curves,
+        true => Phase::Checks,
+    }
+}
+
+/// The share of the work that is done, by the cost curve.
+fn share_done(chain: &Chain, skips_phase_two: bool) -> f64 {
+    let cost = |n: &Natural| match *n <= u64::MAX {
+        true => 0.0,
+        false => {
+            (n.significant_bits() as f64 / chain.number.significant_bits() as f64).powi(GROWTH)
+        }
+    };
+    let without_curves = chain.drafts.iter().filter(|draft| draft.step.is_none());
+    let curves_left: f64 =
+        without_curves.map(|draft| cost(&draft.number) - cost(&draft.next)).sum();
+    let weight = if skips_phase_two { 0.0 } else { SHARE_OF_PHASE_TWO };
+    1.0 - cost(chain.tip()) - weight * curves_left
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_support::{descent, seeded_prime};
+
+    #[test]
+    fn half_the_bits_are_most_of_the_work() {
+        let n = seeded_prime(600, 1);
+        let mut chain = Chain::unsaved(n.clone());
+        assert_eq!(share_done(&chain, true), 0.0);
+        for link in descent(&n).into_iter().filter(|link| link.number.significant_bits() > 300) {
+            chain.add_link(link);
+        }
+        assert!((0.9..0.99).contains(&share_done(&chain, true)));
+        assert!((0.6..0.7).contains(&share_done(&chain, false)));
+    }
+}

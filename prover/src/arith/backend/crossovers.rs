@@ -1,0 +1,90 @@
+//! Every size at which one way to compute overtakes another.
+//!
+//! They come from `benches/run arithmetic` with the back ends forced, and from `benches/run kernels`.
+//! None of them changes a result.
+
+use super::{Backend, Setting, Vectors};
+use crate::arith::lanes::{Demand, MOST_LANES};
+use fearless_simd::Level;
+
+/// Above this size a transform with a number in each lane outgrows the second-level cache.
+/// The cost model of the search uses it too, so another value would give other certificates.
+pub const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
+/// By FFT a further term of a sum costs next to nothing, but a transform has a least length.
+const FEWEST_BITS_FOR_SUMS_BY_FFT: u64 = 500;
+/// Below this size, converting a product costs more than a fast one saves.
+const FEWEST_BITS_FOR_STORED_PRODUCTS: u64 = 2000;
+/// Below this size one number runs on AVX2, whose shortest transform is shorter.
+const FEWEST_BITS_ALONE_ON_AVX512: u64 = 4000;
+/// malachite's own exponentiation beats its products taken one by one, but cannot be interrupted.
+/// Up to this size it ends within milliseconds.
+const MOST_BITS_UNINTERRUPTED: u64 = 4000;
+/// With fewer words in either factor, malachite beats a long product by FFT.
+pub const FEWEST_WORDS_BY_FFT: usize = 56;
+/// Above this size a multiple of a point costs little more alone than in a lane.
+pub const MOST_BITS_FOR_FULL_LANES: u64 = 8000;
+
+impl Setting {
+    /// The fastest back end for this many powers modulo numbers of this size.
+    fn fastest(self, bits: u64, count: usize) -> Backend {
+        // For 1, 2, … lanes in use, the sizes up to which schoolbook lanes and then lanes by FFT win.
+        const ALL: u64 = MOST_BITS_ON_FFT_LANES;
+        let (schoolbook, most_bits, most_bits_by_fft): (_, &[u64], &[u64]) = match self.vectors {
+            Vectors::Avx512 => (
+                Backend::IfmaLanes,
+                &[900, 1600, 2100, 3300, 3900, 4500],
+                &[0, 0, 0, 0, 0, 8000, ALL],
+            ),
+            Vectors::Avx2 => (Backend::Avx2Lanes, &[600, 1600, 2200, 2400], &[0, 0, 3500, ALL]),
+            Vectors::Portable => (Backend::Plain, &[1200, 1000], &[0, ALL]),
+        };
+        let is_within = |most: &[u64]| bits <= most[count.clamp(1, most.len()) - 1];
+        self.forced.unwrap_or(match (is_within(most_bits), is_within(most_bits_by_fft)) {
+            (true, _) => schoolbook,
+            (_, true) => Backend::FftLanes,
+            _ => Backend::Fft,
+        })
+    }
+
+    /// The lanes of that back end: so many powers take the time of one.
+    pub fn lane_count(self, bits: u64, count: usize) -> usize {
+        match (self.fastest(bits, count), self.vectors) {
+            (Backend::Plain | Backend::Fft, _) => 1,
+            (_, Vectors::Portable) => 2,
+            (_, Vectors::Avx2) => 4,
+            (_, Vectors::Avx512) => MOST_LANES,
+        }
+    }
+
+    /// The back end for any computation on so many moduli.
+    pub(super) fn backend(self, bits: u64, count: usize, demand: Demand) -> Backend {
+        match self.forced {
+            Some(backend) => backend,
+            None if demand.stores_each_product && bits < FEWEST_BITS_FOR_STORED_PRODUCTS => {
+                Backend::Plain
+            }
+            None if demand.terms > 2 && bits >= FEWEST_BITS_FOR_SUMS_BY_FFT => Backend::Fft,
+            None => self.fastest(bits, count),
+        }
+    }
+
+    /// The vectors for one number by FFT.
+    pub(super) fn level_for_one_number(self, bits: u64) -> Level {
+        let is_short = bits < FEWEST_BITS_ALONE_ON_AVX512 && self.forced.is_none();
+        match self.vectors {
+            Vectors::Avx512 if is_short => Vectors::Avx2.level().unwrap_or(self.level),
+            _ => self.level,
+        }
+    }
+
+    /// The vectors for Euclid's algorithm, if any: two lanes lose to malachite.
+    pub(super) fn level_for_euclid(self) -> Option<Level> {
+        (self.vectors != Vectors::Portable).then_some(self.level)
+    }
+
+    /// Whether a single power is best left to malachite as a whole.
+    pub fn prefers_malachite_power(self, bits: u64, exponent_bits: u64) -> bool {
+        self.fastest(bits, 1) == Backend::Plain
+            && bits.max(exponent_bits) <= MOST_BITS_UNINTERRUPTED
+    }
+}

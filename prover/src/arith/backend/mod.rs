@@ -1,0 +1,113 @@
+//! The one place that chooses a back end, and repeats a computation after too much round-off.
+
+mod crossovers;
+mod setting;
+
+pub use crossovers::{FEWEST_WORDS_BY_FFT, MOST_BITS_FOR_FULL_LANES, MOST_BITS_ON_FFT_LANES};
+pub use setting::{Backend, Setting, Vectors};
+
+use super::gaps;
+use super::lanes::fft::Fft;
+use super::lanes::plain::Plain;
+use super::lanes::shape::shapes;
+use super::lanes::{Demand, Lanes};
+use super::transform::{Transform, with_vectors};
+use fearless_simd::Simd;
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::Gcd;
+use malachite::base::num::logic::traits::SignificantBits;
+
+/// Mathematics that is written once, for any back end.
+pub trait Computation {
+    /// If not, it is never compiled for a number in each lane of an FFT.
+    const HAS_SEVERAL_MODULI: bool = true;
+    type Output;
+
+    fn demand(&self) -> Demand;
+    fn run<L: Lanes>(&self, lanes: &L) -> Self::Output;
+}
+
+/// So many of `count` powers modulo numbers of this size take the time of one.
+pub fn lane_count(bits: u64, count: usize) -> usize {
+    Setting::current().lane_count(bits, count)
+}
+
+/// Cuts the items, which are computations on numbers of this size, into batches for [`compute`].
+pub fn batches<T>(mut items: &[T], bits: u64) -> impl Iterator<Item = &[T]> {
+    std::iter::from_fn(move || {
+        items.split_off(..lane_count(bits, items.len()).min(items.len().max(1)))
+    })
+}
+
+/// Runs a computation on a batch of moduli.
+pub fn compute<C: Computation>(moduli: &[&Natural], computation: &C) -> C::Output {
+    compute_with(Setting::current(), moduli, computation)
+}
+
+/// A back end that cannot do the work leaves it to the FFT, and that to malachite.
+pub fn compute_with<C: Computation>(
+    setting: Setting,
+    moduli: &[&Natural],
+    computation: &C,
+) -> C::Output {
+    let bits = moduli.iter().map(|n| n.significant_bits()).max().unwrap_or(0);
+    let demand = computation.demand();
+    let output = match setting.backend(bits, moduli.len(), demand) {
+        Backend::Plain => return computation.run(&Plain::new(moduli)),
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2Lanes => {
+            super::lanes::avx2::Avx2::new(moduli, demand).map(|lanes| computation.run(&lanes))
+        }
+        #[cfg(target_arch = "x86_64")]
+        Backend::IfmaLanes => (setting.level.as_avx512())
+            .and_then(|simd| super::lanes::ifma::Ifma::new(simd, moduli, demand))
+            .map(|lanes| computation.run(&lanes)),
+        Backend::FftLanes => match const { C::HAS_SEVERAL_MODULI } {
+            true => with_vectors!(setting.level, simd => {
+                by_fft::<_, _, true>(simd, bits, moduli, computation)
+            }),
+            false => None,
+        },
+        _ => None,
+    };
+    let alone = || {
+        with_vectors!(setting.level_for_one_number(bits), simd => {
+            by_fft::<_, _, false>(simd, bits, moduli, computation)
+        })
+    };
+    output.or_else(alone).unwrap_or_else(|| computation.run(&Plain::new(moduli)))
+}
+
+/// Tries longer transforms until one is exact. `None` if none is.
+#[inline(never)]
+fn by_fft<S: Simd, C: Computation, const MANY: bool>(
+    simd: S,
+    bits: u64,
+    moduli: &[&Natural],
+    computation: &C,
+) -> Option<C::Output> {
+    for shape in shapes(bits, computation.demand(), Transform::<S, MANY>::LEAF) {
+        let Some(lanes) = Fft::<S, MANY>::new(simd, moduli, shape) else { continue };
+        let output = computation.run(&lanes);
+        if !lanes.is_spoiled() {
+            return Some(output);
+        }
+    }
+    None
+}
+
+/// [`gaps::gaps`], or where that is too slow to pay, an infinite gap for each.
+pub fn gaps(n: &Natural, residues: &[Natural]) -> Vec<f64> {
+    match Setting::current().level_for_euclid() {
+        Some(level) => gaps::gaps(level, n, residues),
+        None => vec![f64::INFINITY; residues.len()],
+    }
+}
+
+/// The greatest common divisor of each pair.
+pub fn gcds(pairs: &[(&Natural, Natural)]) -> Vec<Natural> {
+    match Setting::current().level_for_euclid() {
+        Some(level) => gaps::gcds(level, pairs),
+        None => pairs.iter().map(|(a, b)| b.gcd(*a)).collect(),
+    }
+}

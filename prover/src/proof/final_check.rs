@@ -1,0 +1,111 @@
+//! The end of a proof: each step of the certificate, as it was read from its bytes, must have
+//! passed the verifier.
+
+use super::check::{CheckStep, Digest, StepBytes};
+use super::{Observer, Status};
+use crate::Error;
+use crate::schedule::client::{BackgroundTask, Client};
+use crate::schedule::executor::Executor;
+use crate::schedule::statistics::Activity;
+use crate::schedule::task::{Outputs, Task, outputs_of};
+use crate::schedule::workers::{Rank, Workers};
+use crate::store::SavedWork;
+use ecpp_cert_format::{Certificate, Natural};
+use ecpp_verifier::internal::{Helpers, none, verify_steps};
+use ecpp_verifier::links;
+use malachite::base::num::logic::traits::SignificantBits;
+use std::fmt::Display;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// The steps that the verifier has passed, in any run.
+pub trait PassedChecks {
+    fn has_passed(&self, digest: &Digest) -> bool;
+    fn add_passed(&mut self, digest: Digest);
+    /// Writes to the checkpoint whatever is due.
+    fn maintain(&mut self) -> Result<(), Error>;
+}
+
+/// Succeeds only if the certificate proves `number`. It checks the steps that have not passed
+/// before, such as those of an export. Returns the time summed over the workers.
+pub fn final_check(
+    certificate: &Certificate,
+    number: &Natural,
+    passed: &mut dyn PassedChecks,
+    workers: &mut dyn Workers,
+    observer: &mut dyn Observer,
+) -> Result<Duration, Error> {
+    let start = Instant::now();
+    if certificate.number != *number {
+        return Err(rejects(&"it is for another number"));
+    }
+    let all_but_the_steps =
+        verify_steps(certificate, 0..0, 1, &Helpers { multiplier: &none, watch: &|_, _| {} });
+    all_but_the_steps.map_err(|rejection| rejects(&rejection))?;
+    let mut tasks = Vec::new();
+    for link in links(certificate) {
+        let link = link.map_err(|rejection| rejects(&rejection))?;
+        let step = StepBytes::new(&link.number, link.step);
+        if !passed.has_passed(&step.digest()) {
+            let (task, bits) =
+                (Task::new(Arc::new(CheckStep), vec![step]), link.number.significant_bits());
+            tasks.push(BackgroundTask { task, bits, scopes: Vec::new() });
+        }
+    }
+    let cheap_conditions = start.elapsed();
+
+    let (total, work) = (tasks.len(), SavedWork::new(None));
+    let checks = Checks { passed, observer, tasks, total, done: 0, refusal: None, work };
+    let mut executor = Executor::new(checks, workers);
+    executor.start_background()?;
+    while executor.client.done < total {
+        executor.wait()?;
+    }
+    Ok(cheap_conditions + executor.times()[Activity::Checks])
+}
+
+fn rejects(why: &dyn Display) -> Error {
+    Error::Internal(format!("the verifier rejects the certificate: {why}"))
+}
+
+struct Checks<'a> {
+    passed: &'a mut dyn PassedChecks,
+    observer: &'a mut dyn Observer,
+    /// Those that have not started.
+    tasks: Vec<BackgroundTask>,
+    total: usize,
+    /// A check that fails is never done.
+    done: usize,
+    refusal: Option<String>,
+    work: SavedWork,
+}
+
+impl Client for Checks<'_> {
+    fn poll(&mut self) -> Result<(), Error> {
+        self.passed.maintain()?;
+        self.observer.poll(Status::Checking { done: self.done, total: self.total })?;
+        self.refusal.as_ref().map_or(Ok(()), |why| Err(rejects(why)))
+    }
+
+    fn warn(&mut self, message: &str) {
+        self.observer.warn(message);
+    }
+
+    fn saved_work(&mut self) -> &mut SavedWork {
+        &mut self.work
+    }
+
+    fn background_tasks(&mut self, _workers: usize) -> Vec<BackgroundTask> {
+        std::mem::take(&mut self.tasks)
+    }
+
+    fn receive(&mut self, _id: u64, outputs: Outputs, _rank: Rank) {
+        match outputs_of::<CheckStep>(outputs).remove(0) {
+            Ok(digest) => {
+                self.passed.add_passed(digest);
+                self.done += 1;
+            }
+            Err(why) => self.refusal = Some(why),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! When the results of a task are believed, and when it runs again.
+
+use super::client::Client;
+use super::stage::Verdict;
+use super::task::{Outputs, Saving, Task, Work};
+use super::workers::Rank;
+use crate::Error;
+use crate::store::{Change, Key, SavedWork, State, States};
+use malachite::Natural;
+use std::sync::Arc;
+
+const MOST_ATTEMPTS: u32 = 5;
+
+pub enum Outcome {
+    Believed(Outputs),
+    Repeat(Task),
+}
+
+pub struct Attempts {
+    /// The task as it would run again.
+    task: Task,
+    /// Where its saved states come from. They go to the last. Empty if nothing is saved.
+    scopes: Vec<Key>,
+    count: u32,
+    /// The hash of doubtful results, and where they came from. That is saved too, since the second
+    /// computation may end in a later run.
+    doubt: Option<(Natural, Rank)>,
+}
+
+fn hash(name: &str, bytes: Vec<u8>) -> Key {
+    Key::of(name, bytes.into_iter().map(u64::from))
+}
+
+fn doubt_key(work: &dyn Work) -> Key {
+    hash("doubt", work.to_bytes())
+}
+
+/// The same task, from nothing.
+fn afresh(task: &Task) -> Task {
+    let interval = task.saving.as_ref().map(|saving| saving.interval);
+    let saving = interval.map(|interval| Saving { states: States::new(), interval });
+    Task { work: Arc::clone(&task.work), saving, ..*task }
+}
+
+impl Attempts {
+    pub fn new(task: &Task, scopes: Vec<Key>, saved: &SavedWork) -> Self {
+        let own = task.saving.as_ref().map(|saving| &saving.states);
+        let doubt = own.or_else(|| saved.states(*scopes.last()?)).and_then(|states| {
+            let State { position: rank, numbers } = states.get(&doubt_key(&*task.work))?;
+            Some((numbers.first()?.clone(), Rank(*rank as usize)))
+        });
+        Self { task: afresh(task), scopes, count: 0, doubt }
+    }
+
+    pub fn task(&self) -> &Task {
+        &self.task
+    }
+
+    pub fn save(&self, states: States, saved: &mut SavedWork) {
+        if let Some(&scope) = self.scopes.last() {
+            for (key, state) in states {
+                saved.add(scope, Change::State(key, state));
+            }
+        }
+    }
+
+    /// Takes the end of one attempt.
+    pub fn judge(
+        &mut self,
+        outputs: Option<Outputs>,
+        rank: Rank,
+        client: &mut (impl Client + ?Sized),
+    ) -> Result<Outcome, Error> {
+        if let Some(outputs) = self.believed(outputs, rank, client) {
+            return Ok(Outcome::Believed(outputs));
+        }
+        self.count += 1;
+        if self.count == MOST_ATTEMPTS {
+            let name = self.task.work.kind().name;
+            return Err(Error::Internal(format!("{name} went wrong {MOST_ATTEMPTS} times")));
+        }
+        if self.task.saving.is_some() {
+            // The fault may be in its saved states, which a later run must not find either.
+            for &scope in &self.scopes {
+                client.saved_work().add(scope, Change::Discard);
+            }
+        }
+        if let Some((hash, Rank(rank))) = self.doubt.clone() {
+            let state = State { position: rank as u64, numbers: vec![hash] };
+            self.save(States::from([(doubt_key(&*self.task.work), state)]), client.saved_work());
+        }
+        Ok(Outcome::Repeat(Task { suspect: Some(rank), ..afresh(&self.task) }))
+    }
+
+    fn believed(
+        &mut self,
+        outputs: Option<Outputs>,
+        rank: Rank,
+        client: &mut (impl Client + ?Sized),
+    ) -> Option<Outputs> {
+        let (work, kind) = (&self.task.work, self.task.work.kind());
+        let verdict = outputs.as_ref().map_or(Verdict::Wrong, |outputs| work.check(outputs));
+        let Some(outputs) = outputs.filter(|_| verdict != Verdict::Wrong) else {
+            client.warn(&format!("{} went wrong on {rank}, and is computed again", kind.name));
+            return None;
+        };
+        let doubt = (verdict == Verdict::Doubtful)
+            .then(|| (hash("output", (kind.encode_outputs)(&outputs)).to_number(), rank));
+        match (std::mem::replace(&mut self.doubt, doubt), &self.doubt) {
+            (Some((first, _)), Some((second, _))) if first == *second => return Some(outputs),
+            (Some((_, earlier)), _) => client.warn(&format!(
+                "{} failed on {earlier}, but not so when computed again on {rank}",
+                kind.name
+            )),
+            (None, _) => {}
+        }
+        self.doubt.is_none().then_some(outputs)
+    }
+}

@@ -1,0 +1,26 @@
+//! Long numbers that many tasks share, and that therefore travel to each rank only once.
+
+use malachite::Natural;
+use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// Nothing of it is encoded with a task. The rank that decodes the task fills in the numbers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Broadcast {
+    #[serde(skip)]
+    pub id: u64,
+    #[serde(skip)]
+    pub content: OnceLock<Arc<Vec<Natural>>>,
+}
+
+impl Broadcast {
+    pub fn new(numbers: Vec<Natural>) -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self { id: NEXT.fetch_add(1, Ordering::Relaxed), content: Arc::new(numbers).into() }
+    }
+
+    pub fn numbers(&self) -> &Arc<Vec<Natural>> {
+        self.content.get().expect("a broadcast arrives before its task")
+    }
+}

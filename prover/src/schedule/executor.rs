@@ -1,0 +1,225 @@
+//! The executor hands the tasks of one proof to the workers, and collects the results that it
+//! believes. `results.rs` has what the mathematics calls.
+
+use super::attempts::{Attempts, Outcome};
+use super::client::{BackgroundTask, Client};
+use super::context::InPlace;
+use super::grid::Slices;
+use super::stage::Priority;
+use super::statistics::{Activity, Times};
+use super::task::{Outputs, Saving, Task};
+use super::workers::{Event, Report, Workers};
+use crate::Error;
+use crate::store::{Change, Key, SavedWork};
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+/// The longest that the client goes without being polled.
+const TICK: Duration = Duration::from_millis(50);
+
+pub struct Executor<'a, C: ?Sized + 'a = dyn Client + 'a> {
+    workers: &'a mut dyn Workers,
+    /// The tasks whose results are not yet believed.
+    pending: HashMap<u64, Attempts>,
+    in_background: usize,
+    /// Results that are ahead of their turn.
+    arrived: HashMap<u64, Outputs>,
+    /// The size of the current N, and where the results of its stages are saved, if they are.
+    pub(super) bits: u64,
+    pub(super) scope: Option<Key>,
+    /// The slices of the table that the workers have built.
+    pub(super) prepared: Option<Slices>,
+    times: Times,
+    started: Instant,
+    /// Time in which the executor did no work of its own.
+    waited: Duration,
+    pub client: C,
+}
+
+impl<'a, C: Client> Executor<'a, C> {
+    pub fn new(client: C, workers: &'a mut dyn Workers) -> Self {
+        Self {
+            workers,
+            pending: HashMap::new(),
+            in_background: 0,
+            arrived: HashMap::new(),
+            bits: 0,
+            scope: None,
+            prepared: None,
+            times: Times::default(),
+            started: Instant::now(),
+            waited: Duration::ZERO,
+            client,
+        }
+    }
+}
+
+impl<C: Client + ?Sized> Executor<'_, C> {
+    /// The stages to come work modulo a number of this size, and save their results in this scope.
+    pub fn focus_on(&mut self, bits: u64, scope: Key) {
+        self.bits = bits;
+        self.scope = self.client.saved_work().interval(bits).map(|_| scope);
+    }
+
+    pub fn times(&self) -> Times {
+        let mut times = self.times.clone();
+        times[Activity::Discriminants] += self.started.elapsed().saturating_sub(self.waited);
+        times
+    }
+
+    /// Starts the client's tasks. With one worker they run to their end, so that the executor does
+    /// not become a second one.
+    pub fn start_background(&mut self) -> Result<(), Error> {
+        self.submit_background()?;
+        while self.workers.count() == 1 && self.in_background > 0 {
+            self.wait()?;
+        }
+        Ok(())
+    }
+
+    /// Waits a moment for a report.
+    pub fn wait(&mut self) -> Result<(), Error> {
+        self.client.poll()?;
+        self.receive(TICK).map(drop)
+    }
+
+    /// Whether the current N is so short that the executor runs its stages itself.
+    pub(super) fn works_in_place(&self) -> bool {
+        self.bits <= self.workers.most_bits_in_place()
+    }
+
+    /// How many tasks of a stage can run at once, and in how many processes.
+    pub(super) fn capacity(&self) -> (usize, usize) {
+        if self.works_in_place() {
+            (1, 1)
+        } else {
+            (self.workers.count(), self.workers.processes())
+        }
+    }
+
+    pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Error> {
+        let is_one_wave = tasks.len() <= self.workers.count();
+        for task in &mut tasks {
+            task.is_one_wave = is_one_wave;
+            self.register(task, Vec::from_iter(self.scope));
+        }
+        if tasks.is_empty() { Ok(()) } else { self.workers.submit(tasks) }
+    }
+
+    /// Waits for the results of a task that has been submitted.
+    pub(super) fn outputs(&mut self, id: u64) -> Result<Outputs, Error> {
+        self.workers.depend_on(id);
+        self.wait_for(id)
+    }
+
+    pub(super) fn outputs_in_place(&mut self, task: Task) -> Result<Outputs, Error> {
+        let id = task.id;
+        self.client.poll()?;
+        while self.in_background > 0 && self.receive(Duration::ZERO)? {}
+        self.register(&task, Vec::from_iter(self.scope));
+        self.run_in_place(task)?;
+        self.wait_for(id)
+    }
+
+    pub(super) fn cancel(&mut self, mut ids: Vec<u64>) {
+        for id in &ids {
+            self.arrived.remove(id);
+            self.pending.remove(id);
+        }
+        ids.sort_unstable();
+        for run in ids.chunk_by(|a, b| a + 1 == *b) {
+            self.workers.cancel(run[0]..run[0] + run.len() as u64);
+        }
+    }
+
+    fn wait_for(&mut self, id: u64) -> Result<Outputs, Error> {
+        loop {
+            match self.arrived.remove(&id) {
+                Some(outputs) => return Ok(outputs),
+                None => self.wait()?,
+            }
+        }
+    }
+
+    fn register(&mut self, task: &Task, scopes: Vec<Key>) {
+        self.pending.insert(task.id, Attempts::new(task, scopes, self.client.saved_work()));
+    }
+
+    fn run_in_place(&mut self, task: Task) -> Result<(), Error> {
+        let start = Instant::now();
+        let report = task.run(&InPlace, self.workers.caches());
+        self.waited += start.elapsed();
+        self.take_report(report)
+    }
+
+    fn submit_background(&mut self) -> Result<(), Error> {
+        let (workers, mut handed_over) = (self.workers.count(), Vec::new());
+        for BackgroundTask { mut task, bits, mut scopes } in self.client.background_tasks(workers) {
+            let saved = self.client.saved_work();
+            if let Some(interval) = saved.interval(bits) {
+                if task.suspect.is_some() {
+                    // It has failed before, perhaps because of these states.
+                    for &scope in &scopes {
+                        saved.add(scope, Change::Discard);
+                    }
+                }
+                task.saving = Some(Saving { states: saved.take_states(&scopes), interval });
+            } else {
+                scopes.clear();
+            }
+            self.register(&task, scopes);
+            self.in_background += 1;
+            let is_short = !SavedWork::is_worth_saving(bits);
+            // Waking the only worker for a short task would cost a share of the proof.
+            if workers == 1 && is_short && bits <= self.workers.most_bits_in_place() {
+                self.run_in_place(task)?;
+            } else {
+                handed_over.push(task);
+            }
+        }
+        if handed_over.is_empty() { Ok(()) } else { self.workers.submit(handed_over) }
+    }
+
+    /// Whether there was a report.
+    fn receive(&mut self, timeout: Duration) -> Result<bool, Error> {
+        let start = Instant::now();
+        let report = self.workers.wait(timeout);
+        self.waited += start.elapsed();
+        report.map_or(Ok(false), |report| self.take_report(report).map(|()| true))
+    }
+
+    fn take_report(&mut self, Report { id, rank, event }: Report) -> Result<(), Error> {
+        if let Event::Ended(_, times) = &event {
+            self.times += times;
+        }
+        let Some(attempts) = self.pending.get_mut(&id) else { return Ok(()) };
+        let outcome = match event {
+            Event::Saved(states) => {
+                attempts.save(states, self.client.saved_work());
+                return Ok(());
+            }
+            Event::Ended(outputs, _) => attempts.judge(outputs, rank, &mut self.client)?,
+        };
+        let outputs = match outcome {
+            Outcome::Repeat(task) => return self.workers.submit(vec![task]),
+            Outcome::Believed(outputs) => outputs,
+        };
+        let is_urgent = attempts.task().route().priority == Priority::Urgent;
+        self.pending.remove(&id);
+        if is_urgent {
+            self.arrived.insert(id, outputs);
+            return Ok(());
+        }
+        self.in_background -= 1;
+        self.client.receive(id, outputs, rank);
+        self.submit_background()
+    }
+}
+
+impl<C: ?Sized> Drop for Executor<'_, C> {
+    fn drop(&mut self) {
+        for &id in self.pending.keys() {
+            self.workers.cancel(id..id + 1);
+        }
+    }
+}

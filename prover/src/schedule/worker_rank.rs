@@ -1,0 +1,71 @@
+//! A rank other than 0: it runs the tasks that it is sent on its threads.
+
+use super::mailbox::Mailbox;
+use super::messages::{Command, Reply};
+use super::task::{Decoder, Kind, Saving, Task};
+use super::threads::Threads;
+use super::workers::{Event, Rank, Report, Workers};
+use crate::Error;
+use crate::store::States;
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+pub fn serve(mut mailbox: Mailbox, count: NonZeroUsize, stages: &[Decoder]) -> Result<(), Error> {
+    let mut threads = Threads::new(count);
+    let (mut kept, mut running) = (HashMap::new(), HashMap::<u64, Kind>::new());
+    let mut states = States::new();
+    let reply = |mailbox: &mut Mailbox, id, event| {
+        mailbox.send(Rank(0), &Reply::Report(id, Box::new(event)))
+    };
+    mailbox.send(Rank(0), &count);
+    loop {
+        while let Some((_, command)) = mailbox.try_receive() {
+            match command {
+                Command::Keep { broadcast, numbers } => {
+                    drop(kept.insert(broadcast, Arc::new(numbers)))
+                }
+                Command::Forget { broadcast } => drop(kept.remove(&broadcast)),
+                Command::Resume(key, state) => drop(states.insert(key, state)),
+                Command::Run { id, stage, work, broadcasts, is_one_wave, interval, suspect } => {
+                    let states = std::mem::take(&mut states);
+                    let saving = interval.map(|interval| Saving { states, interval });
+                    let decoder = stages.iter().find(|decoder| decoder.name == stage);
+                    let Some(work) = decoder.and_then(|decoder| (decoder.work)(&work)) else {
+                        reply(&mut mailbox, id, Event::Ended(None, Default::default()));
+                        continue;
+                    };
+                    for (empty, id) in work.broadcasts().iter().zip(broadcasts) {
+                        if let Some(numbers) = kept.get(&id) {
+                            empty.content.get_or_init(|| Arc::clone(numbers));
+                        }
+                    }
+                    running.insert(id, work.kind());
+                    threads.submit(vec![Task {
+                        id,
+                        work,
+                        home: None,
+                        is_one_wave,
+                        saving,
+                        suspect,
+                    }])?;
+                }
+                Command::Cancel(ids) => threads.cancel(ids),
+                Command::ClearCaches(activity) => threads.caches().clear(activity),
+                Command::Stop => {
+                    threads.leave();
+                    mailbox.send(Rank(0), &Reply::Stopped);
+                    mailbox.close();
+                    return Ok(());
+                }
+            }
+        }
+        if let Some(Report { id, event, .. }) = threads.wait(mailbox.pause()) {
+            let encode = running[&id].encode_outputs;
+            if matches!(event, Event::Ended(..)) {
+                running.remove(&id);
+            }
+            reply(&mut mailbox, id, event.and_then(|outputs| Some(encode(&outputs).into())));
+        }
+    }
+}

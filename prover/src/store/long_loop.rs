@@ -1,0 +1,122 @@
+//! How a long loop pauses, is cancelled, and goes on in a later run from a saved state.
+
+use super::{Key, State, States, Stored};
+use malachite::Natural;
+use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::time::{Duration, Instant};
+
+/// Whoever runs a long computation.
+pub trait Monitor {
+    /// Is called often. It may do more urgent work first. If nobody wants the result any more, it
+    /// unwinds the stack, so no computation ever goes on with half a value.
+    fn pause(&self) {}
+
+    /// `None` if nothing is saved.
+    fn states(&self) -> Option<&RefCell<TaskStates>> {
+        None
+    }
+
+    /// Takes states to where they outlast the process.
+    fn send(&self, _states: States) {}
+}
+
+/// Lets a computation run to its end, and saves nothing.
+pub struct Unmonitored;
+
+impl Monitor for Unmonitored {}
+
+/// The states of the loops of one task.
+pub struct TaskStates {
+    known: States,
+    unsent: States,
+    pub(super) interval: Duration,
+    last_sent: Instant,
+}
+
+impl TaskStates {
+    /// New states will be sent once in each `interval`.
+    pub fn new(known: States, interval: Duration) -> Self {
+        Self { known, unsent: States::new(), interval, last_sent: Instant::now() }
+    }
+
+    fn is_due(&self) -> bool {
+        self.last_sent.elapsed() >= self.interval
+    }
+
+    fn take_unsent(&mut self) -> States {
+        self.last_sent = Instant::now();
+        std::mem::take(&mut self.unsent)
+    }
+}
+
+/// A loop whose state is a position and some values of type `T`.
+pub struct LongLoop<'a, T> {
+    monitor: &'a dyn Monitor,
+    /// `None` if nothing is saved.
+    saving: Option<(Key, &'a RefCell<TaskStates>)>,
+    values: PhantomData<T>,
+}
+
+impl<'a, T: Stored> LongLoop<'a, T> {
+    /// Together, the name and the inputs decide every round.
+    pub fn new(monitor: &'a dyn Monitor, name: &str, inputs: &[&Natural]) -> Self {
+        Self::with_key(monitor, || Key::of_numbers(name, inputs.iter().copied()))
+    }
+
+    pub(super) fn with_key(monitor: &'a dyn Monitor, key: impl FnOnce() -> Key) -> Self {
+        Self {
+            monitor,
+            saving: monitor.states().map(|states| (key(), states)),
+            values: PhantomData,
+        }
+    }
+
+    /// The last state that this loop has saved, in any run.
+    pub fn resume(&self) -> Option<(u64, Vec<T>)> {
+        let (key, states) = self.saving?;
+        let state = states.borrow().known.get(&key)?.clone();
+        Some((state.position, state.values()?))
+    }
+
+    /// Whether it is time to [`Self::save`].
+    pub fn is_due(&self) -> bool {
+        self.saving.is_some_and(|(_, states)| states.borrow().is_due())
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.saving.is_some()
+    }
+
+    /// A loop also saves its last state, so that a later run passes it at no cost.
+    pub fn save(&self, position: u64, values: &[T]) {
+        let Some((key, states)) = self.saving else { return };
+        let (states, state) = (&mut *states.borrow_mut(), State::new(position, values));
+        states.known.insert(key, state.clone());
+        states.unsent.insert(key, state);
+        if states.is_due() {
+            self.monitor.send(states.take_unsent());
+        }
+    }
+
+    /// A loop of one round.
+    pub fn once(&self, compute: impl FnOnce() -> Option<T>) -> Option<T> {
+        let value = self.resume().and_then(|(_, mut values)| values.pop()).or_else(compute)?;
+        self.save(0, std::slice::from_ref(&value));
+        Some(value)
+    }
+
+    /// [`Self::resume`] for a state that is too large to keep a copy of.
+    pub(super) fn take(&self) -> Option<Vec<T>> {
+        let (key, states) = self.saving?;
+        states.borrow_mut().known.remove(&key)?.values()
+    }
+
+    /// [`Self::save`] for such a state. It is sent at once.
+    pub(super) fn send(&self, state: State) {
+        let Some((key, states)) = self.saving else { return };
+        let mut unsent = states.borrow_mut().take_unsent();
+        unsent.insert(key, state);
+        self.monitor.send(unsent);
+    }
+}

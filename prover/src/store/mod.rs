@@ -1,0 +1,17 @@
+//! Unfinished work in the form in which a checkpoint keeps it: the states of long loops, and the
+//! results of stages. Nothing here touches a file.
+
+mod key;
+mod long_loop;
+pub mod packed;
+mod saved_work;
+mod state;
+mod stored;
+mod table;
+
+pub use key::Key;
+pub use long_loop::{LongLoop, Monitor, TaskStates, Unmonitored};
+pub use saved_work::{Change, SavedWork};
+pub use state::{State, States};
+pub use stored::Stored;
+pub use table::{Table, Tables};

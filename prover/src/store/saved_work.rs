@@ -1,0 +1,125 @@
+//! The unfinished work of one proof: what earlier runs have left, and what is new in this one.
+//!
+//! Each piece has a scope, such as the search from one N, and is dropped when that work ends.
+
+use super::{Key, State, States};
+use malachite::Natural;
+use std::collections::{BTreeMap, HashMap};
+use std::time::{Duration, Instant};
+
+/// Shorter numbers are done with in milliseconds.
+const FEWEST_BITS_FOR_SAVING: u64 = 512;
+/// The states of a scope can take gigabytes. Beyond 32 MB only the first task gets them.
+const MOST_WORDS_TO_COPY: u64 = 1 << 22;
+
+pub enum Change {
+    State(Key, State),
+    /// The encoded results of a list of items, from the one at `start` on.
+    Results {
+        list: Key,
+        start: u64,
+        bytes: Vec<u8>,
+    },
+    /// Drops all that the scope has.
+    Discard,
+}
+
+#[derive(Default)]
+struct Scope {
+    states: States,
+    /// By list and start.
+    results: HashMap<Key, BTreeMap<u64, Vec<u8>>>,
+}
+
+pub struct SavedWork {
+    /// `None` if nothing new is saved.
+    interval: Option<Duration>,
+    earlier: HashMap<Key, Scope>,
+    new: Vec<(Key, Change)>,
+    /// Results wait for an interval, since most are outdated by then. Other changes do not.
+    has_urgent_change: bool,
+    last_taken: Instant,
+}
+
+impl SavedWork {
+    pub fn new(interval: Option<Duration>) -> Self {
+        let (earlier, new, has_urgent_change) = Default::default();
+        Self { interval, earlier, new, has_urgent_change, last_taken: Instant::now() }
+    }
+
+    /// How often work on a number of this size is saved, if it is.
+    pub fn interval(&self, bits: u64) -> Option<Duration> {
+        self.interval.filter(|_| Self::is_worth_saving(bits))
+    }
+
+    pub fn is_worth_saving(bits: u64) -> bool {
+        bits >= FEWEST_BITS_FOR_SAVING
+    }
+
+    /// Takes in a change that an earlier run has made.
+    pub fn replay(&mut self, scope: Key, change: Change) {
+        let earlier = self.earlier.entry(scope).or_default();
+        match change {
+            Change::State(key, state) => drop(earlier.states.insert(key, state)),
+            Change::Results { list, start, bytes } => {
+                earlier.results.entry(list).or_default().insert(start, bytes);
+            }
+            Change::Discard => self.end(scope),
+        }
+    }
+
+    /// The states that earlier runs have left.
+    pub fn states(&self, scope: Key) -> Option<&States> {
+        self.earlier.get(&scope).map(|scope| &scope.states).filter(|states| !states.is_empty())
+    }
+
+    /// The states for a task that goes on from those of these scopes. The last counts most.
+    pub fn take_states(&mut self, scopes: &[Key]) -> States {
+        let mut states = States::new();
+        for &scope in scopes {
+            let Some(earlier) = self.earlier.get_mut(&scope) else { continue };
+            let numbers = earlier.states.values().flat_map(|state| &state.numbers);
+            if numbers.map(Natural::limb_count).sum::<u64>() > MOST_WORDS_TO_COPY {
+                states.append(&mut earlier.states);
+            } else {
+                states.extend(earlier.states.clone());
+            }
+        }
+        states.retain(|_, state| *state != State::default());
+        states
+    }
+
+    /// The results that earlier runs have left for a list, by their start.
+    pub fn take_results(&mut self, scope: Key, list: Key) -> BTreeMap<u64, Vec<u8>> {
+        self.earlier
+            .get_mut(&scope)
+            .and_then(|scope| scope.results.remove(&list))
+            .unwrap_or_default()
+    }
+
+    pub fn add(&mut self, scope: Key, change: Change) {
+        if matches!(change, Change::Discard) {
+            self.end(scope);
+        }
+        if self.interval.is_some() {
+            self.has_urgent_change |= !matches!(change, Change::Results { .. });
+            self.new.push((scope, change));
+        }
+    }
+
+    /// For when the checkpoint has the outcome of the work, which outdates all else on it.
+    pub fn end(&mut self, scope: Key) {
+        self.earlier.remove(&scope);
+        self.new.retain(|(other, _)| *other != scope);
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.has_urgent_change || self.interval.is_some_and(|i| self.last_taken.elapsed() >= i)
+    }
+
+    /// The changes that the checkpoint lacks.
+    pub fn take_changes(&mut self) -> Vec<(Key, Change)> {
+        (self.has_urgent_change, self.last_taken) = (false, Instant::now());
+        std::mem::take(&mut self.new)
+    }
+}

@@ -1,0 +1,33 @@
+//! The state of a long loop, as it travels and is saved.
+
+use super::{Key, Stored};
+use malachite::Natural;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The default erases an earlier state. A loop must survive any content: a wrong result is found
+/// out, and computed again from nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct State {
+    /// How far the loop has come, in its own terms.
+    pub position: u64,
+    #[serde(with = "super::packed")]
+    pub numbers: Vec<Natural>,
+}
+
+pub type States = BTreeMap<Key, State>;
+
+impl State {
+    pub fn new<'a, T: Stored + 'a>(position: u64, values: impl IntoIterator<Item = &'a T>) -> Self {
+        Self { position, numbers: values.into_iter().flat_map(Stored::store).collect() }
+    }
+
+    /// `None` if the numbers are not those of such values.
+    pub fn values<T: Stored>(self) -> Option<Vec<T>> {
+        let (mut numbers, mut values) = (self.numbers.into_iter(), Vec::new());
+        while numbers.len() > 0 {
+            values.push(T::load(&mut numbers)?);
+        }
+        Some(values)
+    }
+}
