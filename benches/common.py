@@ -26,7 +26,8 @@ def build(*flags: str) -> None:
     if programs_built := os.environ.get("ECPP_PROGRAMS"):
         os.environ["PATH"] = f"{programs_built}{os.pathsep}{os.environ['PATH']}"
         return
-    subprocess.run(["cargo", "build", "--quiet", "--release", *flags], cwd=ROOT, check=True)
+    command = ["cargo", "build", "--quiet", "--release", "--features=ecpp-prover/benchmarks"]
+    subprocess.run([*command, *flags], cwd=ROOT, check=True)
     metadata = subprocess.check_output(
         ["cargo", "metadata", "--format-version=1", "--no-deps"], cwd=ROOT
     )

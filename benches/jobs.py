@@ -51,20 +51,9 @@ def polynomial(discriminant: str, directory: Path) -> Work:
     return Work(partial_proof(script, directory), None)
 
 
-def check(number: str, directory: Path) -> Work:
-    """For a prime N = 3 mod 4, y^2 = x^3 + 3x has N + 1 points.
-
-    N' need not be prime, but with a small factor the step would be gone before it is seen.
-    """
-    cofactor = "gcd(N + 1, vecprod(primes(1000))^16)"
-    script = f"N = {number}; print([[N, 0, {cofactor}, 3, [1, 2]]])"
-    return Work(partial_proof(script, directory), " 1 checked")
-
-
 KINDS: dict[str, Callable[[str, Path], Work]] = {
     "step": step,
     "polynomial": polynomial,
-    "check": check,
 }
 
 
