@@ -4,12 +4,11 @@ use criterion::{Bencher, BenchmarkId, Criterion, criterion_group, criterion_main
 use ecpp_cert_format::{Certificate, evaluate, parse};
 use ecpp_prover::internal::backend::Setting;
 use ecpp_prover::internal::discriminant::Discriminant;
-use ecpp_prover::internal::long::{LongProducts, Primorials};
+use ecpp_prover::internal::long::{LongProducts, PrimeRange, Primorials, Room};
 use ecpp_prover::internal::square_root::SquareRoots;
 use ecpp_prover::internal::transform::{Row, Transform};
-use ecpp_prover::internal::tuning::Tuning;
 use ecpp_prover::internal::{
-    Invariant, Tower, Unmonitored, class_number, cornacchia, gaps, polynomial_power, smooth,
+    Invariant, Tower, Unmonitored, class_number, cornacchia, euclid, polynomial_power,
 };
 use ecpp_prover::{Options, prove};
 use fearless_simd::{Simd, dispatch};
@@ -67,14 +66,12 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("cornacchia", |bencher| {
         bencher.iter(|| cornacchia::solve(n, 1_000_003, &values[0], &limit))
     });
-    group.bench_function("64 gaps", |bencher| {
-        bencher.iter(|| gaps::gaps(Setting::current().level, n, &values))
-    });
-    let smooth_part = smooth::SmoothPart::new(n, &Tuning::new(n, &Options::default()));
-    let primorials = Primorials::default();
-    let products = &mut LongProducts::new(Setting::current().level, &Unmonitored);
-    group.bench_function("64 smooth parts", |bencher| {
-        bencher.iter(|| smooth_part.parts(values.clone(), &primorials, products))
+    group.bench_function("64 gaps", |bencher| bencher.iter(|| euclid::gaps(n, &values)));
+    let (level, room) = (Setting::current().level, Room::default());
+    let products = &mut LongProducts::new(level, room, &Unmonitored);
+    let range = PrimeRange { low: 1 << 22, high: 1 << 23 };
+    group.bench_function("the primes from 2^22 to 2^23", |bencher| {
+        bencher.iter(|| Primorials::default().product(range, None, products))
     });
     let discriminants = [Discriminant(3 * 5 * 7 * 11 * 13 * 17); 100];
     group.bench_function("100 class numbers", |bencher| {

@@ -1,6 +1,8 @@
 //! The measurements that need the prover's insides. `benches/run` builds and starts them.
 
 mod arithmetic;
+mod bits;
+mod costs;
 #[allow(dead_code)]
 #[path = "../../tests/support/numbers.rs"]
 mod numbers;
@@ -8,6 +10,7 @@ mod record;
 mod replay;
 mod script;
 mod simulate;
+mod smooth;
 mod soak;
 mod steps;
 mod trace;
@@ -20,8 +23,10 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 #[derive(Parser)]
 enum Command {
     Time(arithmetic::Arguments),
+    Bits(bits::Arguments),
     Record(record::Arguments),
     Replay(replay::Arguments),
+    Smooth(smooth::Arguments),
     Simulate(simulate::Arguments),
     Soak(soak::Arguments),
     Steps(steps::Arguments),
@@ -31,9 +36,11 @@ fn main() -> Outcome {
     ecpp_prover::internal::backend::Setting::from_environment()?;
     match Command::parse() {
         Command::Time(arguments) => arithmetic::run(arguments),
+        Command::Bits(arguments) => bits::run(arguments)?,
         Command::Record(arguments) => record::run(arguments)?,
         Command::Replay(arguments) => replay::run(arguments)?,
-        Command::Simulate(arguments) => simulate::run(arguments),
+        Command::Simulate(arguments) => simulate::run(arguments)?,
+        Command::Smooth(arguments) => smooth::run(arguments)?,
         Command::Soak(arguments) => soak::run(arguments),
         Command::Steps(arguments) => steps::run(arguments)?,
     }

@@ -22,7 +22,8 @@ impl Waste {
     pub fn needed(&mut self, tasks: &[Task]) -> f64 {
         if let Some(first) = as_batch::<SmoothPart>(&tasks[0]) {
             self.has_products = true;
-            let (grid, slices) = (first.stage.grid(), tasks[0].home.map_or(1, |home| home.count));
+            let (grid, slices) =
+                (first.stage.grid(u64::MAX), tasks[0].home.map_or(1, |home| home.count));
             let batches = tasks.iter().step_by(slices).filter_map(as_batch::<SmoothPart>);
             let orders = batches.map(|batch| batch.items.len()).sum();
             let alone = grid.work(orders, grid.batches(orders, 1, 1), 1);

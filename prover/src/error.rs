@@ -1,5 +1,6 @@
 //! Why there is no certificate.
 
+use crate::memory::Size;
 use ecpp_cert_format::internal::Fingerprint;
 use ecpp_cert_format::{Limit, Natural};
 use std::fmt;
@@ -53,6 +54,15 @@ pub enum Error {
     /// The checkpoint cannot be read or written, is in use, or belongs to another number.
     #[error("{0}")]
     Checkpoint(String),
+    /// The proof does not fit in its [memory](crate::Options::memory).
+    #[error("the proof needs {} of memory, and may use only {}", Size(*needed), Size(*budget))]
+    #[non_exhaustive]
+    Memory {
+        /// In bytes.
+        needed: u64,
+        /// In bytes.
+        budget: u64,
+    },
     /// For the program's `--phase 1`.
     #[doc(hidden)]
     #[error("phase 1 is done")]

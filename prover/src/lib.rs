@@ -26,6 +26,7 @@ mod error;
 mod field;
 mod files;
 mod input;
+mod memory;
 mod options;
 mod proof;
 mod publish;
@@ -44,21 +45,27 @@ pub use publish::ExportError;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::arith::{
-        backend, gaps, lanes, long, polynomial_power, power, roots::root, square_root, transform,
+        backend, euclid, lanes, log2, long, polynomial_power, power, roots::root, square_root,
+        transform,
     };
     pub use crate::cli::{cert_main, note_closed_output, prove_main};
     pub use crate::curve::find_curves;
-    pub use crate::downrun::{Link, cornacchia, richness, smooth, squares, tuning};
+    pub use crate::downrun::{
+        Link, cornacchia, probable_prime, richness, roots, smooth, squares, tuning,
+    };
     pub use crate::field::{class_number, cost, discriminant, invariant::Invariant, tower::Tower};
+    pub use crate::memory::{Budget, Size};
     pub use crate::proof::chain::Chain;
     pub use crate::proof::checkpoint::{Checkpoint, records};
-    pub use crate::proof::{Observer, Phases, Plan, STAGES, Status, Unobserved, complete};
+    pub use crate::proof::{Observer, Phases, Plan, STAGES, Status, Unobserved, complete, memory};
     pub use crate::publish::unfinished;
     pub mod input {
         pub use crate::input::{Layout, parse};
     }
     #[cfg(feature = "mpi")]
     pub use crate::schedule::cluster;
-    pub use crate::schedule::{context, dispatch, grid, stage, statistics, task, threads, workers};
+    pub use crate::schedule::{
+        context, dispatch, grid, layout, share, stage, statistics, task, threads, workers,
+    };
     pub use crate::store::{Key, State, States, Unmonitored};
 }

@@ -21,7 +21,13 @@ pub struct Options {
     pub method: Method,
     /// One for each core by default. The certificate does not depend on it.
     pub threads: Option<NonZeroUsize>,
-    /// B, the bound on the primes of a cofactor. At most 2^34 is used.
+    /// The bytes that the whole process may use for this proof. By default, three quarters of what
+    /// the machine, its cgroup and `ulimit` allow. The certificate does not depend on it.
+    ///
+    /// Proofs that run at once should share the memory out. Where it is below 1.5 GB for each
+    /// thread, glibc's allocator is told to use fewer arenas, for the rest of the process.
+    pub memory: Option<u64>,
+    /// B, the bound on the primes of a cofactor. At most 2^40 is used.
     pub smooth_bound: Option<u64>,
     /// The bound on D.
     pub max_discriminant: Option<u64>,

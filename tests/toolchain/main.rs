@@ -16,6 +16,8 @@ mod layout;
 mod library;
 #[cfg(unix)]
 mod lists;
+#[cfg(unix)]
+mod memory;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod notation;

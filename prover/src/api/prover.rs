@@ -197,7 +197,7 @@ impl<'a> Prover<'a> {
 
     /// Proves the number prime, and checks the certificate with the verifier. Its label is empty.
     pub fn run(self) -> Result<Certificate, Error> {
-        let workers = &mut Threads::new(self.options.thread_count());
+        let workers = &mut Threads::for_options(&self.options);
         let mut finished = self.run_on(workers).map_err(|failed| failed.error)?;
         finished.checkpoint.save()?;
         Ok(finished.certificate)

@@ -1,5 +1,7 @@
-//! Integers as digits in base β = 2^width, for a width of at most 52.
+//! Integers as digits in base β = 2^width, for a width of at most 52, or in any base.
 
+use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::conversion::traits::Digits;
 use malachite::{Integer, Natural};
 
 /// The endless digits of `value`, each in 0..β.
@@ -36,4 +38,33 @@ pub fn join(digits: impl Iterator<Item = i64>, width: u32) -> Integer {
     });
     words.extend([pending as u64, (pending >> 64) as u64]);
     Integer::from_owned_twos_complement_limbs_asc(words)
+}
+
+/// [`balanced`] in any even base. Unless that is a power of 2, it costs several long divisions.
+pub fn in_base(value: &Natural, base: u32) -> Box<dyn Iterator<Item = f64> + '_> {
+    if base.is_power_of_two() {
+        return Box::new(balanced(value, base.ilog2()));
+    }
+    let (digits, mut carry) = (value.to_digits_asc(&base), false);
+    Box::new(digits.into_iter().chain(std::iter::repeat(0)).map(move |digit| {
+        let incoming = std::mem::replace(&mut carry, digit >= base / 2);
+        f64::from(digit + u32::from(incoming)) - if carry { f64::from(base) } else { 0.0 }
+    }))
+}
+
+/// [`join`] in any base.
+pub fn join_in_base(digits: impl Iterator<Item = i64>, base: u32) -> Integer {
+    if base.is_power_of_two() {
+        return join(digits, base.ilog2());
+    }
+    let (mut unsigned, mut carry) = (Vec::new(), 0i64);
+    for digit in digits {
+        let sum = digit.wrapping_add(carry);
+        unsigned.push(sum.rem_euclid(base.into()) as u32);
+        carry = sum.div_euclid(base.into());
+    }
+    let top = Integer::from(carry) * Integer::from(base).pow(unsigned.len() as u64);
+    top + Integer::from(
+        Natural::from_digits_asc(&base, unsigned.into_iter()).expect("they are digits"),
+    )
 }

@@ -3,8 +3,7 @@
 pub mod backend;
 pub mod complex;
 mod digits;
-pub mod gaps;
-pub mod half_gcd;
+pub mod euclid;
 pub mod lanes;
 pub mod long;
 pub mod polynomial;

@@ -117,7 +117,7 @@ impl Computation for Gcd<'_> {
 }
 
 /// Quotient and remainder by a monic divisor. The remainder may have leading zeros.
-fn divide<L: Lanes>(
+pub fn divide<L: Lanes>(
     lanes: &L,
     dividend: &[L::Residues],
     divisor: &[L::Residues],

@@ -1,8 +1,8 @@
 //! Powers of X modulo a monic polynomial and N: the cost of finding a root.
 
-use super::backend::{Computation, compute};
-use super::lanes::{Demand, Lanes};
-use super::polynomial::{Coefficients, load, store};
+use super::backend::{Computation, LEAST_DEGREE_BY_TRANSFORMS, compute};
+use super::lanes::{Demand, Lanes, PolynomialSquare};
+use super::polynomial::{Coefficients, divide, load, store};
 use super::rounds::Rounds;
 use crate::store::Monitor;
 use malachite::Natural;
@@ -54,17 +54,36 @@ impl Computation for PowerOfX<'_> {
         let mut one = vec![Natural::ZERO; tail.len()];
         one[0] = Natural::ONE;
         let (tail, mut power) = (load(lanes, tail), load(lanes, &one));
+        let square = by_transforms(lanes, &tail)
+            .unwrap_or_else(|| Box::new(|a, shift| by_long_division(lanes, a, shift, &tail)));
         rounds.repeat(lanes, exponent.significant_bits(), &mut power, &mut |bit, power| {
-            let mut square = reduced_square(lanes, power, exponent.get_bit(bit).into(), &tail);
+            let mut square = square(power, exponent.get_bit(bit).into());
             power.swap_with_slice(&mut square);
         });
         store(lanes, &power)
     }
 }
 
+/// The back end's own squares modulo X^degree − `tail`, where they are faster.
+fn by_transforms<'a, L: Lanes>(
+    lanes: &'a L,
+    tail: &[L::Residues],
+) -> Option<PolynomialSquare<'a, L::Residues>> {
+    if tail.len() < LEAST_DEGREE_BY_TRANSFORMS {
+        return None;
+    }
+    let [zero, one] = [Natural::ZERO, Natural::ONE].map(|value| lanes.load(&[value]));
+    let (mut top, mut modulus) = (vec![zero; 2 * tail.len() - 1], Vec::new());
+    modulus.extend(tail.iter().map(|c| lanes.combine(-1, c, 0, c)));
+    top.push(one.clone());
+    modulus.push(one);
+    let [reciprocal, _] = divide(lanes, &top, &modulus);
+    lanes.polynomial_square(tail, &reciprocal)
+}
+
 /// power² · X^shift modulo X^degree − `tail`, by long division. Each coefficient, of the quotient
 /// or the remainder, is one sum of products.
-fn reduced_square<L: Lanes>(
+fn by_long_division<L: Lanes>(
     lanes: &L,
     power: &[L::Residues],
     shift: usize,

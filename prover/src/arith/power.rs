@@ -1,6 +1,6 @@
 //! Powers and Lucas sequences modulo N, several at once where that is faster.
 
-use super::backend::{Computation, Setting, batches, compute};
+use super::backend::{Computation, Setting, batches, compute, memory_for_residues};
 use super::lanes::{Demand, LARGEST_SCALE, Lanes, MOST_LANES};
 use super::rounds::{ROUNDS_BETWEEN_SAVES, Rounds};
 use crate::store::Monitor;
@@ -45,6 +45,11 @@ pub fn powers<'a>(
             compute(&moduli, &Powers::new(batch, monitor))
         }
     })
+}
+
+/// The bytes that so many powers or Lucas sequences take. A large base needs a table.
+pub fn memory_for_powers(bits: u64, count: usize, largest_base: u64) -> u64 {
+    memory_for_residues(if largest_base <= u64::from(LARGEST_SCALE) { 6 } else { 70 }, bits, count)
 }
 
 /// One batch of [`powers`].

@@ -1,8 +1,5 @@
 use super::backend::{Setting, compute_with};
-use super::gaps::{gaps, gcds};
-use super::half_gcd::first_remainder_at_most;
-use super::log2;
-use super::long::{Divisor, LongProducts};
+use super::long::{Divisor, LongProducts, Room};
 use super::polynomial::{evaluate, gcd_and_cofactor};
 use super::polynomial_power::{PowerOfX, power_of_x};
 use super::power::{Power, lucas_traces, powers};
@@ -10,34 +7,10 @@ use super::roots::root;
 use super::square_root::{SquareRoots, non_residue};
 use crate::store::{Monitor, Stored, Unmonitored};
 use crate::test_support::{Seeded, in_brief_runs, next_prime, seeded_prime, with_roots};
-use malachite::base::num::arithmetic::traits::{FloorSqrt, Gcd, ModPow, ModSquare};
+use malachite::base::num::arithmetic::traits::{ModPow, ModSquare};
 use malachite::base::num::basic::traits::{One, Zero};
-use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 use malachite::{Float, Integer, Natural};
-
-#[test]
-fn lehmer_steps_stop_where_euclid_does() {
-    let mut seeded = Seeded(1);
-    for bits in (8..1500).step_by(3) {
-        let n = seeded.natural(bits);
-        // Short and nearly equal operands give the long quotients that Lehmer steps cannot take.
-        let short = seeded.natural(bits / 2 + 2);
-        for t in [seeded.natural(bits + 9) % &n, &n - &short, short] {
-            let limit = (&n).floor_sqrt();
-            let (mut a, mut b, mut u, mut v) = (n.clone(), t.clone(), Natural::ZERO, Natural::ONE);
-            while b > limit {
-                let quotient = &a / &b;
-                (a, b, u, v) = (b.clone(), a % b, v.clone(), u + quotient * v);
-            }
-            assert_eq!(
-                first_remainder_at_most(&n, &t, &limit),
-                (b, u64::wrapping_from(&v)),
-                "{n} {t}"
-            );
-        }
-    }
-}
 
 #[test]
 fn square_roots_are_found_for_any_power_of_2_in_n_minus_1() {
@@ -106,7 +79,7 @@ fn a_float_comes_back_from_a_saved_state_with_its_value_and_its_precision() {
 #[test]
 fn powers_of_x_take_the_right_values_at_the_roots() {
     let (mut seeded, n) = (Seeded(3), seeded_prime(150, 1));
-    for degree in 2..20 {
+    for degree in (2..34).chain([64, 101]) {
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(149)).collect();
         let (modulus, exponent) = (with_roots(&roots, &n), seeded.natural(70));
         let power = power_of_x(&exponent, &modulus, &n, &Unmonitored);
@@ -162,63 +135,8 @@ fn a_gcd_has_the_common_roots() {
     );
 }
 
-/// The filter may pass too much, but it must see every gap that a solution makes.
-#[test]
-fn gaps_are_those_of_euclid() {
-    let mut seeded = Seeded(6);
-    for bits in (20..700).step_by(7).chain([3000, 3001, 9000]) {
-        let n = seeded.natural(bits);
-        let root = (&n).floor_sqrt();
-        let special =
-            [Natural::ZERO, Natural::ONE, &n - Natural::ONE, root.clone(), &n >> 1u8, &n >> 30u8];
-        let residues: Vec<_> =
-            (0..37).map(|_| seeded.natural(bits + 9) % &n).chain(special).collect();
-        let last_above = |t: &Natural, limit: &Natural| {
-            let (mut a, mut b) = (n.clone(), t.clone());
-            while b > *limit {
-                (a, b) = (b.clone(), a % b);
-            }
-            (log2(&a) - log2(&n) / 2.0).exp2()
-        };
-        for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
-        {
-            for (index, (t, gap)) in
-                residues.iter().zip(gaps(setting.level, &n, &residues)).enumerate()
-            {
-                let least = last_above(t, &root).min(f64::from(1 << 24)) / 2.0;
-                let most = 4.0 * last_above(t, &(&root << 2u8));
-                assert!(least <= gap && (gap <= most || index >= 37), "{name} {n} {t}: {gap}");
-            }
-        }
-    }
-}
-
-#[test]
-fn euclid_in_lanes_finds_the_greatest_common_divisors() {
-    let mut seeded = Seeded(10);
-    for bits in (8..700).step_by(9).chain([3000, 9000]) {
-        let mut random = |index: u64| {
-            let factor =
-                if index.is_multiple_of(5) { seeded.natural(9 * index + 2) } else { Natural::ONE };
-            (
-                seeded.natural(bits + index % 3 * 40) * &factor,
-                seeded.natural(bits + index % 3 * 40 - 2) * factor,
-            )
-        };
-        let mut owned: Vec<_> = (0..40).map(&mut random).collect();
-        let n = owned[1].0.clone();
-        owned.extend([Natural::ZERO, Natural::ONE, n.clone(), &n >> 90u8].map(|b| (n.clone(), b)));
-        let pairs: Vec<_> = owned.iter().map(|(a, b)| (a, b.clone())).collect();
-        for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
-        {
-            let wanted: Vec<_> = owned.iter().map(|(a, b)| a.gcd(b)).collect();
-            assert_eq!(gcds(setting.level, &pairs), wanted, "{name} {bits}");
-        }
-    }
-}
-
 fn long_products() -> LongProducts<'static> {
-    LongProducts::new(Setting::current().level, &Unmonitored)
+    LongProducts::new(Setting::current().level, Room::default(), &Unmonitored)
 }
 
 #[test]
@@ -251,7 +169,7 @@ fn a_short_difference_from_a_product_is_exact_with_either_sign() {
 fn long_products_and_remainders_agree_with_malachite() {
     let mut seeded = Seeded(7);
     for (_, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none()) {
-        let products = &mut LongProducts::new(setting.level, &Unmonitored);
+        let products = &mut LongProducts::new(setting.level, Room::default(), &Unmonitored);
         for words in (1..140).chain([255, 256, 257, 1000, 4096, 30_000]) {
             let regular = |word: u64| Natural::from_owned_limbs_asc(vec![word; words]);
             let (a, b) =
@@ -285,11 +203,15 @@ fn a_carry_crosses_the_middle_of_a_long_product() {
 }
 
 #[test]
-fn a_product_too_long_for_one_transform_is_split() {
-    let (a, b) = (Seeded(8).natural(64 << 21), Seeded(9).natural(6400));
-    assert!(long_products().product(&a, &b) == &a * b);
-    // Both factors are too long. A product modulo a prime is cheaper to check.
-    let (b, prime) = (Seeded(10).natural(70 << 20), seeded_prime(62, 1));
-    let product = long_products().product(&a, &b);
-    assert_eq!(product % &prime, (a % &prime) * (b % &prime) % prime);
+fn products_and_remainders_too_long_for_one_transform_are_split() {
+    let (mut seeded, room) = (Seeded(8), Room::within(0));
+    let products = &mut LongProducts::new(Setting::current().level, room, &Unmonitored);
+    let most = room.most_bits_in_a_tree();
+    for bits in [6400, most / 2, most, most + 2000, 5 * most] {
+        for a in [seeded.natural(17 * most), (Natural::ONE << (9 * most)) - Natural::ONE] {
+            let b = seeded.natural(bits);
+            assert!(products.product(&a, &b) == &a * &b, "{bits}");
+            assert!(Divisor::new(&b, products).remainder(&a, products) == a % &b, "{bits}");
+        }
+    }
 }

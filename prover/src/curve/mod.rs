@@ -2,9 +2,12 @@
 
 mod j_invariant;
 mod ladder;
+mod memory;
 mod point;
 #[cfg(test)]
 mod tests;
+
+pub use memory::usual_memory;
 
 use crate::arith::balanced;
 use crate::arith::square_root::non_residue;
@@ -110,6 +113,10 @@ impl Stage for FindCurve {
 
     fn cost(&self) -> Cost {
         Cost::Long
+    }
+
+    fn memory(&self, links: &[Link]) -> u64 {
+        links.iter().map(memory::for_link).max().unwrap_or(0)
     }
 
     fn check(&self, _: &Link, curve: &Option<CurvePoint>) -> Verdict {

@@ -7,8 +7,8 @@ use super::curve_order;
 use super::pool::Rated;
 use super::roots::RootTable;
 use crate::Error;
-use crate::arith::backend::{Computation, compute, gaps};
-use crate::arith::half_gcd::first_remainder_at_most;
+use crate::arith::backend::{Computation, compute, memory_for_residues};
+use crate::arith::euclid::{first_remainder_at_most, gaps};
 use crate::arith::lanes::{Demand, Lanes};
 use crate::field::cost::cornacchia_time;
 use crate::field::discriminant::Discriminant;
@@ -23,13 +23,14 @@ use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// N + 1 − t, for a curve with complex multiplication by √−D.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CurveOrder {
     pub rated: Rated,
     #[serde(with = "crate::store::packed::signed")]
-    pub trace: Integer,
+    pub trace: Arc<Integer>,
 }
 
 impl CurveOrder {
@@ -52,7 +53,9 @@ pub fn curve_orders(
     let mut orders = Vec::new();
     for (&rated, traces) in discriminants.iter().zip(solutions) {
         for trace in traces?.0 {
-            orders.extend([-&trace, trace.into()].map(|trace| CurveOrder { rated, trace }));
+            orders.extend(
+                [-&trace, trace.into()].map(|trace| CurveOrder { rated, trace: trace.into() }),
+            );
         }
     }
     orders.sort_by_key(|order| order.rated.rank());
@@ -83,6 +86,13 @@ impl Stage for Cornacchia {
 
     fn cost(&self) -> Cost {
         Cost::Microseconds(cornacchia_time(self.n.significant_bits()))
+    }
+
+    /// The roots of the primes and of each discriminant, and the lanes of Euclid's algorithm.
+    fn memory(&self, discriminants: &[Discriminant]) -> u64 {
+        let (bits, count) = (self.n.significant_bits(), discriminants.len() as u64);
+        let roots = (self.roots.count() as u64).min(4 * count);
+        memory_for_residues(roots + 40, bits, 1) + count * bits / 8
     }
 
     /// A trace is checked in full only if it wins.

@@ -1,7 +1,7 @@
 //! Phase 1: the descent from N to a probable prime N' that divides the order of a CM curve.
 
 pub mod basic;
-mod candidates;
+pub mod candidates;
 pub mod cornacchia;
 pub mod pool;
 pub mod probable_prime;

@@ -5,6 +5,7 @@ use super::squares::square_signed_primes;
 use super::tuning::Tuning;
 use crate::arith::prime_factors;
 use crate::field::discriminant::Discriminant;
+use crate::memory::Lease;
 use crate::schedule::executor::Executor;
 use crate::{Error, Options};
 use malachite::Natural;
@@ -56,13 +57,19 @@ pub struct Pool<'a> {
     enumerated: usize,
     /// The discriminants that no round has had yet.
     waiting: Vec<Rated>,
+    memory: Option<Lease>,
+}
+
+/// The bytes for so many rated discriminants, and for the lists in which so many are worked on.
+pub fn memory(rated: usize, in_lists: usize) -> u64 {
+    (rated * size_of::<Rated>() + in_lists * 100) as u64
 }
 
 impl<'a> Pool<'a> {
     pub fn new(n: &'a Natural, options: &'a Options) -> Self {
         let supply: Box<dyn Iterator<Item = i64>> = Box::new(square_signed_primes(n));
         let (primes, used, enumerated, waiting) = Default::default();
-        Self { options, supply: supply.peekable(), primes, used, enumerated, waiting }
+        Self { options, supply: supply.peekable(), primes, used, enumerated, waiting, memory: None }
     }
 
     pub fn primes_in_use(&self) -> &[i64] {
@@ -89,6 +96,27 @@ impl<'a> Pool<'a> {
     ) -> Result<Vec<Rated>, Error> {
         let families: Vec<_> =
             (0..self.primes.len()).map(|last| self.family(last, tuning)).collect();
+        let new = families.iter().map(Vec::len).sum();
+        self.hold(self.waiting.len() + new, new, run)?;
+        let expected = self.rate_until_enough(families, tuning, run)?;
+        let round = self.take_best(expected, tuning);
+        self.hold(self.waiting.len() + round.len(), round.len(), run)?;
+        Ok(round)
+    }
+
+    fn hold(&mut self, rated: usize, in_lists: usize, run: &Executor<'_>) -> Result<(), Error> {
+        self.memory = None;
+        self.memory = Some(run.lease(memory(rated, in_lists))?);
+        Ok(())
+    }
+
+    /// Admits the families of more and more primes. Returns the orders that the pool then promises.
+    fn rate_until_enough(
+        &mut self,
+        families: Vec<Vec<Unrated>>,
+        tuning: &Tuning,
+        run: &mut Executor<'_>,
+    ) -> Result<f64, Error> {
         let mut ratings = run.results(Rate::new(tuning), families.concat())?;
         let enough_primes = self.used.saturating_add(tuning.primes_per_round);
         let mut expected = expected_orders(&self.waiting, tuning);
@@ -104,7 +132,7 @@ impl<'a> Pool<'a> {
             counted_primes = self.used;
             let has_no_more = self.used >= enough_primes.min(self.primes.len());
             if expected >= tuning.orders_per_round || has_no_more {
-                return Ok(self.take_best(expected, tuning));
+                return Ok(expected);
             }
             self.used = tuning.primes_after(self.used).min(self.primes.len());
         }
@@ -153,9 +181,8 @@ impl<'a> Pool<'a> {
 
     /// The affordable discriminants, which give so many orders, or the best if that is too many.
     fn take_best(&mut self, expected: f64, tuning: &Tuning) -> Vec<Rated> {
-        let (mut round, waiting): (Vec<_>, _) =
-            self.waiting.drain(..).partition(|rated| rated.is_affordable(tuning));
-        self.waiting = waiting;
+        let mut round: Vec<_> =
+            self.waiting.extract_if(.., |rated| rated.is_affordable(tuning)).collect();
         // The square roots are paid for, so a round may run somewhat over.
         let mut budget = 1.25 * tuning.orders_per_round;
         if expected <= budget {

@@ -4,7 +4,7 @@
 //! cost, and the descent backtracks if one fails.
 
 use crate::Witness;
-use crate::arith::power::{Power, powers};
+use crate::arith::power::{Power, memory_for_powers, powers};
 use crate::arith::small_residue;
 use crate::schedule::context::Context;
 use crate::schedule::stage::{Cost, Stage, Verdict};
@@ -14,6 +14,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{CheckedSqrt, ModSquare};
 use malachite::base::num::basic::traits::{One, Two};
 use malachite::base::num::factorization::traits::{IsPrime, Primes};
+use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -53,6 +54,10 @@ impl Stage for FermatTest {
         Cost::PowerAmong(self.expected)
     }
 
+    fn memory(&self, numbers: &[OddNumber]) -> u64 {
+        memory_for_powers(numbers[0].0.significant_bits(), numbers.len(), 2)
+    }
+
     fn check(&self, _: &OddNumber, _: &bool) -> Verdict {
         Verdict::Plausible
     }
@@ -77,6 +82,10 @@ impl Stage for StrongTest {
 
     fn cost(&self) -> Cost {
         Cost::Power
+    }
+
+    fn memory(&self, bases: &[u32]) -> u64 {
+        memory_for_powers(self.n.significant_bits(), bases.len(), u64::MAX)
     }
 
     fn check(&self, _: &u32, &passes: &bool) -> Verdict {

@@ -9,6 +9,9 @@ use crate::schedule::stage::{Cost, Stage, Verdict};
 use crate::schedule::statistics::Activity;
 use serde::{Deserialize, Serialize};
 
+/// The known class numbers take up to one part in so many of the memory.
+const SHARE_OF_CLASS_NUMBERS: u64 = 32;
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Unrated {
     pub discriminant: Discriminant,
@@ -46,7 +49,9 @@ impl Stage for Rate {
 
     fn compute(&self, items: &[Unrated], context: &Context<'_>) -> Vec<Rating> {
         let discriminants: Vec<_> = items.iter().map(|item| item.discriminant).collect();
-        let class_numbers = context.cache::<KnownClassNumbers>().of(&discriminants);
+        let class_numbers = context
+            .cache::<KnownClassNumbers>()
+            .of(&discriminants, context.budget().total() / SHARE_OF_CLASS_NUMBERS);
         items.iter().zip(class_numbers).map(|(item, h)| self.rating(item, h)).collect()
     }
 

@@ -4,6 +4,7 @@
 //! which all are then corrected.
 
 use super::NoLink;
+use crate::arith::power::memory_for_powers;
 use crate::arith::square_root::{NearRoot, SquareRoots, non_residue};
 use crate::field::cost::plain_product_time;
 use crate::field::discriminant::radicand;
@@ -28,6 +29,10 @@ impl RootTable {
     pub fn add(&mut self, values: &[i64], roots: Vec<Natural>) {
         self.values.extend(values);
         self.roots.push(Broadcast::new(roots));
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (i64, &Natural)> {
@@ -104,6 +109,11 @@ impl Stage for NearRoots {
 
     fn cost(&self) -> Cost {
         Cost::Power
+    }
+
+    fn memory(&self, values: &[i64]) -> u64 {
+        let largest = values.iter().map(|value| value.unsigned_abs()).max().unwrap_or(0);
+        memory_for_powers(self.square_roots.number().significant_bits(), values.len(), largest)
     }
 
     fn check(&self, &value: &i64, near: &Option<NearRoot>) -> Verdict {

@@ -5,76 +5,105 @@
 
 use super::cornacchia::CurveOrder;
 use super::tuning::Tuning;
-use crate::arith::backend::gcds;
-use crate::arith::long::{Divisor, LongProducts, PrimeRange, Primorials, SpareTransforms, Tree};
+use crate::arith::euclid::gcds;
+use crate::arith::lanes::MOST_LANES;
+use crate::arith::long::{
+    Divisor, LongProducts, PrimeRange, Primorials, Room, SpareTransforms, Tree, USUAL_RANGE,
+};
 use crate::schedule::context::Context;
-use crate::schedule::grid::{Grid, GridStage};
+use crate::schedule::grid::GridStage;
+use crate::schedule::layout::Grid;
+use crate::schedule::share::Share;
 use crate::schedule::stage::{Cost, Stage, Verdict};
 use crate::schedule::statistics::Activity;
+use crate::store::Monitor;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, DivisibleBy, Gcd};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+use std::sync::Arc;
 
-/// Bounds the memory of a tree, and keeps a fold within the longest transform.
-pub const MOST_BITS_IN_A_TREE: u64 = 33_000_000;
 /// Reducing the primes of a range this wide costs as much as one bit of a tree.
 const RANGE_FOR_A_BIT: u64 = 50;
-/// A product has 1.44 bits for each number in its range, so the widest takes 48 MB.
-const WIDEST_PRODUCT: u64 = 1 << 28;
 /// A product for this range takes a few milliseconds.
 const NARROWEST_PRODUCT: u64 = 1 << 19;
+/// So many gcds take a second at the most.
+const GCDS_AT_ONCE: usize = 16 * MOST_LANES;
 
-/// The part of an order that is made of the primes p with start < p ≤ end.
+/// The part of an order that is made of the primes up to B, or of those in a slice of them.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SmoothPart {
     #[serde(with = "crate::store::packed::one")]
     pub n: Natural,
     /// B.
     pub bound: u64,
-    primes: Range<u64>,
     usual_orders: usize,
+    share: Share,
 }
 
 impl SmoothPart {
     pub fn new(n: &Natural, tuning: &Tuning) -> Self {
-        let bound = tuning.smooth_bound;
-        Self { n: n.clone(), bound, primes: 0..bound, usual_orders: tuning.usual_round }
+        let (bound, usual_orders) = (tuning.smooth_bound, tuning.usual_round);
+        Self { n: n.clone(), bound, usual_orders, share: Share::new(0..bound, u64::MAX) }
     }
 
-    /// The ranges whose products are kept.
-    fn ranges(&self) -> impl Iterator<Item = PrimeRange> {
-        let range = |low| PrimeRange { low, high: self.primes.end.min(low + WIDEST_PRODUCT) };
-        self.primes.clone().step_by(WIDEST_PRODUCT as usize).map(range)
-    }
-
-    pub fn parts(
+    /// The parts for the primes up to the end of the range, or to where it was told to stop.
+    fn parts(
         &self,
         orders: Vec<Natural>,
-        primorials: &Primorials,
+        Range { start, end }: Range<u64>,
+        must_stop: &dyn Fn() -> bool,
+        context: &Context<'_>,
         products: &mut LongProducts<'_>,
-    ) -> Vec<Natural> {
+    ) -> (u64, Vec<Natural>) {
         let tree = Tree::new(orders, products);
-        let all_orders = Divisor::new(tree.root(), products);
-        let mut primes = Natural::ONE;
-        for range in self.ranges() {
-            let more = all_orders.remainder(&primorials.product(range, products), products);
+        let (all_orders, bits) =
+            (Divisor::new(tree.root(), products), tree.root().significant_bits());
+        let (mut primes, mut rest) = (Natural::ONE, PrimeRange { low: start, high: end });
+        while rest.width() > 0 && (rest.low == start || !must_stop()) {
+            let range = context.cache::<Primorials>().next_range(rest, bits, products.room);
+            let more = all_orders.remainder(&self.primorial(range, context, products), products);
             primes = all_orders.remainder(&products.product(&primes, &more), products);
+            rest.low = range.high;
         }
-        let pairs = tree.remainders(&primes, &all_orders, products);
-        pairs.iter().zip(gcds(&pairs)).map(|((order, _), gcd)| smooth_part(order, gcd)).collect()
+        let mut parts = Vec::new();
+        for pairs in tree.remainders(&primes, &all_orders, products).chunks(GCDS_AT_ONCE) {
+            context.pause();
+            parts.extend(
+                pairs.iter().zip(gcds(pairs)).map(|((order, _), gcd)| smooth_part(order, gcd)),
+            );
+        }
+        (rest.low, parts)
     }
 
-    fn with_primorials<T>(
+    fn primorial(
         &self,
+        range: PrimeRange,
         context: &Context<'_>,
-        work: impl FnOnce(&Primorials, &mut LongProducts<'_>) -> T,
-    ) -> T {
+        products: &mut LongProducts<'_>,
+    ) -> Arc<Natural> {
         let primorials = context.cache::<Primorials>();
         primorials.forget_above(self.bound);
-        context.cache::<SpareTransforms>().lend(context, |products| work(&primorials, products))
+        primorials.product(range, self.share.is_kept.then(|| context.budget()), products)
+    }
+
+    fn bits_of(&self, orders: usize) -> u64 {
+        orders as u64 * (self.n.significant_bits() + 1)
+    }
+
+    fn room(&self, orders: usize) -> Room {
+        Room::within(self.share.memory).for_tree(self.bits_of(orders))
+    }
+
+    fn with_products<T>(
+        &self,
+        orders: usize,
+        context: &Context<'_>,
+        work: impl FnOnce(&mut LongProducts<'_>) -> T,
+    ) -> T {
+        context.cache::<SpareTransforms>().lend(self.room(orders), context.budget(), context, work)
     }
 }
 
@@ -96,10 +125,17 @@ impl Stage for SmoothPart {
     type Output = Natural;
 
     fn compute(&self, orders: &[CurveOrder], context: &Context<'_>) -> Vec<Natural> {
-        let values = orders.iter().map(|order| order.value(&self.n)).collect();
-        self.with_primorials(context, |primorials, products| {
-            self.parts(values, primorials, products)
+        self.with_products(orders.len(), context, |products| {
+            self.share.results(orders.len(), context, Self::merge, &mut |primes, must_stop| {
+                let values = orders.iter().map(|order| order.value(&self.n)).collect();
+                self.parts(values, primes, must_stop, context, products)
+            })
         })
+    }
+
+    fn memory(&self, orders: &[CurveOrder]) -> u64 {
+        let Range { start, end } = self.share.slice;
+        self.room(orders.len()).bytes(self.bits_of(orders.len()), end - start)
     }
 
     fn cost(&self) -> Cost {
@@ -113,20 +149,24 @@ impl Stage for SmoothPart {
 
 /// Its table is the primes up to B.
 impl GridStage for SmoothPart {
-    fn grid(&self) -> Grid {
-        let bits = self.n.significant_bits();
+    fn grid(&self, memory: u64) -> Grid {
+        let (room, bits) = (Room::within(memory), self.bits_of(1));
         Grid {
             table: self.bound,
-            widest_piece: WIDEST_PRODUCT,
+            table_bytes: Room::bytes_of_products(self.bound),
+            widest_piece: USUAL_RANGE.min(room.widest_range()),
             narrowest_piece: NARROWEST_PRODUCT,
             work_for_an_item: bits * RANGE_FOR_A_BIT,
-            most_items_at_once: (MOST_BITS_IN_A_TREE / bits) as usize,
+            most_items_at_once: (room.most_bits_in_a_tree() / bits).max(1) as usize,
             usual_items: self.usual_orders,
+            usual_bytes: room
+                .for_tree(self.bits_of(self.usual_orders))
+                .bytes(self.bits_of(self.usual_orders), self.bound),
         }
     }
 
-    fn restricted_to(&self, primes: Range<u64>) -> Self {
-        Self { primes, ..self.clone() }
+    fn restricted_to(&self, share: Share) -> Self {
+        Self { share, ..self.clone() }
     }
 
     fn merge(first: Natural, second: Natural) -> Natural {
@@ -134,10 +174,11 @@ impl GridStage for SmoothPart {
     }
 
     fn prepare(&self, Range { start: low, end: high }: Range<u64>, context: &Context<'_>) {
-        self.with_primorials(context, |primorials, products| {
-            if !self.ranges().all(|range| primorials.has(range)) {
-                primorials.product(PrimeRange { low, high }, products);
-            }
-        });
+        let Range { start, end } = self.share.slice;
+        if !context.cache::<Primorials>().has(PrimeRange { low: start, high: end }) {
+            self.with_products(0, context, |products| {
+                self.primorial(PrimeRange { low, high }, context, products)
+            });
+        }
     }
 }

@@ -1,10 +1,11 @@
-use super::cornacchia::{Cornacchia, Traces};
+use super::cornacchia::{Cornacchia, CurveOrder, Traces};
 use super::probable_prime::StrongTest;
 use super::roots::RootTable;
 use super::smooth::SmoothPart;
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
-use crate::arith::long::{PrimeRange, Primorials, SpareTransforms};
+use crate::arith::backend::Setting;
+use crate::arith::long::{LongProducts, PrimeRange, Primorials, Room};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{log2, prime_factors};
 use crate::field::class_group::reduced_forms;
@@ -12,10 +13,14 @@ use crate::field::class_number::class_numbers;
 use crate::field::discriminant::{Discriminant, radicand};
 use crate::schedule::context::{Caches, Context, InPlace};
 use crate::schedule::grid::{GridStage, preparation};
+use crate::schedule::layout::{Capacity, Layout, cut};
+use crate::schedule::share::Share;
+use crate::schedule::stage::Stage;
 use crate::schedule::statistics::Activity;
+use crate::schedule::task::decode;
 use crate::store::Unmonitored;
 use crate::test_support::tools::{gp, is_installed};
-use crate::test_support::{Seeded, descent, descent_with, next_prime, seeded_prime};
+use crate::test_support::{Seeded, descent, descent_with, in_place, next_prime, seeded_prime};
 use crate::{Method, Options};
 use malachite::base::num::arithmetic::traits::{Pow, Primorial};
 use malachite::{Integer, Natural};
@@ -93,17 +98,38 @@ fn smooth_part_stage(bits: u64, bound: u64) -> SmoothPart {
     SmoothPart::new(n, &Tuning::new(n, options))
 }
 
-/// With the primes in slices of this width.
-fn smooth_parts(orders: &[Natural], bound: u64, width: u64) -> Vec<Natural> {
-    let (stage, primorials) = (smooth_part_stage(100, bound), Primorials::default());
-    let mut parts = vec![Natural::from(1u8); orders.len()];
-    for start in (0..bound).step_by(width as usize) {
-        let slice = stage.restricted_to(start..bound.min(start + width));
-        let more = SpareTransforms::default()
-            .lend(&Unmonitored, |products| slice.parts(orders.into(), &primorials, products));
-        parts = parts.into_iter().zip(more).map(|(a, b)| SmoothPart::merge(a, b)).collect();
-    }
+/// Orders with these values, for the N of that stage.
+fn curve_orders(stage: &SmoothPart, values: &[Natural]) -> Vec<CurveOrder> {
+    // Any bytes make a rating, and no smooth part looks at it.
+    let rated = decode(&[0; 40]).unwrap();
+    let trace = |value| Integer::from(&stage.n) + Integer::from(1) - Integer::from(value);
+    values.iter().map(|value| CurveOrder { rated, trace: trace(value).into() }).collect()
+}
+
+/// With the primes in slices of this width. The least memory must give the same.
+fn smooth_parts(values: &[Natural], bound: u64, width: u64) -> Vec<Natural> {
+    let stage = smooth_part_stage(100, bound);
+    let orders = curve_orders(&stage, values);
+    let [parts, again] = [u64::MAX, 0].map(|memory| {
+        let mut parts = vec![Natural::from(1u8); orders.len()];
+        for slice in cut(0..bound, width) {
+            let slice = stage.restricted_to(Share::new(slice, memory));
+            let more = in_place(|context| slice.compute(&orders, context));
+            parts = parts.into_iter().zip(more).map(|(a, b)| SmoothPart::merge(a, b)).collect();
+        }
+        parts
+    });
+    assert_eq!(parts, again);
     parts
+}
+
+#[test]
+fn a_slice_just_below_2_to_the_40_has_its_primes() {
+    let (stage, rough) = (smooth_part_stage(100, 1 << 40), seeded_prime(100, 2));
+    let [inside, above] = [(1u64 << 40) - 70_000, 1 << 40].map(|from| next_prime(&from.into()));
+    let orders = curve_orders(&stage, &[&rough * (&inside).pow(2), rough * above]);
+    let slice = stage.restricted_to(Share::new((1 << 40) - (1 << 20)..1 << 40, u64::MAX));
+    assert_eq!(in_place(|context| slice.compute(&orders, context)), [inside.pow(2), 1u8.into()]);
 }
 
 #[test]
@@ -139,11 +165,13 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
 fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
     let (bound, width) = (7_000_000, 1 << 21);
     let stage = smooth_part_stage(100, bound);
-    let slices = stage.grid().slices(4);
-    assert_eq!(slices.count(), 4);
+    let capacity = |workers, processes| Capacity { workers, processes, memory: 1 << 34 };
+    let layout = Layout::new(|memory| stage.grid(memory), capacity(4, 1));
+    assert_eq!(layout.slices.count(), 4);
     for (workers, processes) in [(1, 1), (16, 1), (16, 2), (24, 3), (32, 8)] {
         let caches: Vec<_> = (0..processes).map(|_| Caches::default()).collect();
-        let rounds = preparation(&stage, slices, workers, processes);
+        let rounds =
+            preparation(&stage, Layout { capacity: capacity(workers, processes), ..layout });
         assert!(rounds[0].len() > workers / 2 && rounds[0].len() <= workers.max(4));
         for task in rounds.into_iter().flatten() {
             let home = task.home.unwrap().index;
@@ -156,8 +184,9 @@ fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
             let [range, piece] =
                 [width, 1 << 19].map(|size| PrimeRange { low, high: bound.min(low + size) });
             assert!(primorials.has(range) && primorials.has(piece) == (low == 0));
-            let product = SpareTransforms::default()
-                .lend(&context, |products| primorials.product(range, products));
+            let products =
+                &mut LongProducts::new(Setting::current().level, Room::default(), &context);
+            let product = primorials.product(range, None, products);
             assert!(&*product * Natural::primorial(low) == Natural::primorial(range.high));
         }
     }
@@ -166,7 +195,7 @@ fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
 #[test]
 fn the_filter_of_cornacchia_loses_no_solution() {
     let mut seeded = Seeded(3);
-    for (bits, d) in [100, 400, 1200]
+    for (bits, d) in [100, 400, 1200, 20_000]
         .into_iter()
         .flat_map(|bits| [4, 7, 68, 260, 4004, 10_000_088].map(|d| (bits, d)))
     {

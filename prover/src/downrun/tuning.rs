@@ -14,9 +14,10 @@ use serde::{Deserialize, Serialize};
 
 /// e^γ, from Mertens's theorem.
 pub const MERTENS: f64 = 1.781;
-/// The product of all the primes up to here takes 3 GB.
-pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 34;
-pub const LARGEST_DEFAULT_SMOOTH_BOUND: u64 = 1 << 33;
+/// The product of all the primes up to here takes 200 GB, and hours to build.
+pub const LARGEST_SMOOTH_BOUND: u64 = 1 << 40;
+/// No δ raises B beyond this.
+const LARGEST_BOUND_FOR_GAIN: u64 = 1 << 33;
 /// Nearly every search ends within so many rounds, unless the user's bounds hold it back.
 const USUAL_ROUNDS: u32 = 16;
 
@@ -144,14 +145,22 @@ fn is_out_of_reach(gain: f64, smooth_bound: u64) -> bool {
     gain > 3.5 * libm::log2(smooth_bound as f64)
 }
 
-/// B grows with the time of a Fermat test, of which it saves more and more (section 5.3). A δ
-/// raises it until an eighth of the orders gain as much, or a hundredth where that takes seconds.
+/// B grows with the time of a Fermat test, of which it saves more and more (section 5.3). From
+/// 20,000 digits on it grows slowly, since the products of the primes outgrow 16 GB. A δ raises it
+/// until an eighth of the orders gain as much, or a hundredth where that takes seconds.
 fn smooth_bound(bits: f64, costs: &CostModel, least_gain: f64) -> u64 {
-    let for_least_time = (0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3).round();
-    let for_gain = (least_gain / 1.7).min(26.0).max(least_gain / 3.0).ceil();
-    let is_of_use = !is_out_of_reach(least_gain, LARGEST_DEFAULT_SMOOTH_BOUND);
+    let all_kept = 0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3;
+    let with_long_batches = 0.6 * libm::log2(bits / 20_000.0).clamp(0.0, 1.0);
+    let within_memory = 34.6 + libm::log2(bits / 150_000.0).max(0.0);
+    let for_least_time = (all_kept + with_long_batches).min(within_memory).round();
+    let for_gain = (least_gain / 1.7)
+        .min(26.0)
+        .max(least_gain / 3.0)
+        .ceil()
+        .min(LARGEST_BOUND_FOR_GAIN.ilog2().into());
+    let is_of_use = !is_out_of_reach(least_gain, LARGEST_BOUND_FOR_GAIN);
     let exponent = if is_of_use { for_least_time.max(for_gain) } else { for_least_time } as u32;
-    (1 << exponent.clamp(10, 40)).min(LARGEST_DEFAULT_SMOOTH_BOUND)
+    (1 << exponent.clamp(10, 40)).min(LARGEST_SMOOTH_BOUND)
 }
 
 /// D ≤ 1000h² holds for every known class number h.
@@ -211,7 +220,7 @@ impl Size {
     /// More than t, since only the best orders are tested. With haste a round has more signed
     /// primes, with which a rich N would find far more orders than it needs.
     fn orders_per_round(self) -> f64 {
-        let most_surplus = 7.0 - 4.2 * self.haste();
+        let most_surplus = 7.0 - 3.0 * self.haste();
         self.orders_per_prime() * (self.bits.sqrt() / 10.0).min(most_surplus)
     }
 
@@ -224,19 +233,20 @@ impl Size {
     /// Each costs a square root, as much as a test, and gives fewer orders than the one before.
     fn primes_per_round(self) -> usize {
         let for_least_time = self.orders_per_prime() * (2400.0 / self.bits).min(0.15) + 6.0;
-        (for_least_time * (1.0 + 0.75 * self.haste())) as usize
+        (for_least_time * (1.0 + 1.3 * self.haste())) as usize
     }
 
     /// The discriminants up to D give about √D orders, so the bound grows as t² (section 3).
     fn discriminant_bound(self) -> u64 {
-        let reach = (self.bits / 15.0).min((1e7 / self.bits).max(100.0));
+        let when_long = 300.0 * libm::pow(self.bits / 33_000.0, -0.3);
+        let reach = (self.bits / 15.0).min((1e7 / self.bits).max(when_long));
         let bound = reach * (1.0 + 0.5 * self.haste()) * libm::pow(self.orders_per_prime(), 2.0);
         (bound as u64).max(200)
     }
 
     /// In bits. The longer N, the more discriminants there are to choose from.
     fn largest_burden(self) -> f64 {
-        (1.3e5 / self.bits).clamp(1.95, 10.0) * (1.0 + self.haste())
+        (1.3e5 / self.bits).clamp(0.5, 10.0) * (1.0 + self.haste())
     }
 
     /// A discriminant that seldom has a solution costs a Cornacchia all the same, and that is the
@@ -258,12 +268,13 @@ impl Size {
     /// About log₂ B (section 5.3.2). The longer N, the more curve orders a Fermat test is worth.
     fn least_score(self) -> f64 {
         let patience =
-            0.8 + 0.2 * self.doublings_from(8000.0) + 0.25 * self.doublings_from(67_000.0);
+            0.8 + 0.2 * self.doublings_from(8000.0) + 0.05 * self.doublings_from(67_000.0);
         self.smooth_bits * patience - 12.0 * self.haste()
     }
 
-    /// Each round finds its orders at a higher price, so the next accepts less.
+    /// Each round finds its orders at a higher price, so the next accepts less. That price rises more
+    /// slowly for a very long N, which has more rounds.
     fn score_step(self) -> f64 {
-        9.0 + self.haste()
+        (9.0 + self.haste()) / (1.0 + 0.4 * self.doublings_from(67_000.0))
     }
 }

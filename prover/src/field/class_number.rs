@@ -31,9 +31,12 @@ static SMOOTH_PART: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
 pub struct KnownClassNumbers(RwLock<HashMap<Discriminant, u32>>);
 
 impl KnownClassNumbers {
-    const MOST: usize = 1 << 23;
+    const MOST: u64 = 1 << 23;
+    /// While the table grows, it has its old and its new room.
+    const BYTES_FOR_EACH: u64 = 60;
 
-    pub fn of(&self, discriminants: &[Discriminant]) -> Vec<u32> {
+    /// It forgets them all rather than take more than so many bytes.
+    pub fn of(&self, discriminants: &[Discriminant], most_bytes: u64) -> Vec<u32> {
         let known = self.0.read().expect("nothing panics under this lock");
         let found: Vec<_> = discriminants.iter().map(|d| known.get(d).copied()).collect();
         drop(known);
@@ -42,7 +45,8 @@ impl KnownClassNumbers {
         let computed = class_numbers(&new);
         if !new.is_empty() {
             let mut known = self.0.write().expect("nothing panics under this lock");
-            if known.len() > Self::MOST {
+            if (known.len() + new.len()) as u64 > Self::MOST.min(most_bytes / Self::BYTES_FOR_EACH)
+            {
                 known.clear();
             }
             known.extend(new.into_iter().zip(computed.iter().copied()));

@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 /// In exponentiations of one number.
 const QUADRATIC: f64 = 1.1;
 const CUBIC_FORMULA: f64 = 2.4;
+/// Of a polynomial whose squares take a transform across the coefficients.
+const FOR_A_COEFFICIENT: f64 = 10.0;
 const SHARE_ON_FFT_LANES: f64 = 0.72;
 
 pub fn class_number_time(Discriminant(d): Discriminant) -> f64 {
@@ -24,12 +26,19 @@ pub fn class_number_time(Discriminant(d): Discriminant) -> f64 {
 /// For one discriminant among many, nearly all of which have no solution.
 pub fn cornacchia_time(bits: u64) -> f64 {
     let thousands = bits as f64 / 1000.0;
-    0.8 + 1.9 * thousands + 0.1 * thousands * thousands
+    let by_half_gcd = 40.0 + 1.7 * libm::pow(thousands, 1.28);
+    by_half_gcd.min(0.8 + 1.9 * thousands + 0.1 * thousands * thousands)
 }
 
 /// For a product modulo N by malachite.
 pub fn plain_product_time(bits: u64) -> f64 {
     0.1 + 0.5 * libm::pow(bits as f64 / 1000.0, 1.6)
+}
+
+/// About the bits of the complex numbers in a tower of this degree over the genus field.
+pub fn precision(discriminant: Discriminant, invariant: Invariant, degree: f64) -> f64 {
+    let height_of_j = 4.53 * (discriminant.0 as f64).sqrt() + 30.0 * degree;
+    height_of_j / invariant.height_factor(discriminant) + degree + 80.0
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -73,7 +82,7 @@ impl CostModel {
         match degree {
             2.0 => QUADRATIC * self.lone_power,
             3.0 if self.has_cubic_formula => CUBIC_FORMULA * self.lone_power,
-            _ => degree * (3.3 + 0.18 * degree) * self.fft_power,
+            _ => degree * (3.3 + 0.18 * degree).min(FOR_A_COEFFICIENT) * self.fft_power,
         }
     }
 
@@ -90,10 +99,8 @@ impl CostModel {
     ) -> (Invariant, f64) {
         let (classes, degree) =
             (f64::from(class_number), f64::from(class_number / genera.min(class_number)));
-        let height_of_j = 4.53 * (discriminant.0 as f64).sqrt() + 30.0 * degree;
         let time = |invariant: Invariant| {
-            let thousands =
-                (height_of_j / invariant.height_factor(discriminant) + degree + 80.0) / 1000.0;
+            let thousands = precision(discriminant, invariant, degree) / 1000.0;
             let per_class = 25.0 + 110.0 * thousands * thousands.sqrt();
             match invariant {
                 // These also need η on the order of conductor 2.

@@ -56,6 +56,11 @@ impl Stage for CheckStep {
         Cost::Long
     }
 
+    /// A step has at least the bytes of its N, and mostly 2.5 times as many.
+    fn memory(&self, steps: &[StepBytes]) -> u64 {
+        steps.iter().map(|StepBytes(bytes)| 1000 * bytes.len() as u64).max().unwrap_or(0)
+    }
+
     fn check(&self, step: &StepBytes, output: &Self::Output) -> Verdict {
         match output {
             Ok(passed) => Verdict::wrong_unless(*passed == step.digest()),

@@ -6,7 +6,7 @@
 use super::checkpoint::records::search_scope;
 use super::finisher::Finisher;
 use super::given::link_behind;
-use super::{Phases, Plan};
+use super::{Phases, Plan, memory};
 use crate::arith::log2;
 use crate::downrun::pool::is_allowed;
 use crate::downrun::probable_prime::{FermatTest, OddNumber, StrongTest, obvious_factor};
@@ -16,7 +16,6 @@ use crate::schedule::client::Client;
 use crate::schedule::executor::Executor;
 use crate::store::Change;
 use crate::{Error, Method, Witness};
-use ecpp_cert_format::Limit;
 use malachite::Natural;
 use malachite::base::num::factorization::traits::IsPrime;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -40,6 +39,7 @@ impl<'a> Descent<'a> {
     pub fn run(&mut self) -> Result<(), Error> {
         self.screen()?;
         loop {
+            let _chain = self.executor.lease(memory::held_by(self.executor.client.chain))?;
             self.executor.start_background()?;
             let finisher = &self.executor.client;
             let drafts = &finisher.chain.drafts;
@@ -72,7 +72,6 @@ impl<'a> Descent<'a> {
     fn screen(&mut self) -> Result<(), Error> {
         let chain = &self.executor.client.chain;
         let n = &chain.number.clone();
-        Limit::IntegerSize.check(n.significant_bits())?;
         if *n < 2 {
             return Err(Error::BelowTwo);
         }

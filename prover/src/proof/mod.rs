@@ -8,6 +8,7 @@ mod earlier_runs;
 pub mod final_check;
 mod finisher;
 pub mod given;
+pub mod memory;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
@@ -15,7 +16,7 @@ mod tests_of_resuming;
 
 use crate::curve::FindCurve;
 use crate::downrun::cornacchia::Cornacchia;
-use crate::downrun::probable_prime::{FermatTest, StrongTest};
+use crate::downrun::probable_prime::{FermatTest, StrongTest, obvious_factor};
 use crate::downrun::rating::Rate;
 use crate::downrun::roots::{CorrectRoot, NearRoots};
 use crate::downrun::smooth::SmoothPart;
@@ -28,9 +29,10 @@ use crate::{Error, Options};
 use chain::Chain;
 use check::CheckStep;
 use descent::Descent;
-use ecpp_cert_format::Certificate;
+use ecpp_cert_format::{Certificate, Limit};
 use final_check::PassedChecks;
 use finisher::Finisher;
+use malachite::base::num::logic::traits::SignificantBits;
 use std::time::Duration;
 
 /// Every stage that a rank may be asked to run.
@@ -110,6 +112,10 @@ pub fn complete(
     workers: &mut dyn Workers,
     observer: &mut dyn Observer,
 ) -> Result<(Certificate, Statistics), Error> {
+    Limit::IntegerSize.check(chain.number.significant_bits())?;
+    // A small factor needs no memory.
+    memory::check(chain, plan.options, workers)
+        .map_err(|error| obvious_factor(&chain.number).map_or(error, Error::Composite))?;
     let executor = Executor::new(Finisher::new(chain, plan, observer), workers);
     let mut descent = Descent { executor, backtracks: 0, plan };
     let ended = descent.run();

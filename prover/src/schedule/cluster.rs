@@ -8,12 +8,12 @@ use super::task::{Decoder, Task};
 use super::threads::Threads;
 use super::worker_rank;
 use super::workers::{Event, Rank, Report, Workers};
-use crate::Error;
+use crate::memory::Budget;
+use crate::{Error, Options};
 use malachite::Natural;
 use mpi::Threading;
 use mpi::traits::Communicator;
 use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
@@ -29,11 +29,13 @@ struct Cluster {
     /// The ranks that keep each broadcast, for as long as rank 0 does.
     broadcasts: HashMap<u64, (Weak<Vec<Natural>>, Vec<Rank>)>,
     caches: Caches,
+    /// Of the other ranks.
+    smallest_budget: Budget,
 }
 
 /// Runs `lead` on rank 0, and returns `None` on the others when it has ended.
 pub fn in_job<T>(
-    threads: NonZeroUsize,
+    options: &Options,
     stages: &'static [Decoder],
     lead: impl FnOnce(&mut dyn Workers) -> T,
 ) -> Result<Option<T>, Error> {
@@ -45,21 +47,24 @@ pub fn in_job<T>(
         ));
     }
     let (rank, size) = (universe.world().rank(), universe.world().size());
+    let neighbours = universe.world().split_shared(0).size() as usize;
+    let budget = Budget::new(options.memory, neighbours);
+    let threads = |budget| Threads::within(options.thread_count(), budget);
     let mailbox = Mailbox::new(universe.world());
     // After a panic here, finalising would wait for ranks that never stop. Exiting ends the job.
     let universe = std::mem::ManuallyDrop::new(universe);
     let result = if size == 1 {
-        let mut threads = Threads::new(threads);
+        let mut threads = threads(budget);
         let result = lead(&mut threads);
         threads.leave();
         Some(result)
     } else if rank == 0 {
-        let mut cluster = Cluster::gather(mailbox, size as usize - 1, stages);
+        let mut cluster = Cluster::gather(mailbox, size as usize - 1, stages, budget);
         let result = lead(&mut cluster);
         cluster.dismiss();
         Some(result)
     } else {
-        worker_rank::serve(mailbox, threads, stages)?;
+        worker_rank::serve(mailbox, threads(budget), stages)?;
         None
     };
     drop(std::mem::ManuallyDrop::into_inner(universe));
@@ -67,12 +72,15 @@ pub fn in_job<T>(
 }
 
 impl Cluster {
-    fn gather(mut mailbox: Mailbox, ranks: usize, stages: &'static [Decoder]) -> Self {
-        let mut threads: Vec<(Rank, usize)> = (0..ranks).map(|_| mailbox.receive()).collect();
-        threads.sort_by_key(|(rank, _)| rank.0);
-        let dispatcher = Dispatcher::new(threads.into_iter().map(|(_, count)| count));
-        let (sent, broadcasts, caches) = Default::default();
-        Self { mailbox, ranks, dispatcher, stages, sent, broadcasts, caches }
+    fn gather(mut mailbox: Mailbox, ranks: usize, stages: &'static [Decoder], own: Budget) -> Self {
+        // The threads and the memory of each.
+        let mut offers: Vec<(Rank, (usize, u64))> = (0..ranks).map(|_| mailbox.receive()).collect();
+        offers.sort_by_key(|(rank, _)| rank.0);
+        let dispatcher = Dispatcher::new(offers.iter().map(|&(_, (threads, _))| threads));
+        let least = offers.iter().map(|&(_, (_, memory))| memory).min().expect("there is a rank");
+        let (caches, smallest_budget) = (Caches::new(own), Budget::of(least));
+        let (sent, broadcasts) = Default::default();
+        Self { mailbox, ranks, dispatcher, stages, sent, broadcasts, caches, smallest_budget }
     }
 
     fn dismiss(mut self) {
@@ -143,6 +151,10 @@ impl Workers for Cluster {
 
     fn caches(&self) -> &Caches {
         &self.caches
+    }
+
+    fn smallest_budget(&self) -> &Budget {
+        &self.smallest_budget
     }
 
     fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {

@@ -1,6 +1,7 @@
 //! What a running task has around it: caches, a clock, and the thread that runs it.
 
 use super::statistics::{Activity, Times};
+use crate::memory::Budget;
 use crate::store::{Monitor, States, TaskStates};
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
@@ -12,16 +13,31 @@ type CacheMap = HashMap<(Activity, TypeId), Arc<dyn Any + Send + Sync>>;
 
 /// What the tasks of a process keep for later ones: for each activity, one value of each type.
 #[derive(Default)]
-pub struct Caches(Mutex<CacheMap>);
+pub struct Caches {
+    values: Mutex<CacheMap>,
+    /// Of the process.
+    pub budget: Budget,
+}
 
 impl Caches {
+    pub fn new(budget: Budget) -> Self {
+        Self { values: Mutex::default(), budget }
+    }
+
     fn lock(&self) -> MutexGuard<'_, CacheMap> {
-        self.0.lock().expect("nothing panics under this lock")
+        self.values.lock().expect("nothing panics under this lock")
     }
 
     /// For when a task has gone wrong, perhaps because of them.
     pub fn clear(&self, activity: Activity) {
         self.lock().retain(|&(owner, _), _| owner != activity);
+    }
+
+    /// Drops all that is kept, if it no longer fits beside what must be there.
+    pub fn make_room(&self) {
+        if self.budget.has_too_much_cached() {
+            self.lock().clear();
+        }
     }
 }
 
@@ -68,6 +84,10 @@ impl<'a> Context<'a> {
         let (mut caches, key) = (self.caches.lock(), (self.current.get().0, TypeId::of::<T>()));
         let cache = caches.entry(key).or_insert_with(|| Arc::new(T::default()));
         cache.clone().downcast().expect("it is filed under its type")
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.caches.budget
     }
 
     /// Counts the time of this work for another activity than that of the stage.

@@ -44,6 +44,10 @@ impl<T> Queue<T> {
         self.0[route.priority as usize].push_back((route, item));
     }
 
+    pub fn first(&self) -> Option<&T> {
+        self.0.iter().find_map(VecDeque::front).map(|(_, item)| item)
+    }
+
     pub fn pop(&mut self) -> Option<(Route, T)> {
         self.0.iter_mut().find_map(VecDeque::pop_front)
     }

@@ -4,12 +4,13 @@
 use super::attempts::{Attempts, Outcome};
 use super::client::{BackgroundTask, Client};
 use super::context::InPlace;
-use super::grid::Slices;
+use super::layout::{Capacity, Slices};
 use super::stage::Priority;
 use super::statistics::{Activity, Times};
 use super::task::{Outputs, Saving, Task};
 use super::workers::{Event, Report, Workers};
 use crate::Error;
+use crate::memory::Lease;
 use crate::store::{Change, Key, SavedWork};
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -61,6 +62,14 @@ impl<C: Client + ?Sized> Executor<'_, C> {
         self.scope = self.client.saved_work().interval(bits).map(|_| scope);
     }
 
+    /// Memory for what the caller itself holds, at the cost of the caches and of later tasks.
+    pub fn lease(&self, bytes: u64) -> Result<Lease, Error> {
+        let caches = self.workers.caches();
+        let lease = caches.budget.lease_for_proof(bytes);
+        caches.make_room();
+        caches.budget.check(0).map(|()| lease)
+    }
+
     pub fn times(&self) -> Times {
         let mut times = self.times.clone();
         times[Activity::Discriminants] += self.started.elapsed().saturating_sub(self.waited);
@@ -88,19 +97,24 @@ impl<C: Client + ?Sized> Executor<'_, C> {
         self.bits <= self.workers.most_bits_in_place()
     }
 
-    /// How many tasks of a stage can run at once, and in how many processes.
-    pub(super) fn capacity(&self) -> (usize, usize) {
+    pub(super) fn capacity(&self) -> Capacity {
         if self.works_in_place() {
-            (1, 1)
-        } else {
-            (self.workers.count(), self.workers.processes())
+            let own = self.workers.caches().budget.workspace();
+            return Capacity {
+                workers: 1,
+                processes: 1,
+                memory: own.min(self.workers.smallest_budget().workspace()),
+            };
         }
+        let (workers, processes) = (self.workers.count(), self.workers.processes());
+        Capacity { workers, processes, memory: self.workers.smallest_budget().workspace() }
     }
 
     pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Error> {
         let is_one_wave = tasks.len() <= self.workers.count();
         for task in &mut tasks {
             task.is_one_wave = is_one_wave;
+            self.workers.smallest_budget().check(task.memory)?;
             self.register(task, Vec::from_iter(self.scope));
         }
         if tasks.is_empty() { Ok(()) } else { self.workers.submit(tasks) }
@@ -155,6 +169,7 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     fn submit_background(&mut self) -> Result<(), Error> {
         let (workers, mut handed_over) = (self.workers.count(), Vec::new());
         for BackgroundTask { mut task, bits, mut scopes } in self.client.background_tasks(workers) {
+            self.workers.smallest_budget().check(task.memory)?;
             let saved = self.client.saved_work();
             if let Some(interval) = saved.interval(bits) {
                 if task.suspect.is_some() {

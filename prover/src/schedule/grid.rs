@@ -1,92 +1,38 @@
 //! A stage that runs each item against a long table is cut in two directions: the items into
 //! batches, and the table into slices.
-//!
-//! Each further batch repeats the pass over the table, and each further slice the work on the items.
 
 use super::context::Context;
 use super::dispatch::Home;
 use super::executor::Executor;
+use super::layout::{Capacity, Grid, Layout, cut};
 use super::results::{Cutting, Results};
+use super::share::Share;
 use super::stage::{Cost, Stage, Verdict};
 use super::statistics::Activity;
-use super::task::{Batch, Task};
+use super::task::{Batch, Saving, Task, encode};
 use crate::Error;
+use crate::store::{Key, States};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::Arc;
 
 /// Building a longer table would keep the executor from answering a signal.
 const LONGEST_TABLE_IN_PLACE: u64 = 1 << 24;
+/// A pass over a table up to here takes seconds, so only whole results are saved.
+const LONGEST_TABLE_UNSAVED: u64 = 1 << 26;
 
 pub trait GridStage: Stage {
-    fn grid(&self) -> Grid;
+    /// For tasks with so much memory.
+    fn grid(&self, memory: u64) -> Grid;
 
     /// The same stage on a part of the table.
-    fn restricted_to(&self, slice: Range<u64>) -> Self;
+    fn restricted_to(&self, share: Share) -> Self;
 
     /// Joins the results for one item from two parts of the table.
     fn merge(first: Self::Output, second: Self::Output) -> Self::Output;
 
     /// Caches a piece of its table. A piece is built faster if both its halves are there.
     fn prepare(&self, piece: Range<u64>, context: &Context<'_>);
-}
-
-/// The sizes of a stage. Work is counted in entries of the table.
-#[derive(Clone, Copy)]
-pub struct Grid {
-    pub table: u64,
-    /// The pieces in which the table is cached, and the least that is worth a task.
-    pub widest_piece: u64,
-    pub narrowest_piece: u64,
-    pub work_for_an_item: u64,
-    pub most_items_at_once: usize,
-    /// The slices follow this and not the real number, so that they serve for many lists.
-    pub usual_items: usize,
-}
-
-/// A table in slices whose width is a power of 2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slices {
-    table: u64,
-    width: u64,
-}
-
-fn cut(range: Range<u64>, width: u64) -> impl Iterator<Item = Range<u64>> {
-    range.clone().step_by(width as usize).map(move |start| start..range.end.min(start + width))
-}
-
-impl Slices {
-    pub fn count(self) -> usize {
-        self.table.div_ceil(self.width) as usize
-    }
-
-    fn all(self) -> impl Iterator<Item = Range<u64>> {
-        cut(0..self.table, self.width)
-    }
-}
-
-impl Grid {
-    pub fn work(self, items: usize, batches: usize, slices: usize) -> u64 {
-        batches as u64 * self.table + (slices * items) as u64 * self.work_for_an_item
-    }
-
-    /// So many that their tasks give every worker the same number.
-    pub fn batches(self, items: usize, slices: usize, workers: usize) -> usize {
-        items.div_ceil(self.most_items_at_once).max(1).next_multiple_of((workers / slices).max(1))
-    }
-
-    /// The slices with which the workers answer soonest.
-    pub fn slices(self, workers: usize) -> Slices {
-        let time = |slices: &Slices| {
-            let (items, count) = (self.usual_items, slices.count());
-            let batches = self.batches(items, count, workers);
-            let tasks = batches * count;
-            self.work(items, batches, count) / tasks as u64 * tasks.div_ceil(workers) as u64
-        };
-        let widths = (0..=workers.ilog2()).map(|level| self.table.next_power_of_two() >> level);
-        let all = widths.map(|width| Slices { table: self.table, width: width.max(1) });
-        all.min_by_key(time).expect("there is a worker")
-    }
 }
 
 fn home(index: usize, count: usize) -> Option<Home> {
@@ -99,10 +45,10 @@ impl Executor<'_> {
         stage: S,
         items: Vec<S::Item>,
     ) -> Result<Vec<S::Output>, Error> {
-        let (grid, (workers, processes)) = (stage.grid(), self.capacity());
-        let slices = grid.slices(workers);
-        if workers > 1 && self.prepared.replace(slices) != Some(slices) {
-            for tasks in preparation(&stage, slices, workers, processes) {
+        let layout = Layout::new(|memory| stage.grid(memory), self.capacity());
+        let Layout { grid, slices, capacity: Capacity { workers, .. }, .. } = layout;
+        if workers > 1 && layout.keeps_table && self.prepared.replace(slices) != Some(slices) {
+            for tasks in preparation(&stage, layout) {
                 let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
                 self.submit(tasks)?;
                 for id in ids {
@@ -110,50 +56,75 @@ impl Executor<'_> {
                 }
             }
         }
-        let on_slices: Vec<_> =
-            slices.all().map(|slice| Arc::new(stage.restricted_to(slice))).collect();
-        let tasks = |batch: &[S::Item]| {
-            let task = |(index, stage): (usize, &Arc<S>)| Task {
-                home: home(index, slices.count()),
-                ..Task::new(stage.clone(), batch.to_vec())
-            };
-            on_slices.iter().enumerate().map(task).collect()
-        };
+        let saving = self.saving().filter(|_| grid.table > LONGEST_TABLE_UNSAVED);
+        let list = &Batch { stage: Arc::new(stage), items };
+        // The size follows the whole list, so that a later run finds the same batches.
+        let count = list.items.len();
+        let size = count.div_ceil(grid.batches(count, slices.count(), workers));
         let cut = &|gap: &[S::Item]| {
-            let size = gap.len().div_ceil(grid.batches(gap.len(), slices.count(), workers));
-            gap.chunks(size).map(tasks).collect()
+            gap.chunks(size)
+                .map(|batch| tasks(&*list.stage, batch, layout, saving.as_ref()))
+                .collect()
         };
         let is_in_place = self.works_in_place() && grid.table <= LONGEST_TABLE_IN_PLACE;
-        let list = &Batch { stage: Arc::new(stage), items };
         Results::start(self, list, Cutting { cut, merge: S::merge, is_in_place })?.collect()
+    }
+
+    /// All that earlier runs have saved in the current scope.
+    fn saving(&mut self) -> Option<Saving> {
+        let saved = self.client.saved_work();
+        let states = saved.states(self.scope?).cloned().unwrap_or_default();
+        Some(Saving { states, interval: saved.interval(self.bits)? })
     }
 }
 
-/// Rounds of tasks that leave each slice in the cache of the processes where it will be used. The
-/// first gives each worker a piece, and each later one joins the pieces in pairs.
-pub fn preparation<S: GridStage>(
+fn share(slice: Range<u64>, layout: Layout) -> Share {
+    Share { is_kept: layout.keeps_table, ..Share::new(slice, layout.capacity.memory) }
+}
+
+/// One for each slice, with the state that an earlier run has saved for it.
+fn tasks<S: GridStage>(
     stage: &S,
-    slices: Slices,
-    workers: usize,
-    processes: usize,
-) -> Vec<Vec<Task>> {
+    batch: &[S::Item],
+    layout: Layout,
+    saving: Option<&Saving>,
+) -> Vec<Task> {
+    let batch_key = saving.map(|_| Key::of_bytes(S::NAME, &encode(batch)));
+    let task = |(index, slice): (usize, Range<u64>)| {
+        let key = batch_key.map(|key| key.part(slice.start).part(slice.end));
+        let saving = saving.zip(key).map(|(Saving { states, interval }, key)| {
+            let own = states.get(&key).map(|state| (key, state.clone()));
+            Saving { states: States::from_iter(own), interval: *interval }
+        });
+        let stage = Arc::new(stage.restricted_to(Share { key, ..share(slice, layout) }));
+        Task {
+            home: home(index, layout.slices.count()),
+            saving,
+            ..Task::new(stage, batch.to_vec())
+        }
+    };
+    layout.slices.all().enumerate().map(task).collect()
+}
+
+/// Rounds of tasks that leave the first piece of each slice in the cache of the processes where it
+/// will be used. The first round gives each worker a part, and each later one joins the parts in
+/// pairs. Further pieces are built on the way, so that a short job gets results too.
+pub fn preparation<S: GridStage>(stage: &S, layout: Layout) -> Vec<Vec<Task>> {
+    let Layout { grid, slices, capacity: Capacity { workers, processes, .. }, .. } = layout;
     // With more processes than slices, each needs a copy of one.
-    let (grid, homes) = (stage.grid(), slices.count().max(processes));
+    let homes = slices.count().max(processes);
     let threads_for_a_home = (workers / processes / homes.div_ceil(processes)).max(1);
     let widest = slices.width.min(grid.widest_piece);
-    let narrowest =
-        (slices.width >> threads_for_a_home.ilog2()).max(grid.narrowest_piece).min(widest);
-    let all: Vec<_> = slices.all().collect();
+    let narrowest = (widest >> threads_for_a_home.ilog2()).max(grid.narrowest_piece).min(widest);
+    let firsts: Vec<_> = slices.all().filter_map(|slice| cut(slice, widest).next()).collect();
     let round = |width: u64| {
         let mut tasks = Vec::new();
-        for (index, slice) in all.iter().cycle().take(homes).enumerate() {
-            for whole in cut(slice.clone(), widest) {
-                let stage = Arc::new(Prepare(stage.restricted_to(whole.clone())));
-                for piece in cut(whole, width) {
-                    let offset = piece.start - slice.start;
-                    let task = Task::new(stage.clone(), vec![piece]);
-                    tasks.push((offset, Task { home: home(index, homes), ..task }));
-                }
+        for (index, first) in firsts.iter().cycle().take(homes).enumerate() {
+            let stage = Arc::new(Prepare(stage.restricted_to(share(first.clone(), layout))));
+            for part in cut(first.clone(), width) {
+                let offset = part.start - first.start;
+                let task = Task::new(stage.clone(), vec![part]);
+                tasks.push((offset, Task { home: home(index, homes), ..task }));
             }
         }
         // The dispatcher sees only the front of its queue, which should have a task for each home.
@@ -179,6 +150,10 @@ impl<S: GridStage> Stage for Prepare<S> {
 
     fn cost(&self) -> Cost {
         Cost::Long
+    }
+
+    fn memory(&self, _: &[Range<u64>]) -> u64 {
+        self.0.memory(&[])
     }
 
     fn check(&self, _: &Range<u64>, (): &()) -> Verdict {

@@ -10,6 +10,7 @@ pub mod cutting;
 pub mod dispatch;
 pub mod executor;
 pub mod grid;
+pub mod layout;
 #[cfg(feature = "mpi")]
 mod mailbox;
 #[cfg(feature = "mpi")]
@@ -17,6 +18,7 @@ mod messages;
 #[cfg(feature = "mpi")]
 mod outbox;
 pub mod results;
+pub mod share;
 pub mod stage;
 pub mod statistics;
 pub mod task;

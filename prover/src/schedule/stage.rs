@@ -25,6 +25,11 @@ pub trait Stage: Data {
 
     fn cost(&self) -> Cost;
 
+    /// The bytes that it takes to compute these items, if that can be more than a megabyte.
+    fn memory(&self, _items: &[Self::Item]) -> u64 {
+        0
+    }
+
     /// A quick look at a result. The rest of the proof must survive whatever passes.
     fn check(&self, item: &Self::Item, output: &Self::Output) -> Verdict;
 

@@ -17,11 +17,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 const LARGEST_MESSAGE: usize = 1 << 30;
+/// What any task may take beside its stage's estimate.
+const LEAST_MEMORY: u64 = 1 << 20;
 
 pub struct Task {
     /// Never used twice, since several proofs may share the workers.
     pub id: u64,
     pub work: Arc<dyn Work>,
+    /// In bytes.
+    pub memory: u64,
     pub home: Option<Home>,
     /// All tasks of its stage can run at once, so one that waits doubles the stage's time.
     pub is_one_wave: bool,
@@ -43,8 +47,12 @@ pub fn new_id() -> u64 {
 
 impl Task {
     pub fn new<S: Stage>(stage: Arc<S>, items: Vec<S::Item>) -> Self {
-        let work = Arc::new(Batch { stage, items });
-        Self { id: new_id(), work, home: None, is_one_wave: false, saving: None, suspect: None }
+        Self::of(new_id(), Arc::new(Batch { stage, items }))
+    }
+
+    pub fn of(id: u64, work: Arc<dyn Work>) -> Self {
+        let memory = LEAST_MEMORY + work.memory();
+        Self { id, work, memory, home: None, is_one_wave: false, saving: None, suspect: None }
     }
 
     pub fn route(&self) -> Route {
@@ -87,6 +95,7 @@ pub struct Batch<S: Stage> {
 pub trait Work: Any + Send + Sync {
     fn kind(&self) -> Kind;
     fn compute(&self, context: &Context<'_>) -> Outputs;
+    fn memory(&self) -> u64;
     fn check(&self, outputs: &Outputs) -> Verdict;
     fn broadcasts(&self) -> &[Broadcast];
     fn to_bytes(&self) -> Vec<u8>;
@@ -105,6 +114,10 @@ impl<S: Stage> Work for Batch<S> {
 
     fn compute(&self, context: &Context<'_>) -> Outputs {
         Box::new(self.stage.compute(&self.items, context))
+    }
+
+    fn memory(&self) -> u64 {
+        self.stage.memory(&self.items)
     }
 
     fn check(&self, outputs: &Outputs) -> Verdict {

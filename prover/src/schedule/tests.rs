@@ -2,15 +2,20 @@ use super::client::{BackgroundTask, Client};
 use super::context::Context;
 use super::dispatch::{Dispatcher, Home, Queue, Route};
 use super::executor::Executor;
+use super::grid::GridStage;
+use super::layout::{Capacity, Grid, Layout};
+use super::share::Share;
 use super::stage::{Cost, Priority, Stage, Verdict};
 use super::statistics::Activity;
 use super::task::{Outputs, Task, outputs_of};
 use super::threads::Threads;
 use super::workers::Rank;
 use crate::Error;
+use crate::memory::Budget;
 use crate::store::{Change, Key, LongLoop, Monitor, SavedWork};
 use malachite::Natural;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -238,6 +243,141 @@ fn saved_results_serve_any_number_of_workers_unless_they_are_lost_or_wrong() {
     }
     assert_eq!(run(&mut second).map(stage.clone(), items).unwrap(), wanted);
     assert_eq!(stage.0.load(Relaxed), 960 - 4 * 80);
+}
+
+/// Takes so many bytes, and notes the most of its kind that ran at once.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Hungry(u64, #[serde(skip)] Arc<[AtomicUsize; 2]>);
+
+impl Stage for Hungry {
+    const NAME: &str = "a hungry task";
+    const ACTIVITY: Activity = Activity::Roots;
+    type Item = ();
+    type Output = ();
+
+    fn compute(&self, _: &[()], _: &Context<'_>) -> Vec<()> {
+        let [running, most] = &*self.1;
+        most.fetch_max(running.fetch_add(1, Relaxed) + 1, Relaxed);
+        std::thread::sleep(Duration::from_millis(5));
+        running.fetch_sub(1, Relaxed);
+        vec![()]
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Long
+    }
+
+    fn memory(&self, _: &[()]) -> u64 {
+        self.0
+    }
+
+    fn check(&self, (): &(), (): &()) -> Verdict {
+        Verdict::Plausible
+    }
+}
+
+#[test]
+fn only_as_many_tasks_run_at_once_as_fit_and_one_that_never_fits_is_an_error() {
+    let threads = &mut Threads::within(16.try_into().unwrap(), Budget::of(100 << 30));
+    let executor = &mut executor(threads, vec![]);
+    for (gigabytes, fitting) in [(25, 3), (80, 1)] {
+        let stage = Hungry(gigabytes << 30, Arc::default());
+        run(executor).map(stage.clone(), vec![(); 20]).unwrap();
+        assert!(stage.1[1].load(Relaxed) <= fitting);
+    }
+    let too_large = run(executor).map(Hungry(90 << 30, Arc::default()), vec![()]);
+    assert!(matches!(too_large, Err(Error::Memory { needed, .. }) if needed > 100 << 30));
+}
+
+/// Sums the numbers of the pieces of a table, times each item, and counts the pieces that it visits.
+#[derive(Clone, Serialize, Deserialize)]
+struct Sums(Share, #[serde(skip)] Arc<AtomicUsize>);
+
+const PIECE: u64 = 1 << 26;
+
+impl Stage for Sums {
+    const NAME: &str = "a sum";
+    const ACTIVITY: Activity = Activity::SmoothParts;
+    type Item = u64;
+    type Output = Natural;
+
+    fn compute(&self, items: &[u64], context: &Context<'_>) -> Vec<Natural> {
+        self.0.results(items.len(), context, Self::merge, &mut |range, must_stop| {
+            assert!(must_stop(), "the interval is 0");
+            self.1.fetch_add(1, Relaxed);
+            (
+                range.start + PIECE,
+                items.iter().map(|item| (item * range.start / PIECE).into()).collect(),
+            )
+        })
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Long
+    }
+
+    fn check(&self, _: &u64, _: &Natural) -> Verdict {
+        Verdict::Plausible
+    }
+}
+
+impl GridStage for Sums {
+    fn grid(&self, memory: u64) -> Grid {
+        Grid {
+            table: 16 * PIECE,
+            table_bytes: 16 * PIECE,
+            widest_piece: PIECE,
+            narrowest_piece: PIECE,
+            work_for_an_item: 1,
+            most_items_at_once: (memory >> 20).clamp(1, 2) as usize,
+            usual_items: 4,
+            usual_bytes: 1 << 20,
+        }
+    }
+
+    fn restricted_to(&self, share: Share) -> Self {
+        Self(share, self.1.clone())
+    }
+
+    fn merge(first: Natural, second: Natural) -> Natural {
+        first + second
+    }
+
+    fn prepare(&self, _: Range<u64>, _: &Context<'_>) {}
+}
+
+#[test]
+fn a_pass_over_a_long_table_goes_on_from_where_a_short_job_has_left_it() {
+    let sums = |executor: &mut Executor<'_, Listener>| {
+        let stage = Sums(Share::new(0..16 * PIECE, 0), Arc::default());
+        assert_eq!(
+            run(executor).map_grid(stage.clone(), vec![1, 2, 3, 4]).unwrap(),
+            [120, 240, 360, 480]
+        );
+        stage.1.load(Relaxed)
+    };
+    let (first_threads, second_threads) = (&mut threads(2), &mut threads(2));
+    let (first, second) =
+        (&mut executor(first_threads, vec![]), &mut executor(second_threads, vec![]));
+    assert_eq!(sums(first), 32);
+    // The job is ended after five pieces, long before any item has its result.
+    for (scope, change) in first.client.work.take_changes().into_iter().take(5) {
+        assert!(matches!(change, Change::State(..)));
+        second.client.work.replay(scope, change);
+    }
+    assert_eq!(sums(second), 32 - 5);
+}
+
+#[test]
+fn ranks_share_a_table_out_if_none_can_keep_it_all() {
+    let stage = Sums(Share::new(0..16 * PIECE, 0), Arc::default());
+    let grid =
+        |memory| Grid { work_for_an_item: 1 << 40, usual_bytes: memory, ..stage.grid(memory) };
+    let layout = |processes, memory| Layout::new(grid, Capacity { workers: 8, processes, memory });
+    let summary = |layout: Layout| (layout.slices.count() >= 8, layout.keeps_table);
+    assert_eq!(summary(layout(8, 64 * PIECE)), (false, true));
+    assert_eq!(summary(layout(8, 4 * PIECE)), (true, true));
+    assert_eq!(summary(layout(1, 4 * PIECE)), (false, false));
 }
 
 fn route(id: u64, priority: Priority) -> Route {

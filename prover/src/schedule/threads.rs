@@ -5,8 +5,9 @@ use super::dispatch::{Queue, Route};
 use super::stage::Priority;
 use super::task::Task;
 use super::workers::{Event, Rank, Report, Workers};
-use crate::Error;
+use crate::memory::{Budget, Lease, limit_arenas, release_free_pages};
 use crate::store::States;
+use crate::{Error, Options};
 use std::collections::{BTreeSet, HashMap};
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -20,6 +21,8 @@ use std::time::{Duration, Instant};
 const MOST_BITS_IN_PLACE_ALONE: u64 = 2500;
 /// Up to this size a task takes about as long as waking a thread.
 const MOST_BITS_IN_PLACE: u64 = 400;
+/// In bytes. Fresh pages cost such a task little of its time.
+const LARGE_TASK: u64 = 64 << 20;
 
 #[derive(Default)]
 struct Schedule {
@@ -31,6 +34,8 @@ struct Schedule {
     background: BTreeSet<u64>,
     threads: Vec<JoinHandle<()>>,
     busy: usize,
+    /// Whether a thread sleeps because the first task does not fit beside the running ones.
+    lacks_memory: bool,
     is_closed: bool,
 }
 
@@ -55,8 +60,19 @@ pub struct Threads {
 }
 
 impl Threads {
+    pub fn for_options(options: &Options) -> Self {
+        Self::within(options.thread_count(), Budget::new(options.memory, 1))
+    }
+
     pub fn new(count: NonZeroUsize) -> Self {
-        let shared = Arc::new(Shared { count: count.get(), ..Shared::default() });
+        Self::within(count, Budget::default())
+    }
+
+    /// A small budget gives fewer threads.
+    pub fn within(count: NonZeroUsize, budget: Budget) -> Self {
+        let count = budget.threads(count);
+        limit_arenas(budget.total(), count);
+        let shared = Arc::new(Shared { count, caches: Caches::new(budget), ..Shared::default() });
         Self { shared, reports: channel(), owns_threads: true }
     }
 
@@ -115,6 +131,20 @@ impl Shared {
             cancelled.store(true, Relaxed);
         }
         self.update_who_gives_way(schedule);
+        self.wake_those_that_lack_memory(schedule);
+    }
+
+    fn wake_those_that_lack_memory(&self, schedule: &mut Schedule) {
+        if std::mem::take(&mut schedule.lacks_memory) {
+            self.changed.notify_all();
+        }
+    }
+
+    /// The memory for the first task of the queue, if there is one and it can start now.
+    fn admit(&self, schedule: &mut Schedule) -> Option<Lease> {
+        let lease = self.caches.budget.lease_for_task(schedule.queue.first()?.0.memory);
+        schedule.lacks_memory |= lease.is_none();
+        lease
     }
 
     fn update_who_gives_way(&self, schedule: &Schedule) {
@@ -127,11 +157,12 @@ impl Shared {
     fn work(&self) {
         let mut schedule = self.lock();
         while !schedule.is_closed {
-            schedule = if schedule.queue.is_empty() {
-                self.changed.wait(schedule).expect("nothing panics under this lock")
-            } else {
-                schedule.busy += 1;
-                self.run_next(schedule, true)
+            schedule = match self.admit(&mut schedule) {
+                None => self.changed.wait(schedule).expect("nothing panics under this lock"),
+                Some(lease) => {
+                    schedule.busy += 1;
+                    self.run_next(schedule, lease, true)
+                }
             };
         }
     }
@@ -140,6 +171,7 @@ impl Shared {
     fn run_next<'a>(
         &'a self,
         mut schedule: MutexGuard<'a, Schedule>,
+        lease: Lease,
         is_idle_afterwards: bool,
     ) -> MutexGuard<'a, Schedule> {
         let (route, (task, reports)) = schedule.queue.pop().expect("the caller has looked");
@@ -150,14 +182,29 @@ impl Shared {
         self.update_who_gives_way(&schedule);
         drop(schedule);
         let runner = &Running { shared: self, route, cancelled: &cancelled, reports: &reports };
-        let report = task.run(runner, &self.caches);
+        let report = self.run_within_budget(task, runner);
+        drop(lease);
         let mut schedule = self.lock();
         schedule.running.remove(&route.id);
         schedule.background.remove(&route.id);
         schedule.busy -= usize::from(is_idle_afterwards);
         self.update_who_gives_way(&schedule);
+        self.wake_those_that_lack_memory(&mut schedule);
         let _ = reports.send(report);
         schedule
+    }
+
+    fn run_within_budget(&self, task: Task, runner: &Running<'_>) -> Report {
+        self.caches.make_room();
+        let is_large = task.memory >= LARGE_TASK;
+        if is_large {
+            release_free_pages();
+        }
+        let report = task.run(runner, &self.caches);
+        if is_large {
+            release_free_pages();
+        }
+        report
     }
 }
 
@@ -179,8 +226,10 @@ impl Runner for Running<'_> {
             return Duration::ZERO;
         }
         let (start, mut schedule) = (Instant::now(), self.shared.lock());
-        while must_give_way() {
-            schedule = self.shared.run_next(schedule, false);
+        while must_give_way()
+            && let Some(lease) = self.shared.admit(&mut schedule)
+        {
+            schedule = self.shared.run_next(schedule, lease, false);
         }
         start.elapsed()
     }

@@ -8,17 +8,15 @@ use super::workers::{Event, Rank, Report, Workers};
 use crate::Error;
 use crate::store::States;
 use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-pub fn serve(mut mailbox: Mailbox, count: NonZeroUsize, stages: &[Decoder]) -> Result<(), Error> {
-    let mut threads = Threads::new(count);
+pub fn serve(mut mailbox: Mailbox, mut threads: Threads, stages: &[Decoder]) -> Result<(), Error> {
     let (mut kept, mut running) = (HashMap::new(), HashMap::<u64, Kind>::new());
     let mut states = States::new();
     let reply = |mailbox: &mut Mailbox, id, event| {
         mailbox.send(Rank(0), &Reply::Report(id, Box::new(event)))
     };
-    mailbox.send(Rank(0), &count);
+    mailbox.send(Rank(0), &(threads.count(), threads.smallest_budget().total()));
     loop {
         while let Some((_, command)) = mailbox.try_receive() {
             match command {
@@ -42,12 +40,10 @@ pub fn serve(mut mailbox: Mailbox, count: NonZeroUsize, stages: &[Decoder]) -> R
                     }
                     running.insert(id, work.kind());
                     threads.submit(vec![Task {
-                        id,
-                        work,
-                        home: None,
                         is_one_wave,
                         saving,
                         suspect,
+                        ..Task::of(id, work)
                     }])?;
                 }
                 Command::Cancel(ids) => threads.cancel(ids),

@@ -5,6 +5,7 @@ use super::statistics::Times;
 use super::task::{Outputs, Task};
 use super::threads::Threads;
 use crate::Error;
+use crate::memory::Budget;
 use crate::store::States;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -58,6 +59,11 @@ pub trait Workers {
 
     /// For the tasks that the executor runs itself.
     fn caches(&self) -> &Caches;
+
+    /// Of the processes that run tasks.
+    fn smallest_budget(&self) -> &Budget {
+        &self.caches().budget
+    }
 
     fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error>;
 

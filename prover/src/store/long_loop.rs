@@ -64,7 +64,7 @@ impl<'a, T: Stored> LongLoop<'a, T> {
         Self::with_key(monitor, || Key::of_numbers(name, inputs.iter().copied()))
     }
 
-    pub(super) fn with_key(monitor: &'a dyn Monitor, key: impl FnOnce() -> Key) -> Self {
+    pub fn with_key(monitor: &'a dyn Monitor, key: impl FnOnce() -> Key) -> Self {
         Self {
             monitor,
             saving: monitor.states().map(|states| (key(), states)),
@@ -84,6 +84,12 @@ impl<'a, T: Stored> LongLoop<'a, T> {
         self.saving.is_some_and(|(_, states)| states.borrow().is_due())
     }
 
+    /// `None` if nothing is saved.
+    pub fn with_interval(self) -> Option<(Self, Duration)> {
+        let interval = self.saving?.1.borrow().interval;
+        Some((self, interval))
+    }
+
     pub fn is_saved(&self) -> bool {
         self.saving.is_some()
     }
@@ -97,6 +103,11 @@ impl<'a, T: Stored> LongLoop<'a, T> {
         if states.is_due() {
             self.monitor.send(states.take_unsent());
         }
+    }
+
+    /// [`Self::save`] for a loop that keeps its own time.
+    pub fn save_now(&self, position: u64, values: &[T]) {
+        self.send(State::new(position, values));
     }
 
     /// A loop of one round.

@@ -28,13 +28,14 @@ pub mod signed {
     use super::{Deserialize, Deserializer, Natural, Serializer};
     use malachite::Integer;
     use serde::Serialize;
+    use std::sync::Arc;
 
     pub fn serialize<S: Serializer>(number: &Integer, serializer: S) -> Result<S::Ok, S::Error> {
         (*number >= 0, number.unsigned_abs_ref().as_limbs_asc()).serialize(serializer)
     }
 
-    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Integer, D::Error> {
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Arc<Integer>, D::Error> {
         let (sign, words) = Deserialize::deserialize(deserializer)?;
-        Ok(Integer::from_sign_and_abs(sign, Natural::from_owned_limbs_asc(words)))
+        Ok(Integer::from_sign_and_abs(sign, Natural::from_owned_limbs_asc(words)).into())
     }
 }

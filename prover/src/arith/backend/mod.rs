@@ -3,10 +3,9 @@
 mod crossovers;
 mod setting;
 
-pub use crossovers::{FEWEST_WORDS_BY_FFT, MOST_BITS_FOR_FULL_LANES, MOST_BITS_ON_FFT_LANES};
+pub use crossovers::*;
 pub use setting::{Backend, Setting, Vectors};
 
-use super::gaps;
 use super::lanes::fft::Fft;
 use super::lanes::plain::Plain;
 use super::lanes::shape::shapes;
@@ -14,7 +13,6 @@ use super::lanes::{Demand, Lanes};
 use super::transform::{Transform, with_vectors};
 use fearless_simd::Simd;
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::Gcd;
 use malachite::base::num::logic::traits::SignificantBits;
 
 /// Mathematics that is written once, for any back end.
@@ -86,7 +84,8 @@ fn by_fft<S: Simd, C: Computation, const MANY: bool>(
     moduli: &[&Natural],
     computation: &C,
 ) -> Option<C::Output> {
-    for shape in shapes(bits, computation.demand(), Transform::<S, MANY>::LEAF) {
+    let demand = computation.demand();
+    for shape in shapes(bits, demand, Transform::<S, MANY>::LEAF, allows_any_base(bits, demand)) {
         let Some(lanes) = Fft::<S, MANY>::new(simd, moduli, shape) else { continue };
         let output = computation.run(&lanes);
         if !lanes.is_spoiled() {
@@ -96,18 +95,10 @@ fn by_fft<S: Simd, C: Computation, const MANY: bool>(
     None
 }
 
-/// [`gaps::gaps`], or where that is too slow to pay, an infinite gap for each.
-pub fn gaps(n: &Natural, residues: &[Natural]) -> Vec<f64> {
-    match Setting::current().level_for_euclid() {
-        Some(level) => gaps::gaps(level, n, residues),
-        None => vec![f64::INFINITY; residues.len()],
-    }
-}
-
-/// The greatest common divisor of each pair.
-pub fn gcds(pairs: &[(&Natural, Natural)]) -> Vec<Natural> {
-    match Setting::current().level_for_euclid() {
-        Some(level) => gaps::gcds(level, pairs),
-        None => pairs.iter().map(|(a, b)| b.gcd(*a)).collect(),
-    }
+/// The bytes for so many residues with their spectra, in a batch of `count` moduli of this size.
+pub fn memory_for_residues(residues: u64, bits: u64, count: usize) -> u64 {
+    // A back end has tables and buffers of its own, and inverts each modulus.
+    const OWN_RESIDUES: u64 = 8;
+    let digits = bits / 18 + 32;
+    (residues + OWN_RESIDUES) * lane_count(bits, count) as u64 * 3 * 8 * digits
 }

@@ -12,13 +12,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub type Rows<S> = Buffer<Row<S>>;
+/// Modulo R and Q.
+pub type Spectra<S> = [Rows<S>; 2];
 type Factors<'a, S> = (&'a Rc<Number<S>>, &'a Rc<Number<S>>);
 
 /// x·R, with its spectra modulo R and Q once a product has needed them.
 #[derive(Clone)]
 pub struct Number<S: Simd> {
     pub digits: Rows<S>,
-    pub spectra: OnceCell<[Rows<S>; 2]>,
+    pub spectra: OnceCell<Spectra<S>>,
 }
 
 pub fn number<S: Simd>(digits: Rows<S>) -> Rc<Number<S>> {
@@ -28,8 +30,7 @@ pub fn number<S: Simd>(digits: Rows<S>) -> Rc<Number<S>> {
 /// What depends on the shape alone.
 pub struct Convolution<S: Simd, const MANY: bool> {
     pub simd: S,
-    pub width: u32,
-    pub base: f64,
+    pub base: u32,
     pub transform: Transform<S, MANY>,
     pub buffers: Buffers<Row<S>>,
     /// 2^(j/n) for digit j, which turns a product modulo Q into a negacyclic one.
@@ -39,10 +40,9 @@ pub struct Convolution<S: Simd, const MANY: bool> {
 }
 
 impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
-    pub fn new(simd: S, Shape { leaves, width }: Shape) -> Self {
+    pub fn new(simd: S, Shape { leaves, base }: Shape) -> Self {
         let transform = Transform::new(simd, leaves);
-        let (base, count) =
-            (f64::from(1u32 << width), (leaves * Transform::<S, MANY>::LEAF) as f64);
+        let count = (leaves * Transform::<S, MANY>::LEAF) as f64;
         let buffers = Buffers::new(Row::zero(simd), transform.rows());
         let table = |value: &dyn Fn(f64) -> f64| {
             let mut rows = vec![Row::zero(simd); transform.rows() / Transform::<S, MANY>::NUMBERS];
@@ -54,8 +54,8 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
             rows
         };
         let weights = table(&|weight| weight);
-        let unweights = table(&|weight| -2.0 / (count * base * weight));
-        Self { simd, width, base, transform, buffers, weights, unweights }
+        let unweights = table(&|weight| -2.0 / (count * f64::from(base) * weight));
+        Self { simd, base, transform, buffers, weights, unweights }
     }
 
     /// h, by which a transform and its inverse multiply.
@@ -90,7 +90,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
     pub fn split(&self, values: &[Natural]) -> Rows<S> {
         let mut rows = self.buffers.blank();
         for (number, value) in values.iter().enumerate() {
-            let mut digits = digits::balanced(value, self.width);
+            let mut digits = digits::in_base(value, self.base);
             Self::fill(&mut rows, Self::lanes_of(number), &mut digits);
             rows[0].re[number] -= digits.next().expect("they are endless");
         }
@@ -100,7 +100,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
     pub fn join(&self, rows: &[Row<S>], number: usize) -> Integer {
         let low = rows.iter().flat_map(|row| &row.re.as_slice()[Self::lanes_of(number)]);
         let high = rows.iter().flat_map(|row| &row.im.as_slice()[Self::lanes_of(number)]);
-        digits::join(low.chain(high).map(|&digit| digit as i64), self.width)
+        digits::join_in_base(low.chain(high).map(|&digit| digit as i64), self.base)
     }
 
     pub fn spectrum_modulo_q(&self, digits: &[Row<S>]) -> Rows<S> {
@@ -122,24 +122,26 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
         self.transform.forward(rows);
     }
 
-    pub fn spectra<'a>(&self, number: &'a Number<S>) -> &'a [Rows<S>; 2] {
-        number.spectra.get_or_init(|| {
-            let mut modulo_r = number.digits.clone();
-            self.transform.forward(&mut modulo_r);
-            [modulo_r, self.spectrum_modulo_q(&number.digits)]
-        })
+    pub fn spectra<'a>(&self, number: &'a Number<S>) -> &'a Spectra<S> {
+        number.spectra.get_or_init(|| self.new_spectra(&number.digits))
+    }
+
+    pub fn new_spectra(&self, digits: &Rows<S>) -> Spectra<S> {
+        let mut modulo_r = digits.clone();
+        self.transform.forward(&mut modulo_r);
+        [modulo_r, self.spectrum_modulo_q(digits)]
     }
 
     /// Normalises the rows times `scale` modulo R, and returns the round-off.
     pub fn normalise(&self, rows: &mut [Row<S>], scale: f64) -> f64 {
-        self.carry(rows, 1.0, Row::splat(self.simd, [scale / self.base; 2]), Unweighted)
+        self.carry(rows, 1.0, Row::splat(self.simd, [scale / f64::from(self.base); 2]), Unweighted)
     }
 
     /// Multiplies each number by its factor.
     pub fn scale(&self, rows: &mut [Row<S>], factors: &[u32]) {
         let mut row = [Row::zero(self.simd)];
         for (number, &factor) in factors.iter().enumerate() {
-            let factors = std::iter::repeat(f64::from(factor) / self.base);
+            let factors = std::iter::repeat(f64::from(factor) / f64::from(self.base));
             Self::fill(&mut row, Self::lanes_of(number), factors);
         }
         self.carry(rows, 1.0, row[0], Unweighted);
@@ -162,7 +164,7 @@ impl<S: Simd, const MANY: bool> Convolution<S, MANY> {
         before: impl Weights<S>,
         after: impl Weights<S>,
     ) -> f64 {
-        let base = self.base;
+        let base = self.base.into();
         self.simd.vectorize(
             #[inline(always)]
             move || normalise::<S, MANY>(rows, base, wrap, before, after),

@@ -4,14 +4,15 @@
 //! b is t = (ab − mN)/R, where m = ab/N modulo R. Since R ≡ −1 modulo Q, t = mN − ab modulo Q.
 //! `docs/arithmetic.md` derives the bounds.
 
-use super::convolution::{Convolution, Number, Rows, number};
+use super::convolution::{Convolution, Number, Rows, Spectra, number};
+use super::polynomials::Squarer;
 use super::shape::{LARGEST_ERROR, Shape};
-use super::{Lanes, Pair, largest_scale};
+use super::{Lanes, Pair, PolynomialSquare, largest_scale};
 use crate::arith::transform::{Pointwise, Row, Transform, formula};
 use crate::arith::{inverse, residue};
 use fearless_simd::prelude::*;
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::Square;
+use malachite::base::num::arithmetic::traits::{Pow, Square};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::Cell;
@@ -19,7 +20,7 @@ use std::rc::Rc;
 
 /// For one modulus, or with `MANY` for one in each lane.
 pub struct Fft<S: Simd, const MANY: bool> {
-    convolution: Convolution<S, MANY>,
+    pub(super) convolution: Convolution<S, MANY>,
     moduli: Vec<Natural>,
     /// The spectra of 1/N modulo R, divided by hβ, and of −N modulo Q.
     reciprocal: Rows<S>,
@@ -37,8 +38,8 @@ impl<S: Simd, const MANY: bool> Fft<S, MANY> {
         if moduli.len() > Transform::<S, MANY>::NUMBERS {
             return None;
         }
-        let bits = (shape.leaves * Transform::<S, MANY>::LEAF) as u64 * u64::from(shape.width);
-        let r = (Natural::ONE << bits) + Natural::ONE;
+        let digits = (shape.leaves * Transform::<S, MANY>::LEAF) as u64;
+        let r = Natural::from(shape.base).pow(digits) + Natural::ONE;
         let each = |value: &dyn Fn(&Natural) -> Option<Natural>| {
             let runs = moduli.chunk_by(|a, b| a == b);
             let runs = runs.map(|run| Some(vec![value(run[0])?; run.len()]));
@@ -52,20 +53,30 @@ impl<S: Simd, const MANY: bool> Fft<S, MANY> {
         let convolution = Convolution::new(simd, shape);
         let mut reciprocal = convolution.split(&reciprocals);
         convolution.transform.forward(&mut reciprocal);
-        let scale = 1.0 / (convolution.length() * convolution.base);
+        let scale = 1.0 / (convolution.length() * f64::from(shape.base));
         convolution.update(&mut reciprocal, formula!(x => x.scaled(scale)));
         let mut minus_modulus = convolution.spectrum_modulo_q(&convolution.split(&moduli));
         convolution.update(&mut minus_modulus, formula!(x => x.scaled(-1.0)));
         Some(Self {
             reciprocal,
             minus_modulus,
-            largest_scale: largest_scale(bits - longest),
+            largest_scale: largest_scale(r.significant_bits() - 1 - longest),
             one: number(convolution.split(&vec![Natural::ONE; moduli.len()])),
             r_squared: number(convolution.split(&r_squared)),
             convolution,
             moduli,
             worst_error: Cell::new(0.0),
         })
+    }
+
+    /// The digits of a sum of products, from its spectra modulo R and Q.
+    pub(super) fn reduced(&self, [mut rows, modulo_q]: Spectra<S>) -> Rows<S> {
+        self.convolution.transform.inverse(&mut rows, formula!(x => x));
+        self.reduce(
+            &mut rows,
+            formula!(m, n in self.minus_modulus, x in modulo_q => m.mul_add(n, x)),
+        );
+        rows
     }
 
     /// Takes the coefficients of ab modulo R, times h, to the digits of t. `rest` takes the spectrum
@@ -154,6 +165,15 @@ impl<S: Simd, const MANY: bool> Lanes for Fft<S, MANY> {
         });
         self.reduce(&mut rows, rest);
         number(rows)
+    }
+
+    fn polynomial_square(
+        &self,
+        tail: &[Self::Residues],
+        reciprocal: &[Self::Residues],
+    ) -> Option<PolynomialSquare<'_, Self::Residues>> {
+        let squarer = Squarer::new(self, tail.into(), reciprocal.into());
+        Some(Box::new(move |a, shift| squarer.square(a, shift)))
     }
 
     fn largest_scale(&self) -> u32 {

@@ -12,6 +12,7 @@ pub mod ifma;
 #[cfg(target_arch = "x86_64")]
 mod limbs;
 pub mod plain;
+mod polynomials;
 pub mod shape;
 #[cfg(test)]
 mod tests;
@@ -59,6 +60,9 @@ fn largest_scale(headroom_bits: u64) -> u32 {
 
 pub type Pair<'a, L> = (&'a <L as Lanes>::Residues, &'a <L as Lanes>::Residues);
 
+/// Takes a polynomial a and a shift of 0 or 1 to a²·X^shift modulo a fixed polynomial.
+pub type PolynomialSquare<'a, R> = Box<dyn Fn(&[R], usize) -> Vec<R> + 'a>;
+
 /// Arithmetic on one residue for each of the moduli, within a [`Demand`].
 pub trait Lanes {
     type Residues: Clone + 'static;
@@ -81,7 +85,17 @@ pub trait Lanes {
     /// above 1, the result may only be stored or squared this way again.
     fn square_and_scale(&self, a: &mut Self::Residues, squarings: u64, factors: &[u32]);
 
-    /// The largest such factor: that of the demand, or more if the digits have room to spare.
+    /// Squares modulo f = X^d − `tail` without d² products, if the back end can. `reciprocal` is
+    /// the quotient of X^(2d − 1) by f. The demand is for sums of 2d products.
+    fn polynomial_square(
+        &self,
+        _tail: &[Self::Residues],
+        _reciprocal: &[Self::Residues],
+    ) -> Option<PolynomialSquare<'_, Self::Residues>> {
+        None
+    }
+
+    /// The largest factor for a square: that of the demand, or more if the digits have room to spare.
     fn largest_scale(&self) -> u32 {
         LARGEST_SCALE
     }

@@ -1,4 +1,4 @@
-//! The length of a transform and the width of its digits, from a model of its round-off.
+//! The length of a transform and the base of its digits, from a model of its round-off.
 
 use super::Demand;
 use crate::arith::transform::is_length;
@@ -14,18 +14,20 @@ const COEFFICIENT: f64 = 0.132;
 /// The standard deviation of the round-off is this times β²·√(n·log₂ n) for a product of random numbers.
 const DEVIATION: f64 = 0.21 / (1u64 << 53) as f64;
 /// With narrower digits, the carry from two places down would outgrow them.
-const NARROWEST: u32 = 16;
-const WIDEST: u32 = 23;
+const NARROWEST: f64 = 16.0;
+const WIDEST: f64 = 23.0;
+/// A base that fits N closely leaves so many bits, with which one scaling serves four squares.
+const SPARE_BITS: f64 = 48.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub leaves: usize,
-    /// log₂ β.
-    pub width: u32,
+    /// β.
+    pub base: u32,
 }
 
-/// The widest digits that are safe for random numbers of this many digits.
-pub fn widest(digits: usize, terms: usize) -> u32 {
+/// The largest log₂ β that is safe for random numbers of this many digits.
+pub fn widest(digits: usize, terms: usize) -> f64 {
     // A square errs as two products do, and the reduction adds another.
     let variance = digits as f64 * (digits as f64).log2() * (2 * terms + 1) as f64;
     // With so many deviations to spare, under one exponentiation in 200 is spoiled.
@@ -34,23 +36,35 @@ pub fn widest(digits: usize, terms: usize) -> u32 {
     // The mean of few squares strays further.
     let size = COEFFICIENT * ((2 * terms + 1) as f64).sqrt() * ((digits as f64).sqrt() + 8.0);
     let largest_square = largest_square.min(LARGEST_MEAN_SQUARE.sqrt() / size);
-    ((largest_square.log2() / 2.0) as u32).min(WIDEST)
+    (largest_square.log2() / 2.0).min(WIDEST)
 }
 
 /// The shapes for a modulus of this size, the fastest first. Each has narrower digits than the one
 /// before, and so errs a quarter as much or less. `leaf` is the number of digits in a leaf.
-pub fn shapes(bits: u64, demand: Demand, leaf: usize) -> impl Iterator<Item = Shape> {
-    let needed = bits + demand.headroom_bits();
-    let shortest = move |most_width: u32| {
+///
+/// With `any_base`, β need not be a power of 2 if that saves a longer transform.
+pub fn shapes(
+    bits: u64,
+    demand: Demand,
+    leaf: usize,
+    any_base: bool,
+) -> impl Iterator<Item = Shape> {
+    let needed = (bits + demand.headroom_bits()) as f64;
+    let shortest = move |most_width: f64| {
         let fitting = |leaves: usize| {
-            let width = (needed.div_ceil((leaves * leaf) as u64) as u32).max(NARROWEST);
-            let is_safe = width <= most_width.min(widest(leaves * leaf, demand.terms));
-            is_safe.then_some(Shape { leaves, width })
+            let digits = (leaves * leaf) as f64;
+            let safe = most_width.min(widest(leaves * leaf, demand.terms));
+            let (whole, close) = ((needed / digits).ceil(), (needed + SPARE_BITS) / digits);
+            let width = if any_base && whole > safe { close } else { whole }.max(NARROWEST);
+            let base = (libm::exp2(width).ceil() as u32).checked_next_multiple_of(2)?;
+            (width <= safe).then_some(Shape { leaves, base })
         };
-        let least = needed.div_ceil(leaf as u64 * u64::from(most_width)) as usize;
+        let least = (needed / (leaf as f64 * most_width)).ceil() as usize;
         (least..).filter(|&leaves| is_length(leaves)).find_map(fitting)
     };
     std::iter::successors(shortest(WIDEST), move |shape| {
-        Some(shape.width - 1).filter(|&width| width >= NARROWEST).and_then(shortest)
+        Some(f64::from(shape.base / 2).log2())
+            .filter(|&width| width >= NARROWEST)
+            .and_then(shortest)
     })
 }

@@ -1,6 +1,7 @@
 use super::fft::Fft;
 use super::shape::{Shape, shapes};
 use super::*;
+use crate::arith::backend::allows_any_base;
 use crate::arith::backend::{Backend, Computation, Setting, compute_with};
 use crate::arith::power::{Power, Powers};
 use crate::arith::residue;
@@ -11,6 +12,7 @@ use crate::test_support::{Seeded, briefly};
 use fearless_simd::Simd;
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::ModPow;
+use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::basic::traits::{One, Zero};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -205,9 +207,13 @@ fn extreme_limbs_are_exact_wherever_their_layout_changes() {
     check_extreme_digits(204 * 52 - 47, 52);
 }
 
+fn first_shape(bits: u64, leaf: usize) -> Shape {
+    shapes(bits, Demand::PRODUCTS, leaf, allows_any_base(bits, Demand::PRODUCTS)).next().unwrap()
+}
+
 /// The least and the greatest size of N for each length of transform, with its shape there.
 fn ends_of_ranges<S: Simd, const MANY: bool>(_: S, most_bits: u64) -> Vec<(u64, Shape)> {
-    let shape = |bits| shapes(bits, Demand::PRODUCTS, Transform::<S, MANY>::LEAF).next().unwrap();
+    let shape = |bits| first_shape(bits, Transform::<S, MANY>::LEAF);
     let mut ends = vec![(2, shape(2))];
     while let Some(&(least, Shape { leaves, .. })) = ends.last().filter(|end| end.0 <= most_bits) {
         let (mut inside, mut outside) = (least, 2 * least + 3000);
@@ -255,11 +261,24 @@ fn extreme_digits_are_exact_by_fft() {
     let alone = with_vectors!(level, simd => ends_of_ranges::<_, false>(simd, 20_000));
     let in_lanes = with_vectors!(level, simd => ends_of_ranges::<_, true>(simd, 20_000));
     for &(bits, shape) in alone[1..].iter().chain(&in_lanes[1..]) {
-        check_extreme_digits(bits, shape.width);
+        check_extreme_digits(bits, shape.base.ilog2());
         let all_ones = (Natural::ONE << bits) - Natural::ONE;
-        let base = repeated((1 << (shape.width - 1)) - 1, shape.width, bits - 1);
+        let base = repeated((1 << (shape.base.ilog2() - 1)) - 1, shape.base.ilog2(), bits - 1);
         check_power(base, &Natural::from(77u8), &all_ones);
     }
+}
+
+#[test]
+fn extreme_digits_are_exact_in_a_base_that_is_no_power_of_2() {
+    let bits = 166_000;
+    let Shape { base, .. } = first_shape(bits, 128);
+    assert!(!base.is_power_of_two());
+    let ones = Natural::from(base).pow(8000) / Natural::from(base - 1);
+    let modulus = Seeded(8).natural(bits) | Natural::ONE;
+    for digit in [1, base / 2 - 1, base / 2, base - 1] {
+        check_power(&ones * Natural::from(digit), &Natural::from(77u8), &modulus);
+    }
+    check_power(2u8.into(), &Seeded(9).natural(200), &modulus);
 }
 
 /// Equal digits of any size, of which some give coefficients just large enough to hide an error.
@@ -268,7 +287,7 @@ fn equal_digits_are_exact_by_fft() {
     let mut seeded = Seeded(7);
     for bits in 600..6000 {
         let leaf = [8, 16, 32, 128][bits as usize % 4];
-        let width = shapes(bits, Demand::PRODUCTS, leaf).next().unwrap().width;
+        let width = first_shape(bits, leaf).base.ilog2();
         let digit = (1 << (width - 1)) - 1 - seeded.word() % (1 << (width - 2 - bits as u32 % 3));
         let all_ones = (Natural::ONE << bits) - Natural::ONE;
         check_power(repeated(digit, width, bits - 1), &Natural::from(3u8), &all_ones);
@@ -324,8 +343,8 @@ fn regular_numbers_are_repeated_with_a_longer_transform() {
 #[test]
 fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
     fn check<S: Simd>(simd: S, bits: u64) {
-        let shape = shapes(bits, Demand::PRODUCTS, Transform::<S>::LEAF).next().unwrap();
-        let exponent = (shape.leaves * Transform::<S>::LEAF) as u64 * u64::from(shape.width);
+        let shape = first_shape(bits, Transform::<S>::LEAF);
+        let exponent = (shape.leaves * Transform::<S>::LEAF) as u64 * u64::from(shape.base.ilog2());
         let factor = (Natural::ONE << (1u64 << exponent.trailing_zeros())) + Natural::ONE;
         let n = ((Natural::ONE << exponent) + Natural::ONE) / factor;
         if n > 1 {

@@ -39,12 +39,13 @@ impl<'a> Divisor<'a> {
         products.product(x, &self.reciprocal) >> (2 * self.bits + GUARD_BITS - precision)
     }
 
-    /// Multiplying by a known power of 2 removes at least three lengths of the divisor with one
-    /// product, in less than half the time of Barrett's method.
+    /// Multiplying by a known power of 2 removes up to three lengths of the divisor with one
+    /// product, in about half the time of Barrett's method.
     pub fn remainder(&self, long: &Natural, products: &mut LongProducts<'_>) -> Natural {
         let (words, length) = (long.as_limbs_asc(), self.value.as_limbs_asc().len());
         // A sum has at most one word more than these two together.
-        let (stride, kept) = (LongProducts::room(4 * length + 1) - length - 1, length + 1);
+        let (stride, kept) =
+            (products.most_words_like(4 * length + 1).max(2 * length + 1) - length - 1, length + 1);
         if words.len() < 3 * stride {
             return self.barrett(long.clone(), products);
         }

@@ -3,9 +3,13 @@
 mod divisor;
 mod primorial;
 mod product;
+mod room;
+mod sieve;
 mod tree;
 
 pub use divisor::Divisor;
-pub use primorial::{PrimeRange, Primorials};
+pub use primorial::{Primorials, USUAL_RANGE};
 pub use product::{LongProducts, SpareTransforms};
+pub use room::Room;
+pub use sieve::PrimeRange;
 pub use tree::Tree;

@@ -1,44 +1,44 @@
-//! Products of the primes in a range, kept from one step to the next.
+//! Products of the primes in a range, kept from one step to the next as far as the memory allows.
+//!
+//! A wide product is reduced faster, but takes long to build. So the first pass over the primes
+//! builds narrow ones, and each later pass joins them in pairs.
 
-use super::LongProducts;
+use super::sieve::{CHECKING_PRIME, sieved_product};
+use super::{LongProducts, PrimeRange, Room};
 use crate::arith::small_residue;
+use crate::memory::{Budget, Lease};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModMul;
-use malachite::base::num::factorization::traits::Primes;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-/// Odd numbers in a block of the sieve: it should fit the second-level cache.
-const BLOCK: u64 = 1 << 18;
+/// A product for this range takes a few seconds, and 48 MB.
+pub const USUAL_RANGE: u64 = 1 << 28;
 /// Products up to here take a few megabytes, and proofs of other sizes may be using them.
 const ALWAYS_KEPT: u64 = 1 << 26;
-/// The largest prime of one word.
-const CHECKING_PRIME: u64 = u64::MAX - 58;
-
-/// The primes p with `low` < p ≤ `high`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct PrimeRange {
-    pub low: u64,
-    pub high: u64,
-}
 
 /// A wrong product would still give divisors of the orders, only far smaller ones, and no later
 /// check would see that. So each has its residue, which is computed apart from it.
+#[derive(Clone)]
 struct Product {
     value: Arc<Natural>,
     residue: u64,
 }
 
-/// Empty while a thread builds it, for which the others wait.
-type Slot = Arc<OnceLock<Product>>;
+#[derive(Default)]
+struct Entry {
+    /// Empty while a thread builds it, for which the others wait.
+    product: Arc<OnceLock<Product>>,
+    lease: Option<Lease>,
+}
 
 #[derive(Default)]
 pub struct Primorials {
-    kept: Mutex<HashMap<PrimeRange, Slot>>,
+    kept: Mutex<HashMap<PrimeRange, Entry>>,
 }
 
 impl Primorials {
-    fn lock(&self) -> MutexGuard<'_, HashMap<PrimeRange, Slot>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<PrimeRange, Entry>> {
         self.kept.lock().expect("nothing panics under this lock")
     }
 
@@ -46,10 +46,32 @@ impl Primorials {
         self.lock().contains_key(&range)
     }
 
-    /// The product of the primes in a range. One that has been damaged is built again.
-    pub fn product(&self, range: PrimeRange, products: &mut LongProducts<'_>) -> Arc<Natural> {
+    /// The first part of `rest` to take as one product: a kept one, two kept halves, or else a new
+    /// one that is no shorter than the divisor by which it will be reduced.
+    pub fn next_range(&self, rest: PrimeRange, divisor_bits: u64, room: Room) -> PrimeRange {
+        let widest = room.widest_range();
+        let widest_new = widest.min(USUAL_RANGE.max(1 << divisor_bits.max(1).ilog2()));
+        let aligned = 1 << rest.low.trailing_zeros().min(u64::BITS - 2);
+        let mut range = PrimeRange { high: rest.high.min(rest.low + aligned), ..rest };
+        let can_join = |range: PrimeRange| {
+            range.width() <= widest && range.halves().into_iter().all(|half| self.has(half))
+        };
+        while range.width() > widest_new && !self.has(range) && !can_join(range) {
+            [range, _] = range.halves();
+        }
+        range
+    }
+
+    /// The product of the primes in a range. A new one is kept if there is a budget with room for
+    /// it, and one that has been damaged is built again.
+    pub fn product(
+        &self,
+        range: PrimeRange,
+        budget: Option<&Budget>,
+        products: &mut LongProducts<'_>,
+    ) -> Arc<Natural> {
         for _ in 0..2 {
-            let Product { value, residue } = self.unchecked(range, products);
+            let Product { value, residue } = self.unchecked(range, budget, products);
             if small_residue(&value, CHECKING_PRIME) == residue {
                 return value;
             }
@@ -59,36 +81,53 @@ impl Primorials {
         panic!("a product of primes is wrong although it was built again");
     }
 
-    fn unchecked(&self, range: PrimeRange, products: &mut LongProducts<'_>) -> Product {
-        let slot = self.lock().entry(range).or_default().clone();
-        let Product { value, residue } = slot.get_or_init(|| self.build(range, products));
-        Product { value: value.clone(), residue: *residue }
+    fn unchecked(
+        &self,
+        range: PrimeRange,
+        budget: Option<&Budget>,
+        products: &mut LongProducts<'_>,
+    ) -> Product {
+        let slot = self.lock().entry(range).or_default().product.clone();
+        let product = slot.get_or_init(|| self.build(range, budget, products)).clone();
+        let mut kept = self.lock();
+        if let Some(entry) = kept.get_mut(&range).filter(|entry| entry.lease.is_none()) {
+            entry.lease =
+                budget.and_then(|budget| budget.lease_for_cache(8 * product.value.limb_count()));
+            if entry.lease.is_none() {
+                kept.remove(&range);
+            }
+        }
+        product
     }
 
     /// It uses up the products of its halves, if they are there.
-    fn build(&self, range: PrimeRange, products: &mut LongProducts<'_>) -> Product {
-        let PrimeRange { low, high } = range;
-        let middle = low + (high - low).next_power_of_two() / 2;
-        let halves = [PrimeRange { low, high: middle }, PrimeRange { low: middle, high }];
+    fn build(
+        &self,
+        range: PrimeRange,
+        budget: Option<&Budget>,
+        products: &mut LongProducts<'_>,
+    ) -> Product {
         // The bound halves as N shrinks, so both halves of a first range will be asked for.
-        let keeps_halves = low == 0 && high > 1 << 10;
-        let halves = (keeps_halves || halves.iter().all(|&half| self.has(half)))
-            .then(|| halves.map(|half| self.unchecked(half, products)));
-        if low > 0 {
+        let is_first = |range: &PrimeRange| range.low == 0 && range.high <= USUAL_RANGE;
+        let keeps_halves = is_first(&range) && range.high > 1 << 10;
+        let halves = (keeps_halves || range.halves().into_iter().all(|half| self.has(half)))
+            .then(|| range.halves().map(|half| self.unchecked(half, budget, products)));
+        if !is_first(&range) {
             // When the ranges change, their old products would double the memory too.
-            let is_apart = |other: &PrimeRange| other.high <= low || high <= other.low;
-            let is_small = |other: &PrimeRange| other.high <= ALWAYS_KEPT && halves.is_none();
-            self.lock().retain(|other, _| {
-                *other == range || other.low == 0 || is_apart(other) || is_small(other)
-            });
+            let is_apart = |other: &PrimeRange| other.high <= range.low || range.high <= other.low;
+            let is_small = |other: &PrimeRange| {
+                other.high <= ALWAYS_KEPT && (other.low == 0 || halves.is_none())
+            };
+            self.lock().retain(|other, _| *other == range || is_apart(other) || is_small(other));
         }
-        match halves {
-            Some([lower, upper]) => Product {
-                value: products.product(&lower.value, &upper.value).into(),
-                residue: lower.residue.mod_mul(upper.residue, CHECKING_PRIME),
-            },
+        let (value, residue) = match halves {
+            Some([lower, upper]) => (
+                products.product(&lower.value, &upper.value),
+                lower.residue.mod_mul(upper.residue, CHECKING_PRIME),
+            ),
             None => sieved_product(range, products),
-        }
+        };
+        Product { value: value.into(), residue }
     }
 
     pub fn forget_above(&self, bound: u64) {
@@ -96,72 +135,78 @@ impl Primorials {
     }
 }
 
-fn sieved_product(
-    PrimeRange { low, high }: PrimeRange,
-    products: &mut LongProducts<'_>,
-) -> Product {
-    let sieving_primes: Vec<_> = u64::primes_less_than_or_equal_to(&high.isqrt()).skip(1).collect();
-    let mut words = vec![if low < 2 && high >= 2 { 2u64 } else { 1 }];
-    for first in (((low + 1) | 1).max(3)..=high).step_by(2 * BLOCK as usize) {
-        products.monitor.pause();
-        let mut is_prime = vec![true; BLOCK.min((high - first) / 2 + 1) as usize];
-        for &prime in &sieving_primes {
-            let multiple = (first.div_ceil(prime) | 1).max(prime) * prime;
-            let mut index = ((multiple - first) / 2) as usize;
-            while index < is_prime.len() {
-                is_prime[index] = false;
-                index += prime as usize;
-            }
-        }
-        for (prime, _) in (first..).step_by(2).zip(is_prime).filter(|&(_, is_prime)| is_prime) {
-            let last = words.len() - 1;
-            match words[last].checked_mul(prime) {
-                Some(product) => words[last] = product,
-                None => words.push(prime),
-            }
-        }
-    }
-    let times =
-        |residue: u128, &word: &u64| residue * u128::from(word) % u128::from(CHECKING_PRIME);
-    let residue = words.iter().fold(1, times) as u64;
-    Product { value: product_of_words(&words, products).into(), residue }
-}
-
-fn product_of_words(words: &[u64], products: &mut LongProducts<'_>) -> Natural {
-    if words.len() <= 16 {
-        return words
-            .iter()
-            .fold(Natural::from(1u8), |product, &word| product * Natural::from(word));
-    }
-    let (left, right) = words.split_at(words.len() / 2);
-    let halves = [product_of_words(left, products), product_of_words(right, products)];
-    products.product(&halves[0], &halves[1])
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::long::SpareTransforms;
+    use crate::arith::backend::Setting;
     use crate::store::Unmonitored;
     use malachite::base::num::arithmetic::traits::Primorial;
+    use malachite::base::num::factorization::traits::IsPrime;
     use malachite::base::num::logic::traits::BitAccess;
+
+    fn product(primorials: &Primorials, range: PrimeRange, budget: &Budget) -> Arc<Natural> {
+        let products =
+            &mut LongProducts::new(Setting::current().level, Room::default(), &Unmonitored);
+        primorials.product(range, Some(budget), products)
+    }
 
     #[test]
     fn a_flipped_bit_in_a_kept_product_or_in_its_half_is_mended() {
         let [half, whole] = [1 << 14, 1 << 15].map(|high| PrimeRange { low: 0, high });
         for damaged in [half, whole] {
-            let primorials = Primorials::default();
-            let product = |range| {
-                SpareTransforms::default()
-                    .lend(&Unmonitored, |products| primorials.product(range, products))
-            };
+            let (primorials, budget) = (Primorials::default(), Budget::default());
+            let product = |range| product(&primorials, range, &budget);
             let mut value = Natural::clone(&product(damaged));
             let residue = small_residue(&value, CHECKING_PRIME);
             value.flip_bit(5000);
             let slot = Arc::new(Product { value: value.into(), residue }.into());
-            primorials.lock().insert(damaged, slot);
+            primorials.lock().insert(damaged, Entry { product: slot, lease: None });
             assert!(*product(whole) == Natural::primorial(whole.high));
             assert!(*product(half) == Natural::primorial(half.high));
         }
+    }
+
+    #[test]
+    fn the_sieve_finds_just_the_primes_up_to_the_largest_bound() {
+        let edges = (0..12).flat_map(|low| (low + 1..140).map(move |high| (low, high)));
+        let far = [1 << 32, 1 << 40].map(|high| (high - 600_001, high));
+        for (low, high) in edges.chain(far) {
+            let wanted: Natural =
+                (low + 1..=high).filter(u64::is_prime).map(Natural::from).product();
+            let found =
+                product(&Primorials::default(), PrimeRange { low, high }, &Budget::default());
+            assert!(*found == wanted, "{low} {high}");
+        }
+    }
+
+    #[test]
+    fn products_are_kept_only_within_the_budget() {
+        // The caches get half a megabyte, and each product takes 190 kB.
+        let (primorials, budget) = (Primorials::default(), Budget::of((13 << 20) / 7 * 8));
+        let ranges =
+            [1, 2, 3].map(|index| PrimeRange { low: index << 20, high: (index + 1) << 20 });
+        for range in ranges {
+            product(&primorials, range, &budget);
+        }
+        assert_eq!(ranges.map(|range| primorials.has(range)), [true, true, false]);
+    }
+
+    #[test]
+    fn each_pass_joins_the_kept_products_in_pairs_as_far_as_there_is_room() {
+        let (primorials, room) = (Primorials::default(), Room(1 << 23));
+        let pass = || {
+            let (mut rest, mut widths) = (PrimeRange { low: 0, high: 9 * USUAL_RANGE }, Vec::new());
+            while rest.width() > 0 {
+                let range = primorials.next_range(rest, 1000, room);
+                primorials.lock().insert(range, Entry::default());
+                widths.push(range.width() / USUAL_RANGE);
+                rest.low = range.high;
+            }
+            widths
+        };
+        assert_eq!(
+            [pass(), pass(), pass(), pass()],
+            [&[1; 9][..], &[2, 2, 2, 2, 1], &[4, 4, 1], &[4, 4, 1]]
+        );
     }
 }

@@ -1,7 +1,9 @@
 //! Long products by FFT, on digits of 16 bits.
 
+use super::Room;
 use crate::arith::backend::{FEWEST_WORDS_BY_FFT, Setting};
 use crate::arith::transform::{self, Row, SHIFT, formula, prefetch, round, with_vectors};
+use crate::memory::{Budget, Lease, with_huge_pages};
 use crate::store::Monitor;
 use fearless_simd::{Level, prelude::*};
 use malachite::base::num::arithmetic::traits::ModPowerOf2;
@@ -13,9 +15,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// The longest transform, which with its tables and a second factor takes 80 bytes a word.
-const MOST_WORDS: usize = 1 << 21;
-/// Random numbers stay below 0.003. A product that does not is left to malachite.
+/// A longer transform is not kept for the next task, which pays for it many times over.
+const MOST_WORDS_IN_A_SPARE: usize = 1 << 19;
+/// Random numbers stay below 0.07. A product that does not is left to malachite.
 const LARGEST_ERROR: f64 = 0.125;
 /// Above this a coefficient has too few bits after the point to show its error, and two no longer
 /// share a word.
@@ -28,27 +30,36 @@ type Pieces<'a> = &'a [&'a [u64]];
 /// Keeps its tables and buffers, and the spectra of the last second factors, between products.
 pub struct LongProducts<'a> {
     convolver: Box<dyn Convolve>,
-    pub(super) monitor: &'a dyn Monitor,
+    monitor: &'a dyn Monitor,
+    pub room: Room,
 }
 
 /// Those that earlier tasks have used. The tables and fresh pages of a new one take milliseconds.
 #[derive(Default)]
-pub struct SpareTransforms(Mutex<Vec<Box<dyn Convolve>>>);
+pub struct SpareTransforms(Mutex<Vec<(Box<dyn Convolve>, Lease)>>);
 
 impl SpareTransforms {
     pub fn lend<T>(
         &self,
+        room: Room,
+        budget: &Budget,
         monitor: &dyn Monitor,
         work: impl FnOnce(&mut LongProducts<'_>) -> T,
     ) -> T {
         let spare = || self.0.lock().expect("nothing panics under this lock");
         let kept = spare().pop();
-        let mut products = match kept {
-            Some(convolver) => LongProducts { convolver, monitor },
-            None => LongProducts::new(Setting::current().level, monitor),
+        let (mut products, old_lease) = match kept {
+            Some((convolver, lease)) => (LongProducts { convolver, monitor, room }, Some(lease)),
+            None => (LongProducts::new(Setting::current().level, room, monitor), None),
         };
         let result = work(&mut products);
-        spare().push(products.convolver);
+        drop(old_lease);
+        let words = products.convolver.longest();
+        if words <= MOST_WORDS_IN_A_SPARE
+            && let Some(lease) = budget.lease_for_cache(Room::bytes_of_transform(words))
+        {
+            spare().push((products.convolver, lease));
+        }
         result
     }
 }
@@ -57,16 +68,19 @@ trait Convolve: Send {
     /// At least `words` words of ab + c, and at least as many as either factor has. What is beyond
     /// them is subtracted at the bottom, but for a carry below 2^32. `None` after too much round-off.
     fn product(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>>;
+
+    /// The words for which its buffers have room.
+    fn longest(&self) -> usize;
 }
 
 impl<'a> LongProducts<'a> {
-    pub fn new(level: Level, monitor: &'a dyn Monitor) -> Self {
-        with_vectors!(level, simd => Self { convolver: Box::new(Convolver::new(simd)), monitor })
+    pub fn new(level: Level, room: Room, monitor: &'a dyn Monitor) -> Self {
+        with_vectors!(level, simd => Self { convolver: Box::new(Convolver::new(simd)), monitor, room })
     }
 
     /// [`Convolve::product`], if one transform is the way to it.
     fn by_fft(&mut self, a: &[u64], b: &[u64], c: Pieces<'_>, words: usize) -> Option<Vec<u64>> {
-        if a.len().min(b.len()) < FEWEST_WORDS_BY_FFT || words.max(a.len() + b.len()) >= MOST_WORDS
+        if a.len().min(b.len()) < FEWEST_WORDS_BY_FFT || words.max(a.len() + b.len()) >= self.room.0
         {
             return None;
         }
@@ -74,24 +88,38 @@ impl<'a> LongProducts<'a> {
         self.convolver.product(a, b, c, words)
     }
 
-    /// The most words of a product that takes no longer than one of so many.
-    pub fn room(words: usize) -> usize {
-        round_up(words + 1) - 1
+    /// The most words of a product that takes no longer than one of so many, and fits one transform.
+    pub fn most_words_like(&self, words: usize) -> usize {
+        round_up(words + 1).min(self.room.0) - 1
     }
 
     pub fn product(&mut self, a: &Natural, b: &Natural) -> Natural {
         let (a_words, b_words) = (a.as_limbs_asc(), b.as_limbs_asc());
         let words = a_words.len() + b_words.len();
-        if words < MOST_WORDS || a_words.len().min(b_words.len()) < FEWEST_WORDS_BY_FFT {
-            let product = self.by_fft(a_words, b_words, &[], words);
-            return product.map_or_else(|| a * b, Natural::from_owned_limbs_asc);
+        if words >= self.room.0 && a_words.len().min(b_words.len()) >= FEWEST_WORDS_BY_FFT {
+            let (long, short) = if a > b { (a_words, b_words) } else { (b_words, a_words) };
+            return self.product_by_blocks(long, short);
         }
-        let (long, short) = if a > b { (a_words, b) } else { (b_words, a) };
-        let room = MOST_WORDS - 1 - short.as_limbs_asc().len().min(MOST_WORDS / 2);
-        let size = long.len().div_ceil(long.len().div_ceil(room));
-        long.chunks(size).rev().fold(Natural::default(), |sum, chunk| {
-            (sum << (64 * size)) + self.product(short, &Natural::from_limbs_asc(chunk))
-        })
+        let product = self.by_fft(a_words, b_words, &[], words);
+        product.map_or_else(|| a * b, Natural::from_owned_limbs_asc)
+    }
+
+    /// The schoolbook method, on blocks that fit one transform.
+    fn product_by_blocks(&mut self, long: &[u64], short: &[u64]) -> Natural {
+        let even_size =
+            |words: &[u64], most: usize| words.len().div_ceil(words.len().div_ceil(most));
+        let short_size = even_size(short, self.room.0 / 2);
+        let long_size = even_size(long, self.room.0 - 1 - short_size);
+        let mut sum = vec![0; long.len() + short.len()];
+        for (j, b) in short.chunks(short_size).map(Natural::from_limbs_asc).enumerate() {
+            for (i, a) in long.chunks(long_size).map(Natural::from_limbs_asc).enumerate() {
+                add(
+                    &mut sum[i * long_size + j * short_size..],
+                    self.product(&a, &b).as_limbs_asc(),
+                );
+            }
+        }
+        Natural::from_owned_limbs_asc(sum)
     }
 
     /// ab + c, with fewer passes over the memory.
@@ -140,6 +168,18 @@ impl<'a> LongProducts<'a> {
     }
 }
 
+/// The sum has room for the carry.
+fn add(sum: &mut [u64], term: &[u64]) {
+    let mut carry = 0;
+    for (place, word) in sum.iter_mut().enumerate() {
+        if place >= term.len() && carry == 0 {
+            return;
+        }
+        let wide = u128::from(*word) + u128::from(term.get(place).copied().unwrap_or(0)) + carry;
+        (*word, carry) = (wide as u64, wide >> 64);
+    }
+}
+
 /// Few lengths mean few tables.
 fn round_up(length: usize) -> usize {
     length.next_multiple_of(1 << length.ilog2().saturating_sub(2))
@@ -167,11 +207,13 @@ impl<S: Simd> Convolve for Convolver<S> {
         // Balanced digits take one more for each factor.
         let digits = 4 * words.max(a.len()).max(b.len()) + 1;
         let leaves = round_up(digits.div_ceil(Transform::<S>::LEAF));
-        if !transforms.contains_key(&leaves) {
-            let kept = (transforms.keys().sum::<usize>() + leaves) * Transform::<S>::LEAF;
-            if kept > 4 * MOST_WORDS {
-                transforms.retain(|&other, _| 16 * other < leaves);
-            }
+        if !transforms.contains_key(&leaves)
+            && leaves * Transform::<S>::LEAF > 4 * MOST_WORDS_IN_A_SPARE
+        {
+            // The tables of several long transforms would outweigh the buffers.
+            transforms.retain(|&other, _| {
+                4 * other < leaves || other * Transform::<S>::LEAF <= 4 * MOST_WORDS_IN_A_SPARE
+            });
         }
         let transform = transforms.entry(leaves).or_insert_with(|| Transform::new(*simd, leaves));
         if kept_spectrum.len() != transform.rows() || kept_factor != b {
@@ -186,33 +228,54 @@ impl<S: Simd> Convolve for Convolver<S> {
             || join(*simd, rows, c),
         )
     }
+
+    fn longest(&self) -> usize {
+        self.rows.capacity() * S::f64s::LEN / 2
+    }
 }
 
 fn split<S: Simd>(simd: S, transform: &Transform<S>, words: &[u64], rows: &mut Vec<Row<S>>) {
-    let (lanes, count) = (S::f64s::LEN, transform.rows());
+    /// So many digits of each half are unpacked at once, within the first-level cache.
+    const BLOCK: usize = 1024;
+    let half = S::f64s::LEN * transform.rows();
+    if rows.capacity() < transform.rows() {
+        *rows = Vec::new();
+        *rows = with_huge_pages(transform.rows());
+    }
     rows.clear();
-    rows.reserve_exact(count);
-    // Each digit is read as signed, and makes up for the sign of the one below.
-    let mut digits = Vec::with_capacity(2 * lanes * count);
-    digits.push(0);
-    digits
-        .extend(words.iter().flat_map(|&word| [0, 16, 32, 48].map(|shift| (word >> shift) as i16)));
-    digits.resize(2 * lanes * count + 1, 0);
     simd.vectorize(
         #[inline(always)]
         || {
-            let (low, high) = (&digits[..], &digits[lanes * count..]);
-            for start in (0..count).map(|row| row * lanes) {
-                rows.push(Row {
-                    re: balanced(simd, &low[start..]),
-                    im: balanced(simd, &high[start..]),
-                });
+            let mut blocks = [[0; 4 + BLOCK]; 2];
+            for start in (0..half).step_by(BLOCK) {
+                let size = BLOCK.min(half - start);
+                let [low, high] = &mut blocks;
+                unpack(words, start / 4, &mut low[..4 + size]);
+                unpack(words, (half + start) / 4, &mut high[..4 + size]);
+                for place in (3..3 + size).step_by(S::f64s::LEN) {
+                    rows.push(Row {
+                        re: balanced(simd, &low[place..]),
+                        im: balanced(simd, &high[place..]),
+                    });
+                }
             }
         },
     );
 }
 
-/// The vector of digits that follows the first.
+/// The digits of the word before `start` and of those that follow. Each is read as signed.
+#[inline(always)]
+fn unpack(words: &[u64], start: usize, digits: &mut [i16]) {
+    let quarters = |word: u64| [0, 16, 32, 48].map(|shift| (word >> shift) as i16);
+    digits.fill(0);
+    let places = &mut digits.as_chunks_mut().0[usize::from(start == 0)..];
+    for (place, &word) in places.iter_mut().zip(words.get(start.saturating_sub(1)..).unwrap_or(&[]))
+    {
+        *place = quarters(word);
+    }
+}
+
+/// The vector of digits that follows the first. Each makes up for the sign of the one below.
 #[inline(always)]
 fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
     let (digits, mut vector) = (&digits[..=S::f64s::LEN], S::f64s::splat(simd, 0.0));
@@ -227,7 +290,7 @@ fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
 fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64>> {
     let count = rows.len() * S::f64s::LEN;
     let (mut error, mut largest) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
-    let (mut words, mut carries) = (Vec::with_capacity(count / 2), [0i128; 2]);
+    let (mut words, mut carries) = (with_huge_pages(count / 2), [0i128; 2]);
     addend.iter().for_each(|piece| words.extend_from_slice(piece));
     words.resize(count / 2, 0);
     let (lower, upper) = words.split_at_mut(count / 4);

@@ -11,7 +11,7 @@ mod twiddles;
 
 pub(crate) use pointwise::formula;
 pub use pointwise::{Formula, Pointwise};
-pub use row::{Row, SHIFT, prefetch, round};
+pub use row::{Row, SHIFT, prefetch, prefetch_row, round};
 
 use fearless_simd::prelude::*;
 use passes::{lane_twiddles_of_a_leaf, leaves, pass};
@@ -64,7 +64,7 @@ pub struct Transform<S: Simd, const MANY: bool = false, const LONG: bool = false
 
 /// Whether a transform can have this many leaves. More odd factors would cost more than they save.
 pub fn is_length(leaf_count: usize) -> bool {
-    matches!(leaf_count >> leaf_count.trailing_zeros(), 1 | 3 | 5 | 7 | 9 | 15 | 21 | 25 | 35)
+    matches!(leaf_count >> leaf_count.trailing_zeros(), 1 | 3 | 5 | 7 | 9 | 15 | 21 | 25)
 }
 
 /// A butterfly must fit the registers, of which only AVX-512 has enough for radix 8.

@@ -71,7 +71,7 @@ macro_rules! formula {
         $crate::arith::transform::Formula(
             [$(&$others[..]),*],
             #[inline(always)]
-            |$row: Row<S>, [$($other),*]: [Row<S>; _]| $value,
+            move |$row: Row<S>, [$($other),*]: [Row<S>; _]| $value,
         )
     };
 }

@@ -23,15 +23,23 @@ pub fn round<S: Simd>(x: S::f64s) -> S::f64s {
 
 /// For a loop that is at `count` rows from `start`: starts to load as many that it will soon need.
 #[inline(always)]
-#[allow(unsafe_code, unused_variables)]
 pub fn prefetch<S: Simd>(rows: &[Row<S>], start: usize, count: usize) {
+    const BYTES_AHEAD: usize = 4096;
+    for index in start..start + count {
+        prefetch_row(rows, index + BYTES_AHEAD / size_of::<Row<S>>());
+    }
+}
+
+/// Starts to load a row, which may be beyond the end.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub fn prefetch_row<S: Simd>(rows: &[Row<S>], index: usize) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..count * size_of::<Row<S>>()).step_by(64) {
+    for offset in (0..size_of::<Row<S>>()).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        const BYTES_AHEAD: usize = 4096;
-        let current = rows.as_ptr().wrapping_add(start).cast::<i8>();
+        let row = rows.as_ptr().wrapping_add(index).cast::<i8>();
         // SAFETY: every x86-64 has the instruction. It is only a hint, and takes any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(current.wrapping_add(BYTES_AHEAD + offset)) }
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(row.wrapping_add(offset)) }
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::api::usual_interval;
 use crate::downrun::tuning::LARGEST_SMOOTH_BOUND;
 use crate::input::Layout;
+use crate::memory::Size;
 use crate::proof::Phases;
 use crate::publish::Target;
 use crate::{Method, Options};
@@ -26,7 +27,7 @@ Examples:
 Exit status, the highest over all numbers:
   0    proved
   1    composite
-  2    bad usage or input, a number below 2, a limit exceeded, or a file that cannot be written
+  2    bad usage or input, a number below 2, a limit exceeded, too little memory, or a file that cannot be written
   3    gave up within the limits that you set; a checkpoint holds the work
   130  interrupted; a checkpoint holds the work";
 
@@ -85,6 +86,10 @@ pub struct Arguments {
     /// Number of threads, on each rank with --mpi [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+
+    /// Use at most this much memory, such as 500M or 16G, on each rank with --mpi [default: 3/4 of what the system allows]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Size>,
 
     /// The algorithm
     #[arg(long, value_enum, default_value_t)]
@@ -189,6 +194,7 @@ impl Arguments {
         Options {
             method,
             threads,
+            memory: self.memory.map(|Size(bytes)| bytes),
             smooth_bound,
             max_discriminant,
             max_class_number,

@@ -14,7 +14,7 @@ pub fn with_workers(
     if arguments.mpi {
         return in_mpi_job(arguments, stopper, lead);
     }
-    let mut threads = Threads::new(arguments.options().thread_count());
+    let mut threads = Threads::for_options(&arguments.options());
     let status = lead(&mut threads);
     threads.leave();
     Ok(status)
@@ -28,8 +28,7 @@ fn in_mpi_job(
 ) -> Result<u8, String> {
     // A scheduler signals every rank. The others must live until rank 0 has saved the work.
     stopper.catch_signals();
-    let threads = arguments.options().thread_count();
-    match crate::schedule::cluster::in_job(threads, crate::proof::STAGES, lead) {
+    match crate::schedule::cluster::in_job(&arguments.options(), crate::proof::STAGES, lead) {
         Ok(status) => Ok(status.unwrap_or(crate::cli::status::SUCCESS)),
         Err(error) => Err(error.to_string()),
     }

@@ -73,6 +73,7 @@ fn explained(error: &Error, arguments: &Arguments) -> String {
                 arguments.bounds().join(" and ")
             )
         }
+        Error::Memory { .. } => format!("{error} (--memory sets that, within the system's limits)"),
         Error::Checkpoint(_) => {
             format!("{error} (--checkpoint names another file, and --no-checkpoint does without)")
         }
@@ -102,6 +103,7 @@ fn line(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -
                 Error::PhaseOneDone => "--phase 2 goes on from it",
                 Error::Internal(_) => "the same command tries again",
                 Error::SearchExhausted => "a run with wider bounds goes on from it",
+                Error::Memory { .. } => "a run with more memory goes on from it",
                 _ => "the same command resumes",
             };
             let error = explained(error, arguments);
@@ -226,6 +228,10 @@ fn json(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -
                 Error::DeadlinePassed => object["reason"] = json!("time-limit"),
                 Error::PhaseOneDone => object["reason"] = json!("phase-1-done"),
                 Error::SearchExhausted => object["reason"] = json!("bounds-exhausted"),
+                Error::Memory { needed, .. } => {
+                    object["reason"] = json!("memory");
+                    object["memory_needed"] = json!(needed);
+                }
                 _ => {}
             }
             object["checkpoint"] = json!(checkpoint.as_ref().map(|path| path.to_string_lossy()));

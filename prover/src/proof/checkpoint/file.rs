@@ -38,11 +38,11 @@ impl Journal {
         if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
             return Err(cannot("use", path, "it is not a regular file"));
         }
-        let mut file = open_and_lock(path, warnings)?;
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map_err(|error| cannot("read", path, error))?;
-        let contents = records::decode(owner, &bytes).map_err(|why| cannot("use", path, why))?;
-        if bytes.is_empty() {
+        let file = open_and_lock(path, warnings)?;
+        let contents = records::read(owner, &file).map_err(|error| cannot("read", path, error))?;
+        let contents = contents.map_err(|why| cannot("use", path, why))?;
+        let is_empty = contents.records.is_empty() && contents.damaged_bytes == 0;
+        if is_empty {
             sync_name(path);
         } else if contents.records.is_empty() {
             // It may be somebody's file, which the end of the run would delete.
@@ -54,7 +54,7 @@ impl Journal {
             let damage = counted(contents.damaged_bytes, "damaged byte");
             warnings.push(format!("skipped {damage} in {}", shown(path)));
         }
-        if !bytes.is_empty() {
+        if !is_empty {
             remove_leftovers(directory_of(path));
         }
         let mut index = Index::default();

@@ -12,10 +12,14 @@ use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 pub const MAGIC: &[u8; 8] = b"ECPPCKPT";
 const VERSION: u16 = 3;
+/// The bytes before a payload, and after it.
+const HEADER: usize = 46;
+const HASH: usize = 32;
 /// The state of a polynomial of degree 1000 for the largest N takes 150 MB.
 const LARGEST_PAYLOAD: usize = 1 << 28;
 
@@ -139,33 +143,55 @@ pub fn seal(owner: &Owner, payload: &[u8]) -> Vec<u8> {
     record
 }
 
-pub fn decode(owner: &Owner, mut bytes: &[u8]) -> Result<Contents, Refusal> {
-    let (mut contents, size) = (Contents::default(), bytes.len() as u64);
-    while !bytes.is_empty() {
-        let Some((frame, rest)) = split_record(bytes) else {
-            bytes = &bytes[1..];
-            contents.damaged_bytes += 1;
+pub fn decode(owner: &Owner, bytes: &[u8]) -> Result<Contents, Refusal> {
+    read(owner, Cursor::new(bytes)).expect("memory can be read")
+}
+
+/// Holds the bytes of only one record at a time.
+pub fn read(owner: &Owner, source: impl Read + Seek) -> io::Result<Result<Contents, Refusal>> {
+    let (mut source, mut contents, mut bytes) =
+        (BufReader::new(source), Contents::default(), Vec::new());
+    let (size, mut start) = (source.seek(SeekFrom::End(0))?, 0);
+    source.rewind()?;
+    while start < size {
+        read_candidate(&mut source, size - start, &mut bytes)?;
+        let Some((frame, _)) = split_record(&bytes) else {
+            source.seek_relative(1 - bytes.len() as i64)?;
+            (start, contents.damaged_bytes) = (start + 1, contents.damaged_bytes + 1);
             continue;
         };
         if !(1..=VERSION).contains(&frame.version) {
-            return Err(Refusal::UnknownVersion(frame.version));
+            return Ok(Err(Refusal::UnknownVersion(frame.version)));
         }
         if frame.owner != owner {
-            return Err(Refusal::OtherNumber);
+            return Ok(Err(Refusal::OtherNumber));
         }
+        let span = start..start + bytes.len() as u64;
+        start = span.end;
         match bincode::serde::borrow_decode_from_slice(frame.payload, configuration()) {
             Ok((Record::Link(link), _)) if !link.is_consistent() => {
-                contents.damaged_bytes += bytes.len() - rest.len()
+                contents.damaged_bytes += bytes.len()
             }
             Ok((record, _)) => {
                 contents.records.push(record);
-                contents.spans.push(size - bytes.len() as u64..size - rest.len() as u64);
+                contents.spans.push(span);
             }
-            Err(_) => contents.damaged_bytes += bytes.len() - rest.len(),
+            Err(_) => contents.damaged_bytes += bytes.len(),
         }
-        bytes = rest;
     }
-    Ok(contents)
+    Ok(Ok(contents))
+}
+
+/// Reads a header, and the rest of the record if the header is plausible and so much is left.
+fn read_candidate(source: &mut impl Read, left: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    bytes.resize(left.min(HEADER as u64) as usize, 0);
+    source.read_exact(bytes)?;
+    let length = split_header(bytes).map(|(_, _, payload, _)| HEADER + payload + HASH);
+    if let Some(length) = length.filter(|&length| length as u64 <= left) {
+        bytes.resize(length, 0);
+        source.read_exact(&mut bytes[HEADER..])?;
+    }
+    Ok(())
 }
 
 /// The contents for whichever number the first record names, and that number if a record has it.
@@ -189,14 +215,19 @@ struct Frame<'a> {
     payload: &'a [u8],
 }
 
-/// The record at the start of `bytes`, if it is whole.
-fn split_record(bytes: &[u8]) -> Option<(Frame<'_>, &[u8])> {
+/// The version, the owner and the length of the payload, and what follows them.
+fn split_header(bytes: &[u8]) -> Option<(u16, &Owner, usize, &[u8])> {
     let (&version, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
     let (owner, rest) = rest.split_first_chunk()?;
     let (&length, rest) = rest.split_first_chunk()?;
-    let length =
-        Some(u32::from_be_bytes(length) as usize).filter(|&length| length <= LARGEST_PAYLOAD)?;
+    let length = u32::from_be_bytes(length) as usize;
+    (length <= LARGEST_PAYLOAD).then_some((u16::from_be_bytes(version), owner, length, rest))
+}
+
+/// The record at the start of `bytes`, if it is whole.
+fn split_record(bytes: &[u8]) -> Option<(Frame<'_>, &[u8])> {
+    let (version, owner, length, rest) = split_header(bytes)?;
     let (payload, rest) = rest.split_at_checked(length)?;
     let rest = rest.strip_prefix(&Sha256::digest(&bytes[..bytes.len() - rest.len()])[..])?;
-    Some((Frame { version: u16::from_be_bytes(version), owner, payload }, rest))
+    Some((Frame { version, owner, payload }, rest))
 }

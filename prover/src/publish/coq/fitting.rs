@@ -51,7 +51,7 @@ pub fn for_coqprime(certificate: &Certificate) -> Result<Certificate, ExportErro
 fn new_steps(number: Natural) -> Result<Vec<Step>, Error> {
     let options = &Options::default();
     let plan = &Plan { options, phases: Phases::Both, verifies: true };
-    let workers = &mut Threads::new(options.thread_count());
+    let workers = &mut Threads::for_options(options);
     Ok(complete(&mut Chain::unsaved(number), plan, workers, &mut Unobserved)?.0.steps)
 }
 

@@ -1,4 +1,4 @@
-//! The first half of Euclid's algorithm, by Lehmer steps on two words at a time.
+//! The first half of Euclid's algorithm for one pair, exactly, by Lehmer steps on two words at a time.
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::DivMod;

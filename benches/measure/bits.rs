@@ -1,0 +1,226 @@
+//! The cost of a bit, from real rounds of the search but without its luck.
+//!
+//! Square roots, Cornacchia and smooth parts are really computed. No Fermat test is: each counts with
+//! its measured time, and fails. A candidate adds its gain times its chance of being the first prime.
+
+use crate::Outcome;
+use crate::arithmetic::squaring;
+use crate::numbers::number;
+use ecpp_prover::internal::context::Caches;
+use ecpp_prover::internal::cornacchia::CurveOrder;
+use ecpp_prover::internal::probable_prime::{FermatTest, OddNumber};
+use ecpp_prover::internal::richness::richness;
+use ecpp_prover::internal::smooth::SmoothPart;
+use ecpp_prover::internal::stage::Stage;
+use ecpp_prover::internal::statistics::{Activity, Times};
+use ecpp_prover::internal::task::{Batch, Task};
+use ecpp_prover::internal::threads::Threads;
+use ecpp_prover::internal::tuning::{MERTENS, Tuning};
+use ecpp_prover::internal::workers::{Event, Rank, Report, Workers};
+use ecpp_prover::internal::{Chain, Checkpoint, Phases, Plan, Size, Unobserved, complete, log2};
+use ecpp_prover::{Error, Method, Natural, Options};
+use malachite::base::num::arithmetic::traits::DivRound;
+use malachite::base::num::conversion::traits::WrappingFrom;
+use malachite::base::rounding_modes::RoundingMode::Nearest;
+use std::any::Any;
+use std::collections::{HashMap, VecDeque};
+use std::ops::Range;
+use std::time::Duration;
+
+/// Print the cost of an expected bit of gain, for both phases and the check
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Primes of about one size
+    #[arg(required = true)]
+    numbers: Vec<String>,
+    #[arg(long, default_value = "16G")]
+    memory: Size,
+    /// Rounds on the first number that are not counted, and build the products of primes
+    #[arg(long, default_value = "1")]
+    warm_up: usize,
+}
+
+/// A search is followed until it has ended with nearly this certainty.
+const CERTAINTY: f64 = 0.9;
+const STAGES: [Activity; 4] =
+    [Activity::Discriminants, Activity::SquareRoots, Activity::Cornacchia, Activity::SmoothParts];
+
+/// Expected values for one step. Times are seconds.
+#[derive(Clone, Copy, Default)]
+struct Step {
+    stages: [f64; STAGES.len()],
+    tests: f64,
+    phase_two: f64,
+    gain: f64,
+    /// What the richness of N' will save in the next step, in bits.
+    bonus: f64,
+}
+
+struct Tally<'a> {
+    threads: &'a mut Threads,
+    n: &'a Natural,
+    tuning: Tuning,
+    test_seconds: f64,
+    rounds_left: usize,
+    /// By their lowest words.
+    orders: HashMap<u64, CurveOrder>,
+    failed_tests: VecDeque<Report>,
+    /// The chance that the search has come so far.
+    searching: f64,
+    step: Step,
+}
+
+fn as_batch<S: Stage>(task: &Task) -> Option<&Batch<S>> {
+    (&*task.work as &dyn Any).downcast_ref()
+}
+
+impl Tally<'_> {
+    fn test(&mut self, next: &Natural) {
+        let cofactor = self.n.div_round(next, Nearest).0;
+        let rated = self.orders[&u64::wrapping_from(&(&cofactor * next))].rated;
+        let (tuning, step) = (&self.tuning, &mut self.step);
+        let found = self.searching * MERTENS * (tuning.smooth_bound as f64).log2() / log2(next);
+        let costs = &tuning.costs;
+        let phase_two = costs.total(rated.discriminant, rated.class_number, rated.genera)
+            + crate::costs::point_and_check(costs);
+        step.tests += self.searching * self.test_seconds;
+        step.phase_two += found * phase_two / costs.test_in_lanes * self.test_seconds;
+        step.gain += found * log2(&cofactor);
+        step.bonus += found * tuning.richness_value * (richness(next) - richness(self.n));
+        self.searching -= found;
+    }
+
+    fn count(&mut self, times: &Times) {
+        for (sum, activity) in self.step.stages.iter_mut().zip(STAGES) {
+            *sum += self.searching * times[activity].as_secs_f64();
+        }
+    }
+}
+
+impl Workers for Tally<'_> {
+    fn count(&self) -> usize {
+        self.threads.count()
+    }
+
+    fn most_bits_in_place(&self) -> u64 {
+        0
+    }
+
+    fn caches(&self) -> &Caches {
+        self.threads.caches()
+    }
+
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+        for batch in tasks.iter().filter_map(as_batch::<SmoothPart>) {
+            let with_word =
+                |order: &CurveOrder| (u64::wrapping_from(&order.value(self.n)), order.clone());
+            self.orders.extend(batch.items.iter().map(with_word));
+        }
+        if as_batch::<FermatTest>(&tasks[0]).is_none() {
+            return self.threads.submit(tasks);
+        }
+        for task in &tasks {
+            let numbers = &as_batch::<FermatTest>(task).expect("all are of one stage").items;
+            for OddNumber(next) in numbers {
+                self.test(next);
+            }
+            let event =
+                Event::Ended(Some(Box::new(vec![false; numbers.len()]) as _), Times::default());
+            self.failed_tests.push_back(Report { id: task.id, rank: Rank(0), event });
+        }
+        self.rounds_left -= 1;
+        let is_done = self.rounds_left == 0 || self.searching < 1.0 - CERTAINTY;
+        if is_done { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    fn cancel(&mut self, ids: Range<u64>) {
+        self.threads.cancel(ids);
+    }
+
+    fn wait(&mut self, timeout: Duration) -> Option<Report> {
+        let report = self.failed_tests.pop_front().or_else(|| self.threads.wait(timeout))?;
+        if let Event::Ended(_, times) = &report.event {
+            Tally::count(self, times);
+        }
+        Some(report)
+    }
+}
+
+fn search(
+    n: &Natural,
+    rounds: usize,
+    options: &Options,
+    threads: &mut Threads,
+) -> Result<Step, Error> {
+    let (orders, failed_tests, step) = Default::default();
+    let (tuning, test_seconds) = (Tuning::new(n, options), test_seconds(n));
+    let tally = &mut Tally {
+        threads,
+        n,
+        tuning,
+        test_seconds,
+        rounds_left: rounds,
+        orders,
+        failed_tests,
+        searching: 1.0,
+        step,
+    };
+    let chain = &mut Chain::new(n.clone(), Method::Fast, Checkpoint::default(), vec![]);
+    let plan = &Plan { options, phases: Phases::First, verifies: false };
+    match complete(chain, plan, tally, &mut Unobserved) {
+        Ok(_) | Err(Error::Cancelled) => Ok(tally.step),
+        Err(error) => Err(error),
+    }
+}
+
+/// With both cores busy, as they are in the other stages.
+fn test_seconds(n: &Natural) -> f64 {
+    std::thread::scope(|scope| {
+        let times = [(); 2].map(|()| scope.spawn(|| (0..3).map(|_| squaring(n)).sum::<f64>()));
+        times.map(|time| time.join().expect("it only computes")).iter().sum::<f64>() / 6.0 * log2(n)
+    })
+}
+
+fn report(name: &str, step: &Step, test_seconds: f64) {
+    let parts = [&step.stages[..], &[step.tests, step.phase_two]].concat();
+    let seconds: f64 = parts.iter().sum();
+    let shares: Vec<_> =
+        parts.iter().map(|part| format!("{:.0}", 100.0 * part / seconds)).collect();
+    let for_a_bit = seconds / (step.gain + step.bonus);
+    println!(
+        "| {name} | {seconds:.1} | {:.1} | {:.1} | {for_a_bit:.3} | {:.1} | {} |",
+        step.gain,
+        step.bonus,
+        for_a_bit / test_seconds,
+        shares.join(" | ")
+    );
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let mut options = Options::default();
+    (options.threads, options.memory) = (Some(2.try_into()?), Some(arguments.memory.0));
+    let (threads, first) = (&mut Threads::for_options(&options), &number(&arguments.numbers[0]));
+    if arguments.warm_up > 0 {
+        search(first, arguments.warm_up, &options, threads)?;
+        threads.caches().clear(Activity::Discriminants);
+    }
+    println!(
+        "| N | Seconds | Gain | Richness gained | Seconds a bit | Tests a bit | discriminants (%) | SQRT (%) | CORN (%) | EXTRACT (%) | PRP (%) | 2nd (%) |"
+    );
+    println!("{}|", "| --- ".repeat(12));
+    let mut sum = Step::default();
+    for expression in &arguments.numbers {
+        let n = &number(expression);
+        let step = search(n, usize::MAX, &options, threads)?;
+        report(expression, &step, test_seconds(n));
+        sum = Step {
+            stages: std::array::from_fn(|index| sum.stages[index] + step.stages[index]),
+            tests: sum.tests + step.tests,
+            phase_two: sum.phase_two + step.phase_two,
+            gain: sum.gain + step.gain,
+            bonus: sum.bonus + step.bonus,
+        };
+    }
+    report("all", &sum, test_seconds(first));
+    Ok(())
+}

@@ -1,0 +1,149 @@
+//! Products of a matrix and pairs by FFT, with a number in each lane.
+//!
+//! Two digits of 27 bits enter the transform as three of 18. Each entry is transformed once.
+
+use super::lehmer::{BASE, Digit, Matrix, apply, is_zero, multiple_of_base};
+use crate::arith::transform::{Row, Transform, formula, is_length, round};
+use fearless_simd::prelude::*;
+use std::collections::HashMap;
+
+const SHORT_BASE: f64 = (1 << 18) as f64;
+/// Random numbers stay below 0.02, with coefficients below 2^44.
+const LARGEST_ERROR: f64 = 0.125;
+const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
+
+/// Of the two numbers of a pair.
+type Spectra<S> = [Vec<Row<S>>; 2];
+
+pub struct Products<S: Simd> {
+    simd: S,
+    transforms: HashMap<usize, Transform<S, true>>,
+    /// For the two columns of the matrix, a pair, and their product.
+    buffers: [Spectra<S>; 4],
+}
+
+impl<S: Simd> Products<S> {
+    pub fn new(simd: S) -> Self {
+        Self { simd, transforms: HashMap::new(), buffers: Default::default() }
+    }
+
+    /// The matrix times each pair. The results are known to have at most `length` digits, so the
+    /// transform need be no longer, and a pair up to twice as long wraps round. `None` after too
+    /// much round-off.
+    pub fn of<const COUNT: usize>(
+        &mut self,
+        matrix: &Matrix<S>,
+        pairs: [&[Digit<S>]; COUNT],
+        length: usize,
+    ) -> Option<[Vec<Digit<S>>; COUNT]> {
+        let Self { simd, transforms, buffers: [left, right, factor, product] } = self;
+        // Three leaves hold four digits for each lane.
+        let least = (length + 1).div_ceil(4 * S::f64s::LEN);
+        let leaves = (least..).map(|triples| 3 * triples).find(|&leaves| is_length(leaves))?;
+        let transform = transforms.entry(leaves).or_insert_with(|| Transform::new(*simd, leaves));
+        forward(*simd, transform, &matrix[0], left);
+        forward(*simd, transform, &matrix[1], right);
+        let mut results = [const { Vec::new() }; COUNT];
+        for (pair, result) in pairs.into_iter().zip(&mut results) {
+            forward(*simd, transform, pair, factor);
+            for (side, rows) in product.iter_mut().enumerate() {
+                rows.resize(rows.len().max(transform.rows()), Row::zero(*simd));
+                transform.inverse(
+                    &mut rows[..transform.rows()],
+                    formula!(_, p in left[side], q in right[side], a in factor[0], b in factor[1] => {
+                        p.mul_add(a, q * b)
+                    }),
+                );
+            }
+            *result = simd.vectorize(
+                #[inline(always)]
+                || join(*simd, product, transform.rows()),
+            )?;
+        }
+        Some(results)
+    }
+}
+
+/// The spectra of a pair modulo β^L + 1, where the transform holds L digits.
+fn forward<S: Simd>(
+    simd: S,
+    transform: &Transform<S, true>,
+    pair: &[Digit<S>],
+    spectra: &mut Spectra<S>,
+) {
+    let half = transform.rows() / 3 * 2;
+    for (side, rows) in spectra.iter_mut().enumerate() {
+        rows.clear();
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for place in (0..half).step_by(2) {
+                    let re = short_digits(simd, pair, side, place, 2 * half);
+                    let im = short_digits(simd, pair, side, half + place, 2 * half);
+                    rows.extend([0, 1, 2].map(|k| Row { re: re[k], im: im[k] }));
+                }
+            },
+        );
+        transform.forward(rows);
+    }
+}
+
+/// Three short digits for the two from `place` on, less those that wrap round to there.
+#[inline(always)]
+fn short_digits<S: Simd>(
+    simd: S,
+    pair: &[Digit<S>],
+    side: usize,
+    place: usize,
+    length: usize,
+) -> [S::f64s; 3] {
+    let zero = [S::f64s::splat(simd, 0.0); 2];
+    let digit = |place: usize| pair.get(place).unwrap_or(&zero)[side];
+    let (low, high) =
+        (digit(place) - digit(place + length), digit(place + 1) - digit(place + 1 + length));
+    let carry = round::<S>(low * (1.0 / SHORT_BASE));
+    let rest = high.mul_add(BASE / SHORT_BASE, carry);
+    let top = round::<S>(rest * (1.0 / SHORT_BASE));
+    [carry.mul_add(-SHORT_BASE, low), top.mul_add(-SHORT_BASE, rest), top]
+}
+
+/// The pair from the outputs of two inverse transforms of so many rows, without leading zeros.
+#[inline(always)]
+fn join<S: Simd>(simd: S, outputs: &Spectra<S>, count: usize) -> Option<Vec<Digit<S>>> {
+    let zero = S::f64s::splat(simd, 0.0);
+    let (mut error, mut largest, mut spills) = (zero, zero, [zero; 2]);
+    let mut pair = Vec::with_capacity(count / 3 * 4 + 1);
+    for is_upper_half in [false, true] {
+        for start in (0..count).step_by(3) {
+            let mut digits = [[zero; 2]; 2];
+            for side in 0..2 {
+                let mut short = [zero; 3];
+                for (short, row) in short.iter_mut().zip(&outputs[side][start..start + 3]) {
+                    let value = if is_upper_half { row.im } else { row.re } * (1.0 / count as f64);
+                    *short = round::<S>(value);
+                    (error, largest) =
+                        (error.max((value - *short).abs()), largest.max(value.abs()));
+                }
+                let (second, third) =
+                    (short[1] * SHORT_BASE, short[2] * (SHORT_BASE.powi(2) / BASE));
+                let (above_second, above_third) =
+                    (multiple_of_base::<S>(second), multiple_of_base::<S>(third));
+                digits[0][side] = spills[side] + short[0] + (second - above_second);
+                digits[1][side] = above_second.mul_add(1.0 / BASE, third - above_third);
+                spills[side] = above_third * (1.0 / BASE);
+            }
+            pair.extend(digits);
+        }
+    }
+    // β^L is −1, both for the last spill and for the last carry. The identity only carries.
+    pair[0] = [pair[0][0] - spills[0], pair[0][1] - spills[1]];
+    pair.push([zero; 2]);
+    apply::<S>([zero + 1.0, zero, zero, zero + 1.0], &mut pair);
+    let carries = pair.pop()?;
+    pair[0] = [pair[0][0] - carries[0], pair[0][1] - carries[1]];
+    while pair.len() > 1 && is_zero::<S>(pair[pair.len() - 1]) {
+        pair.pop();
+    }
+    (error.reduce_max() <= LARGEST_ERROR && largest.reduce_max() <= LARGEST_COEFFICIENT)
+        .then_some(pair)
+}

@@ -1,0 +1,130 @@
+//! Squares modulo a polynomial, by a second transform across the coefficients.
+//!
+//! At each point of the spectra, a product of polynomials modulo N is one of complex polynomials.
+//! Barrett's method takes three such products, and reduces d coefficients after each. Memory sets
+//! the pace, so the work is done in place, and the fixed factors are transformed again each time.
+
+use super::convolution::{Number, Spectra, number};
+use super::fft::Fft;
+use crate::arith::transform::{Row, Transform, formula, is_length, prefetch_row};
+use fearless_simd::prelude::*;
+use std::rc::Rc;
+
+/// The processor cannot follow so many buffers by itself, so each is prefetched.
+const ROWS_AHEAD: usize = 2;
+
+type Polynomial<S> = Vec<Rc<Number<S>>>;
+
+pub struct Squarer<'a, S: Simd, const MANY: bool> {
+    lanes: &'a Fft<S, MANY>,
+    across: Transform<S, true>,
+    tail: Polynomial<S>,
+    reciprocal: Polynomial<S>,
+}
+
+/// One row of the spectra modulo R (side 0) or Q (side 1).
+#[derive(Clone, Copy)]
+struct Point {
+    side: usize,
+    row: usize,
+}
+
+impl<'a, S: Simd, const MANY: bool> Squarer<'a, S, MANY> {
+    /// Modulo f = X^d − `tail`, where `reciprocal` is the quotient of X^(2d − 1) by f.
+    pub fn new(lanes: &'a Fft<S, MANY>, tail: Polynomial<S>, reciprocal: Polynomial<S>) -> Self {
+        let least = (2 * tail.len()).div_ceil(S::f64s::LEN);
+        let leaves = (least..).find(|&leaves| is_length(leaves)).expect("lengths are endless");
+        Self { lanes, across: Transform::new(lanes.convolution.simd, leaves), tail, reciprocal }
+    }
+
+    /// a²·X^shift modulo f, for a shift of 0 or 1.
+    pub fn square(&self, a: &[Rc<Number<S>>], shift: usize) -> Polynomial<S> {
+        let (degree, convolution) = (a.len(), &self.lanes.convolution);
+        let mut low: Vec<_> = a.iter().map(|c| convolution.new_spectra(&c.digits)).collect();
+        let mut high: Vec<_> =
+            a.iter().map(|_| [(); 2].map(|()| convolution.buffers.take())).collect();
+        let (column, scale) = (&mut Vec::new(), 1.0 / self.across.rows() as f64);
+        for point in self.points() {
+            self.gather(column, low.iter(), point);
+            self.across.convolve(column, formula!(x => x.square().scaled(scale)));
+            column.rotate_right(shift);
+            self.scatter(column, &mut low, point, false);
+            self.scatter(&column[degree..], &mut high, point, false);
+        }
+        // The upper half becomes the quotient, and the lower half the remainder.
+        self.reduce(&mut high);
+        let mut times_reciprocal = self.times(&self.reciprocal);
+        for point in self.points() {
+            times_reciprocal(column, &high, point);
+            self.scatter(&column[degree - 1..], &mut high, point, false);
+        }
+        self.reduce(&mut high);
+        let mut times_tail = self.times(&self.tail);
+        for point in self.points() {
+            times_tail(column, &high, point);
+            self.scatter(column, &mut low, point, true);
+        }
+        low.into_iter().map(|spectra| number(self.lanes.reduced(spectra))).collect()
+    }
+
+    fn points(&self) -> impl Iterator<Item = Point> {
+        let rows = self.lanes.convolution.transform.rows();
+        (0..2).flat_map(move |side| (0..rows).map(move |row| Point { side, row }))
+    }
+
+    /// Fills a column with the product of the factor and another polynomial at one point.
+    fn times(&self, factor: &Polynomial<S>) -> impl FnMut(&mut Vec<Row<S>>, &[Spectra<S>], Point) {
+        let spectra: Vec<_> = factor.iter().map(|c| self.lanes.convolution.spectra(c)).collect();
+        let (mut second, scale) = (Vec::new(), 1.0 / self.across.rows() as f64);
+        move |column, other, point| {
+            self.gather(&mut second, spectra.iter().copied(), point);
+            self.across.forward(&mut second);
+            self.gather(column, other.iter(), point);
+            self.across.convolve(column, formula!(x, y in second => (x * y).scaled(scale)));
+        }
+    }
+
+    fn reduce(&self, polynomial: &mut Vec<Spectra<S>>) {
+        let reduced = |spectra| self.lanes.convolution.new_spectra(&self.lanes.reduced(spectra));
+        *polynomial = polynomial.drain(..).map(reduced).collect();
+    }
+
+    fn gather<'s>(
+        &self,
+        column: &mut Vec<Row<S>>,
+        polynomial: impl Iterator<Item = &'s Spectra<S>>,
+        Point { side, row }: Point,
+    ) {
+        let simd = self.lanes.convolution.simd;
+        column.clear();
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for spectra in polynomial {
+                    prefetch_row(&spectra[side], row + ROWS_AHEAD);
+                    column.push(spectra[side][row]);
+                }
+                column.resize(self.across.rows(), Row::zero(simd));
+            },
+        );
+    }
+
+    fn scatter(
+        &self,
+        column: &[Row<S>],
+        polynomial: &mut [Spectra<S>],
+        Point { side, row }: Point,
+        adds: bool,
+    ) {
+        self.lanes.convolution.simd.vectorize(
+            #[inline(always)]
+            || {
+                for (spectra, &value) in polynomial.iter_mut().zip(column) {
+                    let rows = &mut spectra[side];
+                    prefetch_row(rows, row + ROWS_AHEAD);
+                    rows[row] = if adds { rows[row] + value } else { value };
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,126 @@
+//! The budget of one process. Whatever takes much memory holds a lease on it.
+
+use super::system::Limits;
+use crate::Error;
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+/// The program's code, its stacks and its small tables.
+const FIXED: u64 = 12 << 20;
+/// So that the stacks, which `ulimit` counts in full, fit in what the budget leaves of a limit.
+const LEAST_FOR_A_THREAD: u64 = 16 << 20;
+
+#[derive(Clone, Copy)]
+enum Holder {
+    Proofs,
+    Tasks,
+    Caches,
+}
+
+#[derive(Clone)]
+pub struct Budget {
+    total: u64,
+    /// By holder.
+    leased: Arc<Mutex<[u64; 3]>>,
+}
+
+/// Dropping it gives the memory back.
+pub struct Lease {
+    budget: Budget,
+    holder: Holder,
+    bytes: u64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(None, 1)
+    }
+}
+
+impl Budget {
+    /// What the user has asked for, as far as the system allows it. The default leaves a quarter of
+    /// the machine to others, and shares the rest among so many processes.
+    pub fn new(asked: Option<u64>, processes: usize) -> Self {
+        let Limits { machine, process } = *Limits::get();
+        let wanted = asked.unwrap_or(machine / 4 * 3 / processes as u64);
+        Self::of(wanted.min(machine).min(process / 4 * 3))
+    }
+
+    pub fn of(total: u64) -> Self {
+        Self { total, leased: Arc::default() }
+    }
+
+    pub fn total(&self) -> u64 {
+        self.total
+    }
+
+    /// As many of the wanted threads as it can bear.
+    pub fn threads(&self, wanted: NonZeroUsize) -> usize {
+        (self.total / LEAST_FOR_A_THREAD).clamp(1, wanted.get() as u64) as usize
+    }
+
+    /// What the proofs leave for tasks and caches.
+    pub fn workspace(&self) -> u64 {
+        self.workspace_beside(self.leased()[Holder::Proofs as usize])
+    }
+
+    /// Fails if a task of this size cannot run even alone.
+    pub fn check(&self, task: u64) -> Result<(), Error> {
+        let needed = (FIXED + self.leased()[Holder::Proofs as usize] + task).div_ceil(7) * 8;
+        if needed <= self.total {
+            Ok(())
+        } else {
+            Err(Error::Memory { needed, budget: self.total })
+        }
+    }
+
+    /// For the chain and the lists of a proof, which cannot wait.
+    pub fn lease_for_proof(&self, bytes: u64) -> Lease {
+        self.lease(&mut self.leased(), Holder::Proofs, bytes)
+    }
+
+    /// `None` if the task must wait for others to end. One that waits for none always starts.
+    pub fn lease_for_task(&self, bytes: u64) -> Option<Lease> {
+        let leased = &mut self.leased();
+        let may_start = leased[Holder::Tasks as usize] == 0 || self.has_room(leased, bytes);
+        may_start.then(|| self.lease(leased, Holder::Tasks, bytes))
+    }
+
+    /// The caches get up to half of the workspace.
+    pub fn lease_for_cache(&self, bytes: u64) -> Option<Lease> {
+        let leased = &mut self.leased();
+        let [proofs, _, caches] = **leased;
+        let fits =
+            caches + bytes <= self.workspace_beside(proofs) / 2 && self.has_room(leased, bytes);
+        fits.then(|| self.lease(leased, Holder::Caches, bytes))
+    }
+
+    pub fn has_too_much_cached(&self) -> bool {
+        let leased = self.leased();
+        leased[Holder::Caches as usize] > 0 && !self.has_room(&leased, 0)
+    }
+
+    /// An eighth is left for the class numbers, and for what the allocator does not hand back.
+    fn workspace_beside(&self, proofs: u64) -> u64 {
+        (self.total / 8 * 7).saturating_sub(FIXED + proofs)
+    }
+
+    fn has_room(&self, &[proofs, tasks, caches]: &[u64; 3], bytes: u64) -> bool {
+        tasks + caches + bytes <= self.workspace_beside(proofs)
+    }
+
+    fn lease(&self, leased: &mut [u64; 3], holder: Holder, bytes: u64) -> Lease {
+        leased[holder as usize] += bytes;
+        Lease { budget: self.clone(), holder, bytes }
+    }
+
+    fn leased(&self) -> MutexGuard<'_, [u64; 3]> {
+        self.leased.lock().expect("nothing panics under this lock")
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.budget.leased()[self.holder as usize] -= self.bytes;
+    }
+}

@@ -1,0 +1,51 @@
+//! Sizes in bytes, as users write and read them.
+
+use std::fmt;
+use std::str::FromStr;
+
+const UNITS: [&str; 4] = ["K", "M", "G", "T"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size(pub u64);
+
+/// The units are powers of 1024, as in Slurm. A bare number is refused, since tools disagree on it.
+impl FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const ADVICE: &str = "write a size with its unit, such as 500M, 1.5G or 2T";
+        let text = text.trim().to_ascii_uppercase();
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).ok_or(ADVICE)?);
+        let is_unit = |name: &&str| matches!(unit.strip_prefix(name), Some("" | "B" | "IB"));
+        let power = 1 + UNITS.iter().position(is_unit).ok_or(ADVICE)?;
+        let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * 1024f64.powi(power as i32);
+        if bytes >= 1.0 { Ok(Self(bytes as u64)) } else { Err(ADVICE) }
+    }
+}
+
+/// Rounded up, so that a user can ask for what a message says.
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let power = (self.0.max(1).ilog2() / 10).clamp(1, UNITS.len() as u32);
+        let value = self.0 as f64 / 1024f64.powi(power as i32);
+        let rounded = if value < 10.0 { (10.0 * value).ceil() / 10.0 } else { value.ceil() };
+        write!(f, "{rounded}{}", UNITS[power as usize - 1])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Size;
+
+    #[test]
+    fn a_size_needs_a_unit_and_is_shown_rounded_up() {
+        for text in ["1.5G", "1536m", "1.5 GB", "1.5GiB", "1572864K"] {
+            assert_eq!(text.parse(), Ok(Size(3 << 29)), "{text}");
+        }
+        for text in ["", "16", "G", "0G", "-1G", "1e3M", "infG", "1X", "1GG", "1,5G", "１G"] {
+            assert!(text.parse::<Size>().is_err(), "{text}");
+        }
+        let shown = [1, 1 << 30, (1 << 30) + 1, (500 << 20) + 1].map(|size| Size(size).to_string());
+        assert_eq!(shown, ["0.1K", "1G", "1.1G", "501M"]);
+    }
+}

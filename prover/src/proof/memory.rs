@@ -1,0 +1,49 @@
+//! The memory that a proof needs at the least, in bytes.
+
+use super::chain::Chain;
+use crate::downrun::tuning::Tuning;
+use crate::downrun::{candidates, pool};
+use crate::schedule::workers::Workers;
+use crate::{Error, Options, curve};
+use malachite::base::num::logic::traits::SignificantBits;
+
+/// For each step, with its link and its copies in the certificate's bytes.
+const NUMBERS_IN_A_STEP: f64 = 16.0;
+/// Few searches need more than so many rounds.
+const ROUNDS: usize = 6;
+/// A round rates about one discriminant for each of its orders and so many bits of N.
+const BITS_FOR_A_DISCRIMINANT: u64 = 400;
+/// For a short N, whose tasks and lists are all small.
+const MARGIN: u64 = 4 << 20;
+
+/// Fails if the chain or a long search would leave no room for a large task.
+pub fn check(chain: &Chain, options: &Options, workers: &dyn Workers) -> Result<(), Error> {
+    let (bits, left) = (chain.number.significant_bits(), chain.bits_left());
+    let search = match chain.has_ended_phase_one() {
+        true => 0,
+        false => search_bytes(left, &Tuning::new(chain.tip(), options), ROUNDS),
+    };
+    // The searches shrink as the chain grows.
+    let own = &workers.caches().budget;
+    let _most = own.lease_for_proof(chain_bytes(bits).max(held_by(chain) + search));
+    workers.smallest_budget().check(curve::usual_memory(bits) + MARGIN)?;
+    own.check(0)
+}
+
+/// By the steps so far.
+pub fn held_by(chain: &Chain) -> u64 {
+    chain_bytes(chain.number.significant_bits()).saturating_sub(chain_bytes(chain.bits_left()))
+}
+
+/// A step gains at least 3·log₂ bits on average, and its numbers have half the bits of N.
+fn chain_bytes(bits: u64) -> u64 {
+    let steps = bits as f64 / (3.0 * (bits.max(2) as f64).log2());
+    (steps * NUMBERS_IN_A_STEP * bits as f64 / 16.0) as u64
+}
+
+/// About what the lists of a search hold after so many rounds.
+pub fn search_bytes(bits: u64, tuning: &Tuning, rounds: usize) -> u64 {
+    let rated = tuning.usual_round * (bits / BITS_FOR_A_DISCRIMINANT) as usize;
+    pool::memory(rounds * rated, rated)
+        + candidates::memory(bits, rounds * tuning.usual_round, tuning.expected_tests)
+}
