@@ -13,7 +13,7 @@ use ecpp_prover::internal::richness::richness;
 use ecpp_prover::internal::smooth::SmoothPart;
 use ecpp_prover::internal::stage::Stage;
 use ecpp_prover::internal::statistics::{Activity, Times};
-use ecpp_prover::internal::task::{Batch, Task};
+use ecpp_prover::internal::task::{Batch, Task, new_id};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::tuning::{MERTENS, Tuning};
 use ecpp_prover::internal::workers::{Event, Rank, Report, Workers};
@@ -35,13 +35,13 @@ pub struct Arguments {
     numbers: Vec<String>,
     #[arg(long, default_value = "16G")]
     memory: Size,
-    /// Rounds on the first number that are not counted, and build the products of primes
-    #[arg(long, default_value = "1")]
+    /// Passes over the primes that are not counted, and build and join their products
+    #[arg(long, default_value = "4")]
     warm_up: usize,
 }
 
 /// A search is followed until it has ended with nearly this certainty.
-const CERTAINTY: f64 = 0.9;
+const CERTAINTY: f64 = 0.8;
 const STAGES: [Activity; 4] =
     [Activity::Discriminants, Activity::SquareRoots, Activity::Cornacchia, Activity::SmoothParts];
 
@@ -61,7 +61,7 @@ struct Tally<'a> {
     n: &'a Natural,
     tuning: Tuning,
     test_seconds: f64,
-    rounds_left: usize,
+    warm_up: usize,
     /// By their lowest words.
     orders: HashMap<u64, CurveOrder>,
     failed_tests: VecDeque<Report>,
@@ -90,6 +90,20 @@ impl Tally<'_> {
         self.searching -= found;
     }
 
+    fn build_products(&mut self, tasks: &[Task]) -> Result<(), Error> {
+        let again =
+            |task: &Task| Task { id: new_id(), work: task.work.clone(), saving: None, ..*task };
+        for _ in 0..std::mem::take(&mut self.warm_up) {
+            self.threads.submit(tasks.iter().map(again).collect())?;
+            for _ in tasks {
+                self.threads.wait(Duration::MAX);
+            }
+        }
+        // Nor do the first pieces count, which the workers have built together.
+        self.step.stages[STAGES.len() - 1] = 0.0;
+        Ok(())
+    }
+
     fn count(&mut self, times: &Times) {
         for (sum, activity) in self.step.stages.iter_mut().zip(STAGES) {
             *sum += self.searching * times[activity].as_secs_f64();
@@ -116,6 +130,9 @@ impl Workers for Tally<'_> {
                 |order: &CurveOrder| (u64::wrapping_from(&order.value(self.n)), order.clone());
             self.orders.extend(batch.items.iter().map(with_word));
         }
+        if as_batch::<SmoothPart>(&tasks[0]).is_some() && self.warm_up > 0 {
+            self.build_products(&tasks)?;
+        }
         if as_batch::<FermatTest>(&tasks[0]).is_none() {
             return self.threads.submit(tasks);
         }
@@ -128,8 +145,7 @@ impl Workers for Tally<'_> {
                 Event::Ended(Some(Box::new(vec![false; numbers.len()]) as _), Times::default());
             self.failed_tests.push_back(Report { id: task.id, rank: Rank(0), event });
         }
-        self.rounds_left -= 1;
-        let is_done = self.rounds_left == 0 || self.searching < 1.0 - CERTAINTY;
+        let is_done = self.searching < 1.0 - CERTAINTY;
         if is_done { Err(Error::Cancelled) } else { Ok(()) }
     }
 
@@ -148,7 +164,7 @@ impl Workers for Tally<'_> {
 
 fn search(
     n: &Natural,
-    rounds: usize,
+    warm_up: usize,
     options: &Options,
     threads: &mut Threads,
 ) -> Result<Step, Error> {
@@ -159,7 +175,7 @@ fn search(
         n,
         tuning,
         test_seconds,
-        rounds_left: rounds,
+        warm_up,
         orders,
         failed_tests,
         searching: 1.0,
@@ -200,18 +216,14 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut options = Options::default();
     (options.threads, options.memory) = (Some(2.try_into()?), Some(arguments.memory.0));
     let (threads, first) = (&mut Threads::for_options(&options), &number(&arguments.numbers[0]));
-    if arguments.warm_up > 0 {
-        search(first, arguments.warm_up, &options, threads)?;
-        threads.caches().clear(Activity::Discriminants);
-    }
     println!(
         "| N | Seconds | Gain | Richness gained | Seconds a bit | Tests a bit | discriminants (%) | SQRT (%) | CORN (%) | EXTRACT (%) | PRP (%) | 2nd (%) |"
     );
     println!("{}|", "| --- ".repeat(12));
     let mut sum = Step::default();
-    for expression in &arguments.numbers {
+    for (index, expression) in arguments.numbers.iter().enumerate() {
         let n = &number(expression);
-        let step = search(n, usize::MAX, &options, threads)?;
+        let step = search(n, if index == 0 { arguments.warm_up } else { 0 }, &options, threads)?;
         report(expression, &step, test_seconds(n));
         sum = Step {
             stages: std::array::from_fn(|index| sum.stages[index] + step.stages[index]),

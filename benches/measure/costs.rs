@@ -44,24 +44,18 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), 1e6 * start.elapsed().as_secs_f64())
 }
 
-/// How two workers with this budget cut the smooth parts, and the share of the products they keep.
-pub fn smooth_layout(n: &Natural, tuning: &Tuning, memory: u64) -> (Layout, f64) {
+/// How two workers with this budget cut the smooth parts.
+pub fn smooth_layout(n: &Natural, tuning: &Tuning, memory: u64) -> Layout {
     let (budget, bits) = (Budget::of(memory), n.significant_bits());
     let _proof = budget.lease_for_proof(search_bytes(bits, tuning, 2));
     let capacity = Capacity { workers: 2, processes: 1, memory: budget.workspace() };
-    let layout = Layout::new(|memory| SmoothPart::new(n, tuning).grid(memory), capacity);
-    let share = capacity.memory as f64 / 2.0 / layout.grid.table_bytes as f64;
-    (layout, if layout.keeps_table { share.min(1.0) } else { 0.0 })
+    Layout::new(|memory| SmoothPart::new(n, tuning).grid(memory), capacity)
 }
 
 impl UnitCosts {
     pub fn measure(n: &Natural, tuning: &Tuning, memory: u64) -> Self {
-        let (Layout { grid, slices, capacity, .. }, _) = smooth_layout(n, tuning, memory);
-        let orders = grid.usual_items.div_ceil(grid.batches(
-            grid.usual_items,
-            slices.count(),
-            capacity.workers,
-        ));
+        let layout @ Layout { grid, capacity, .. } = smooth_layout(n, tuning, memory);
+        let orders = grid.usual_items.div_ceil(layout.batches(grid.usual_items));
         let bits = n.significant_bits();
         // The least of several, since the others were disturbed.
         let least = |time: &dyn Fn() -> f64| 1e6 * (0..3).map(|_| time()).fold(f64::MAX, f64::min);
@@ -80,12 +74,12 @@ impl UnitCosts {
         tuning: &Tuning,
         memory: u64,
     ) -> (impl Fn(f64) -> f64 + use<>, f64) {
-        let (Layout { grid, slices, capacity, .. }, kept) = smooth_layout(n, tuning, memory);
+        let layout @ Layout { grid, slices, kept, .. } = smooth_layout(n, tuning, memory);
         let SmoothCosts { order, building, reducing_new, reducing_kept } = self.smooth;
         let pass =
             grid.table as f64 * (kept * reducing_kept + (1.0 - kept) * (building + reducing_new));
         let round = move |orders: f64| {
-            let batches = grid.batches(orders as usize, slices.count(), capacity.workers);
+            let batches = layout.batches(orders as usize);
             batches as f64 * pass + slices.count() as f64 * orders * order
         };
         (round, grid.table as f64 * kept * building)

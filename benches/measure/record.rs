@@ -8,7 +8,7 @@ use ecpp_prover::internal::stage::Priority;
 use ecpp_prover::internal::task::{Kind, Task};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::workers::{Event, Report, Workers};
-use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, Status, complete};
+use ecpp_prover::internal::{Budget, Chain, Checkpoint, Observer, Phases, Plan, Status, complete};
 use ecpp_prover::{Error, Method, Options};
 use rustix::time::{ClockId, clock_gettime};
 use std::collections::{HashMap, VecDeque};
@@ -17,6 +17,9 @@ use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
+
+/// Of the machine for which the tasks are cut.
+const MEMORY_FOR_A_WORKER: u64 = 2 << 30;
 
 /// Prove a number with the tasks of many workers, and print them for `replay`
 #[derive(clap::Args)]
@@ -70,6 +73,7 @@ struct Recorder {
     machine: Machine,
     /// For its rules. It is given no task.
     threads: Threads,
+    budget: Budget,
     runners: Arc<Runners>,
     reports: Receiver<(Report, Kind, f64)>,
     waste: Waste,
@@ -166,6 +170,10 @@ impl Workers for Recorder {
         &self.runners.caches
     }
 
+    fn smallest_budget(&self) -> &Budget {
+        &self.budget
+    }
+
     fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
         self.log(|recorder| recorder.add(tasks));
         Ok(())
@@ -220,6 +228,9 @@ pub fn run(Arguments { number: expression, machine, threads, seconds }: Argument
     let recorder = &mut Recorder {
         machine,
         threads,
+        budget: Budget::of(
+            (machine.workers / machine.ranks.unwrap_or(1)) as u64 * MEMORY_FOR_A_WORKER,
+        ),
         runners,
         reports,
         waste,

@@ -31,8 +31,8 @@ pub fn run(Arguments { digits, memory: Size(memory) }: Arguments) -> Outcome {
     let bits = (digits as f64 * std::f64::consts::LOG2_10) as u64;
     let n = &(seeded.natural(bits) | Natural::from(1u8));
     let tuning = &Tuning::new(n, &options);
-    let (layout, _) = smooth_layout(n, tuning, memory);
-    let count = layout.grid.usual_items.min(layout.grid.most_items_at_once);
+    let layout = smooth_layout(n, tuning, memory);
+    let count = layout.grid.usual_items.div_ceil(layout.batches(layout.grid.usual_items));
 
     // Each order is a multiple of a random prime below B, which the batch must find.
     let rated = decode(&[0; 40]).ok_or("any bytes should make a rating")?;
@@ -49,7 +49,7 @@ pub fn run(Arguments { digits, memory: Size(memory) }: Arguments) -> Outcome {
     let orders: Vec<_> = planted.iter().map(order).collect();
     let task = |slice| {
         let mut share = Share::new(slice, layout.capacity.memory);
-        share.is_kept = layout.keeps_table;
+        share.is_kept = layout.kept > 0.0;
         Task::new(Arc::new(SmoothPart::new(n, tuning).restricted_to(share)), orders.clone())
     };
     let mut threads = Threads::for_options(&options);

@@ -26,7 +26,7 @@ impl Waste {
                 (first.stage.grid(u64::MAX), tasks[0].home.map_or(1, |home| home.count));
             let batches = tasks.iter().step_by(slices).filter_map(as_batch::<SmoothPart>);
             let orders = batches.map(|batch| batch.items.len()).sum();
-            let alone = grid.work(orders, grid.batches(orders, 1, 1), 1);
+            let alone = grid.work(orders, orders.div_ceil(grid.most_items_at_once), 1);
             return alone as f64 / grid.work(orders, tasks.len() / slices, slices) as f64;
         }
         let batches = tasks.iter().filter_map(as_batch::<Prepare<SmoothPart>>);

@@ -146,12 +146,12 @@ fn is_out_of_reach(gain: f64, smooth_bound: u64) -> bool {
 }
 
 /// B grows with the time of a Fermat test, of which it saves more and more (section 5.3). From
-/// 20,000 digits on it grows slowly, since the products of the primes outgrow 16 GB. A δ raises it
+/// 10,000 digits on it grows slowly, since the products of the primes outgrow 16 GB. A δ raises it
 /// until an eighth of the orders gain as much, or a hundredth where that takes seconds.
 fn smooth_bound(bits: f64, costs: &CostModel, least_gain: f64) -> u64 {
     let all_kept = 0.78 * libm::log2(costs.test_in_lanes * bits) + 6.3;
     let with_long_batches = 0.6 * libm::log2(bits / 20_000.0).clamp(0.0, 1.0);
-    let within_memory = 34.6 + libm::log2(bits / 150_000.0).max(0.0);
+    let within_memory = 34.0 + 0.8 * libm::log2(bits / 66_000.0);
     let for_least_time = (all_kept + with_long_batches).min(within_memory).round();
     let for_gain = (least_gain / 1.7)
         .min(26.0)

@@ -47,7 +47,7 @@ impl Executor<'_> {
     ) -> Result<Vec<S::Output>, Error> {
         let layout = Layout::new(|memory| stage.grid(memory), self.capacity());
         let Layout { grid, slices, capacity: Capacity { workers, .. }, .. } = layout;
-        if workers > 1 && layout.keeps_table && self.prepared.replace(slices) != Some(slices) {
+        if workers > 1 && layout.kept > 0.0 && self.prepared.replace(slices) != Some(slices) {
             for tasks in preparation(&stage, layout) {
                 let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
                 self.submit(tasks)?;
@@ -60,7 +60,7 @@ impl Executor<'_> {
         let list = &Batch { stage: Arc::new(stage), items };
         // The size follows the whole list, so that a later run finds the same batches.
         let count = list.items.len();
-        let size = count.div_ceil(grid.batches(count, slices.count(), workers));
+        let size = count.div_ceil(layout.batches(count));
         let cut = &|gap: &[S::Item]| {
             gap.chunks(size)
                 .map(|batch| tasks(&*list.stage, batch, layout, saving.as_ref()))
@@ -79,7 +79,7 @@ impl Executor<'_> {
 }
 
 fn share(slice: Range<u64>, layout: Layout) -> Share {
-    Share { is_kept: layout.keeps_table, ..Share::new(slice, layout.capacity.memory) }
+    Share { is_kept: layout.kept > 0.0, ..Share::new(slice, layout.capacity.memory) }
 }
 
 /// One for each slice, with the state that an earlier run has saved for it.

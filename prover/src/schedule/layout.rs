@@ -6,6 +6,8 @@ use std::ops::Range;
 
 /// With less memory for each task, fewer run at once. They end as soon, since each takes more items.
 const LEAST_FOR_A_TASK: u64 = 512 << 20;
+/// An entry that is not kept costs so many times as much in each pass.
+const REBUILDING: f64 = 6.0;
 
 /// How many tasks of a stage can run at once, in how many processes, and with what memory in each.
 #[derive(Clone, Copy)]
@@ -44,7 +46,8 @@ pub struct Layout {
     pub slices: Slices,
     /// The tasks that the memory lets run at once, and what each may take.
     pub capacity: Capacity,
-    pub keeps_table: bool,
+    /// The share of the table that the caches hold.
+    pub kept: f64,
 }
 
 pub fn cut(range: Range<u64>, width: u64) -> impl Iterator<Item = Range<u64>> {
@@ -62,51 +65,60 @@ impl Slices {
 }
 
 impl Layout {
-    /// `grid` gives the sizes for tasks with so much memory.
-    pub fn new(
-        grid: impl Fn(u64) -> Grid,
-        Capacity { workers, processes, memory }: Capacity,
-    ) -> Self {
-        let Grid { table_bytes, usual_bytes, .. } = grid(memory);
-        // The caches get up to half of the memory, and an eighth is left for phase 2.
-        let (for_caches, for_stage) = (memory / 2, memory / 8 * 7);
-        let homes = table_bytes.div_ceil(for_caches.max(1)).next_power_of_two();
-        let threads = (workers / processes).max(1) as u64;
-        // Keeping a part of the table gains less than larger batches do.
-        let keeps_table =
-            homes <= processes as u64 || threads * usual_bytes <= for_stage - for_caches;
-        let homes = homes.min(processes.next_power_of_two() as u64);
-        let for_tasks =
-            for_stage - if keeps_table { for_caches.min(table_bytes / homes) } else { 0 };
-        let at_once = (for_tasks / usual_bytes.clamp(1, LEAST_FOR_A_TASK)).clamp(1, threads);
-        let workers = if at_once < threads { at_once as usize * processes } else { workers };
-        let capacity = Capacity { workers, processes, memory: for_tasks / at_once };
-        let grid = grid(capacity.memory);
-        Self { grid, slices: grid.slices(workers, homes), capacity, keeps_table }
+    /// The one with which the workers answer soonest. `grid` gives the sizes for tasks with so much
+    /// memory, of which they have more if nothing is kept.
+    pub fn new(grid: impl Fn(u64) -> Grid, capacity: Capacity) -> Self {
+        let whole = grid(capacity.memory);
+        let most_cached = capacity.memory / 2;
+        // Where one process cannot keep the table, they share it out.
+        let needed = whole.table_bytes.div_ceil(most_cached.max(1)).next_power_of_two();
+        let homes = needed.min(capacity.processes.next_power_of_two() as u64);
+        let own = whole.table_bytes.div_ceil(homes.min(capacity.processes as u64)).max(1);
+        let mut layouts = Vec::new();
+        for cached in [own.min(most_cached), 0] {
+            let capacity = capacity.beside(cached, whole.usual_bytes);
+            let (grid, kept) = (grid(capacity.memory), cached as f64 / own as f64);
+            for level in homes.ilog2()..=capacity.workers.ilog2().max(homes.ilog2()) {
+                let width = (grid.table.next_power_of_two() >> level).max(1);
+                layouts.push(Self {
+                    grid,
+                    slices: Slices { table: grid.table, width },
+                    capacity,
+                    kept,
+                });
+            }
+        }
+        layouts.into_iter().min_by_key(Self::time).expect("there is a level")
+    }
+
+    /// So many that their tasks give every worker the same number.
+    pub fn batches(&self, items: usize) -> usize {
+        let for_a_slice = (self.capacity.workers / self.slices.count()).max(1);
+        items.div_ceil(self.grid.most_items_at_once).max(1).next_multiple_of(for_a_slice)
+    }
+
+    fn time(&self) -> u64 {
+        let Grid { table, usual_items: items, .. } = self.grid;
+        let pass = table as f64 * (self.kept + REBUILDING * (1.0 - self.kept));
+        let (batches, slices) = (self.batches(items), self.slices.count());
+        let work = Grid { table: pass as u64, ..self.grid }.work(items, batches, slices);
+        work / (batches * slices) as u64 * (batches * slices).div_ceil(self.capacity.workers) as u64
+    }
+}
+
+impl Capacity {
+    /// For tasks that would like so many bytes each, beside a cache. An eighth is left for phase 2.
+    fn beside(self, cached: u64, wanted: u64) -> Self {
+        let Self { workers, processes, memory } = self;
+        let (threads, for_tasks) = ((workers / processes).max(1), memory - memory / 8 - cached);
+        let at_once = (for_tasks / wanted.clamp(1, LEAST_FOR_A_TASK)).clamp(1, threads as u64);
+        let workers = if at_once < threads as u64 { at_once as usize * processes } else { workers };
+        Self { workers, processes, memory: for_tasks / at_once }
     }
 }
 
 impl Grid {
     pub fn work(self, items: usize, batches: usize, slices: usize) -> u64 {
         batches as u64 * self.table + (slices * items) as u64 * self.work_for_an_item
-    }
-
-    /// So many that their tasks give every worker the same number.
-    pub fn batches(self, items: usize, slices: usize, workers: usize) -> usize {
-        items.div_ceil(self.most_items_at_once).max(1).next_multiple_of((workers / slices).max(1))
-    }
-
-    /// The slices with which the workers answer soonest, among those with at least so many homes.
-    fn slices(self, workers: usize, homes: u64) -> Slices {
-        let time = |slices: &Slices| {
-            let (items, count) = (self.usual_items, slices.count());
-            let batches = self.batches(items, count, workers);
-            let tasks = batches * count;
-            self.work(items, batches, count) / tasks as u64 * tasks.div_ceil(workers) as u64
-        };
-        let levels = homes.ilog2()..=workers.ilog2().max(homes.ilog2());
-        let widths = levels.map(|level| self.table.next_power_of_two() >> level);
-        let all = widths.map(|width| Slices { table: self.table, width: width.max(1) });
-        all.min_by_key(time).expect("there is a level")
     }
 }

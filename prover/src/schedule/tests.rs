@@ -371,13 +371,17 @@ fn a_pass_over_a_long_table_goes_on_from_where_a_short_job_has_left_it() {
 #[test]
 fn ranks_share_a_table_out_if_none_can_keep_it_all() {
     let stage = Sums(Share::new(0..16 * PIECE, 0), Arc::default());
-    let grid =
-        |memory| Grid { work_for_an_item: 1 << 40, usual_bytes: memory, ..stage.grid(memory) };
+    let grid = |memory| Grid {
+        work_for_an_item: 1 << 40,
+        most_items_at_once: 4,
+        usual_items: 64,
+        ..stage.grid(memory)
+    };
     let layout = |processes, memory| Layout::new(grid, Capacity { workers: 8, processes, memory });
-    let summary = |layout: Layout| (layout.slices.count() >= 8, layout.keeps_table);
-    assert_eq!(summary(layout(8, 64 * PIECE)), (false, true));
-    assert_eq!(summary(layout(8, 4 * PIECE)), (true, true));
-    assert_eq!(summary(layout(1, 4 * PIECE)), (false, false));
+    let summary = |layout: Layout| (layout.slices.count() >= 8, layout.kept);
+    assert_eq!(summary(layout(8, 64 * PIECE)), (false, 1.0));
+    assert_eq!(summary(layout(8, 4 * PIECE)), (true, 1.0));
+    assert_eq!(summary(layout(1, 4 * PIECE)), (false, 0.125));
 }
 
 fn route(id: u64, priority: Priority) -> Route {

@@ -24,13 +24,13 @@ pub const FEWEST_WORDS_BY_FFT: usize = 56;
 /// Above this size a multiple of a point costs little more alone than in a lane.
 pub const MOST_BITS_FOR_FULL_LANES: u64 = 8000;
 /// In digits of 27 bits: with fewer still to go, Lehmer's steps finish Euclid's algorithm.
-pub const FEWEST_DIGITS_BY_HALF_GCD: usize = 500;
+pub const FEWEST_DIGITS_BY_HALF_GCD: usize = 320;
 /// They also find the matrix that takes off up to so many.
-pub const MOST_DIGITS_BY_LEHMER: usize = 110;
+pub const MOST_DIGITS_BY_LEHMER: usize = 170;
 /// Below this size, Euclid's algorithm in two lanes loses to scalar code.
 const FEWEST_BITS_FOR_EUCLID_IN_TWO_LANES: u64 = 60_000;
 /// From this degree on, a square modulo a polynomial is faster by transforms than by long division.
-pub const LEAST_DEGREE_BY_TRANSFORMS: usize = 24;
+pub const LEAST_DEGREE_BY_TRANSFORMS: usize = 36;
 
 /// Whether a shorter transform pays for slow conversions to a base that is no power of 2.
 pub fn allows_any_base(bits: u64, demand: Demand) -> bool {
