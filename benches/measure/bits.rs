@@ -1,7 +1,8 @@
 //! The cost of a bit, from real rounds of the search but without its luck.
 //!
-//! Square roots, Cornacchia and smooth parts are really computed. No Fermat test is: each counts with
-//! its measured time, and fails. A candidate adds its gain times its chance of being the first prime.
+//! Square roots, Cornacchia and smooth parts are really computed. No Fermat test is: each counts as
+//! the unit of cost, and fails. A candidate adds its gain times its chance of being the first prime.
+//! The speed of a machine drifts, so the time of a test is measured again before each stage.
 
 use crate::Outcome;
 use crate::arithmetic::squaring;
@@ -45,7 +46,7 @@ const CERTAINTY: f64 = 0.8;
 const STAGES: [Activity; 4] =
     [Activity::Discriminants, Activity::SquareRoots, Activity::Cornacchia, Activity::SmoothParts];
 
-/// Expected values for one step. Times are seconds.
+/// Expected values for one step. Times are in Fermat tests.
 #[derive(Clone, Copy, Default)]
 struct Step {
     stages: [f64; STAGES.len()],
@@ -83,8 +84,8 @@ impl Tally<'_> {
         let costs = &tuning.costs;
         let phase_two = costs.total(rated.discriminant, rated.class_number, rated.genera)
             + crate::costs::point_and_check(costs);
-        step.tests += self.searching * self.test_seconds;
-        step.phase_two += found * phase_two / costs.test_in_lanes * self.test_seconds;
+        step.tests += self.searching;
+        step.phase_two += found * phase_two / costs.test_in_lanes;
         step.gain += found * log2(&cofactor);
         step.bonus += found * tuning.richness_value * (richness(next) - richness(self.n));
         self.searching -= found;
@@ -106,7 +107,7 @@ impl Tally<'_> {
 
     fn count(&mut self, times: &Times) {
         for (sum, activity) in self.step.stages.iter_mut().zip(STAGES) {
-            *sum += self.searching * times[activity].as_secs_f64();
+            *sum += self.searching * times[activity].as_secs_f64() / self.test_seconds;
         }
     }
 }
@@ -134,6 +135,7 @@ impl Workers for Tally<'_> {
             self.build_products(&tasks)?;
         }
         if as_batch::<FermatTest>(&tasks[0]).is_none() {
+            self.test_seconds = test_seconds(self.n);
             return self.threads.submit(tasks);
         }
         for task in &tasks {
@@ -192,22 +194,20 @@ fn search(
 /// With both cores busy, as they are in the other stages.
 fn test_seconds(n: &Natural) -> f64 {
     std::thread::scope(|scope| {
-        let times = [(); 2].map(|()| scope.spawn(|| (0..3).map(|_| squaring(n)).sum::<f64>()));
-        times.map(|time| time.join().expect("it only computes")).iter().sum::<f64>() / 6.0 * log2(n)
+        let times = [(); 2].map(|()| scope.spawn(|| squaring(n)));
+        times.map(|time| time.join().expect("it only computes")).iter().sum::<f64>() / 2.0 * log2(n)
     })
 }
 
-fn report(name: &str, step: &Step, test_seconds: f64) {
+fn report(name: &str, step: &Step) {
     let parts = [&step.stages[..], &[step.tests, step.phase_two]].concat();
-    let seconds: f64 = parts.iter().sum();
-    let shares: Vec<_> =
-        parts.iter().map(|part| format!("{:.0}", 100.0 * part / seconds)).collect();
-    let for_a_bit = seconds / (step.gain + step.bonus);
+    let tests: f64 = parts.iter().sum();
+    let shares: Vec<_> = parts.iter().map(|part| format!("{:.0}", 100.0 * part / tests)).collect();
+    let for_a_bit = tests / (step.gain + step.bonus);
     println!(
-        "| {name} | {seconds:.1} | {:.1} | {:.1} | {for_a_bit:.3} | {:.1} | {} |",
+        "| {name} | {tests:.0} | {:.1} | {:.1} | {for_a_bit:.1} | {} |",
         step.gain,
         step.bonus,
-        for_a_bit / test_seconds,
         shares.join(" | ")
     );
 }
@@ -215,16 +215,16 @@ fn report(name: &str, step: &Step, test_seconds: f64) {
 pub fn run(arguments: Arguments) -> Outcome {
     let mut options = Options::default();
     (options.threads, options.memory) = (Some(2.try_into()?), Some(arguments.memory.0));
-    let (threads, first) = (&mut Threads::for_options(&options), &number(&arguments.numbers[0]));
+    let threads = &mut Threads::for_options(&options);
     println!(
-        "| N | Seconds | Gain | Richness gained | Seconds a bit | Tests a bit | discriminants (%) | SQRT (%) | CORN (%) | EXTRACT (%) | PRP (%) | 2nd (%) |"
+        "| N | Tests | Gain | Richness gained | Tests a bit | discriminants (%) | SQRT (%) | CORN (%) | EXTRACT (%) | PRP (%) | 2nd (%) |"
     );
-    println!("{}|", "| --- ".repeat(12));
+    println!("{}|", "| --- ".repeat(11));
     let mut sum = Step::default();
     for (index, expression) in arguments.numbers.iter().enumerate() {
         let n = &number(expression);
         let step = search(n, if index == 0 { arguments.warm_up } else { 0 }, &options, threads)?;
-        report(expression, &step, test_seconds(n));
+        report(expression, &step);
         sum = Step {
             stages: std::array::from_fn(|index| sum.stages[index] + step.stages[index]),
             tests: sum.tests + step.tests,
@@ -233,6 +233,6 @@ pub fn run(arguments: Arguments) -> Outcome {
             bonus: sum.bonus + step.bonus,
         };
     }
-    report("all", &sum, test_seconds(first));
+    report("all", &sum);
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Simulates the search for one step, and fits the parameters of `downrun/tuning.rs`.
 //!
 //! For each size this measures the unit costs. It then prints today's parameters, and the best that
-//! a descent from them finds.
+//! a descent from them finds. For several sizes it adds up whole proofs too.
 
+mod plan;
 mod samples;
 mod search;
 
@@ -161,7 +162,7 @@ fn richness_value(numbers: &[Number], steps: &[Step]) -> f64 {
         / deviations().map(|x| x * x).sum::<f64>()
 }
 
-pub fn run(Arguments { digits, memory: Size(memory), costs, no_fit }: Arguments) -> Outcome {
+pub fn run(Arguments { mut digits, memory: Size(memory), costs, no_fit }: Arguments) -> Outcome {
     let mut known: BTreeMap<u64, UnitCosts> = match &costs {
         Some(path) if path.exists() => serde_json::from_slice(&std::fs::read(path)?)?,
         _ => BTreeMap::new(),
@@ -171,6 +172,9 @@ pub fn run(Arguments { digits, memory: Size(memory), costs, no_fit }: Arguments)
         PARTS.map(|part| format!("{part} (%)")).join(" | ")
     );
     println!("{}|", "| --- ".repeat(18 + PARTS.len()));
+    digits.sort_unstable();
+    digits.dedup();
+    let mut sizes = Vec::new();
     for digits in digits {
         let numbers = numbers(digits, Changes::default());
         let n = &numbers[0].n;
@@ -182,10 +186,16 @@ pub fn run(Arguments { digits, memory: Size(memory), costs, no_fit }: Arguments)
         }
         let mut simulation = Simulation { digits, numbers, unit, memory };
         simulation.report("today's", Changes::default());
+        sizes.push(plan::AtOneSize {
+            digits,
+            seconds_a_bit: time_per_bit(&simulation.steps(Changes::default())) / 1e6,
+            smooth_bound: tuning(&simulation.numbers[0].n, Changes::default()).smooth_bound,
+        });
         if !no_fit {
             let best = simulation.fit();
             simulation.report("best", best);
         }
     }
+    plan::print(&sizes);
     Ok(())
 }

@@ -27,12 +27,8 @@ pub struct Attempts {
     doubt: Option<(Natural, Rank)>,
 }
 
-fn hash(name: &str, bytes: Vec<u8>) -> Key {
-    Key::of(name, bytes.into_iter().map(u64::from))
-}
-
 fn doubt_key(work: &dyn Work) -> Key {
-    hash("doubt", work.to_bytes())
+    Key::of_bytes("doubt", &work.to_bytes())
 }
 
 /// The same task, from nothing.
@@ -45,7 +41,8 @@ fn afresh(task: &Task) -> Task {
 impl Attempts {
     pub fn new(task: &Task, scopes: Vec<Key>, saved: &SavedWork) -> Self {
         let own = task.saving.as_ref().map(|saving| &saving.states);
-        let doubt = own.or_else(|| saved.states(*scopes.last()?)).and_then(|states| {
+        let states = own.or_else(|| saved.states(*scopes.last()?));
+        let doubt = states.filter(|states| !states.is_empty()).and_then(|states| {
             let State { position: rank, numbers } = states.get(&doubt_key(&*task.work))?;
             Some((numbers.first()?.clone(), Rank(*rank as usize)))
         });
@@ -105,7 +102,7 @@ impl Attempts {
             return None;
         };
         let doubt = (verdict == Verdict::Doubtful)
-            .then(|| (hash("output", (kind.encode_outputs)(&outputs)).to_number(), rank));
+            .then(|| (Key::of_bytes("output", &(kind.encode_outputs)(&outputs)).to_number(), rank));
         match (std::mem::replace(&mut self.doubt, doubt), &self.doubt) {
             (Some((first, _)), Some((second, _))) if first == *second => return Some(outputs),
             (Some((_, earlier)), _) => client.warn(&format!(
