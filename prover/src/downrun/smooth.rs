@@ -85,7 +85,7 @@ impl SmoothPart {
         products: &mut LongProducts<'_>,
     ) -> Arc<Natural> {
         let primorials = context.cache::<Primorials>();
-        primorials.forget_above(self.bound);
+        primorials.forget_above(if self.share.is_kept { self.bound } else { 0 });
         primorials.product(range, self.share.is_kept.then(|| context.budget()), products)
     }
 
@@ -151,6 +151,7 @@ impl Stage for SmoothPart {
 impl GridStage for SmoothPart {
     fn grid(&self, memory: u64) -> Grid {
         let (room, bits) = (Room::within(memory), self.bits_of(1));
+        let usual_bits = self.bits_of(self.usual_orders);
         Grid {
             table: self.bound,
             table_bytes: Room::bytes_of_products(self.bound),
@@ -159,9 +160,7 @@ impl GridStage for SmoothPart {
             work_for_an_item: bits * RANGE_FOR_A_BIT,
             most_items_at_once: (room.most_bits_in_a_tree() / bits).max(1) as usize,
             usual_items: self.usual_orders,
-            usual_bytes: room
-                .for_tree(self.bits_of(self.usual_orders))
-                .bytes(self.bits_of(self.usual_orders), self.bound),
+            usual_bytes: room.for_tree(usual_bits).bytes(usual_bits, self.bound),
         }
     }
 

@@ -98,16 +98,13 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     pub(super) fn capacity(&self) -> Capacity {
-        if self.works_in_place() {
-            let own = self.workers.caches().budget.workspace();
-            return Capacity {
-                workers: 1,
-                processes: 1,
-                memory: own.min(self.workers.smallest_budget().workspace()),
-            };
-        }
-        let (workers, processes) = (self.workers.count(), self.workers.processes());
-        Capacity { workers, processes, memory: self.workers.smallest_budget().workspace() }
+        let (workers, processes, budget) = match self.works_in_place() {
+            true => (1, 1, &self.workers.caches().budget),
+            false => {
+                (self.workers.count(), self.workers.processes(), self.workers.smallest_budget())
+            }
+        };
+        Capacity { workers, processes, memory: budget.workspace() }
     }
 
     pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Error> {

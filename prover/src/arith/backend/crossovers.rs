@@ -23,6 +23,8 @@ const MOST_BITS_UNINTERRUPTED: u64 = 4000;
 pub const FEWEST_WORDS_BY_FFT: usize = 56;
 /// Above this size a multiple of a point costs little more alone than in a lane.
 pub const MOST_BITS_FOR_FULL_LANES: u64 = 8000;
+/// From this size on, conversions to any base are a hundredth of a power.
+const FEWEST_BITS_IN_ANY_BASE: u64 = 25_000;
 /// In digits of 27 bits: with fewer still to go, Lehmer's steps finish Euclid's algorithm.
 pub const FEWEST_DIGITS_BY_HALF_GCD: usize = 320;
 /// They also find the matrix that takes off up to so many.
@@ -34,7 +36,7 @@ pub const LEAST_DEGREE_BY_TRANSFORMS: usize = 36;
 
 /// Whether a shorter transform pays for slow conversions to a base that is no power of 2.
 pub fn allows_any_base(bits: u64, demand: Demand) -> bool {
-    bits > MOST_BITS_ON_FFT_LANES && !demand.stores_each_product
+    bits >= FEWEST_BITS_IN_ANY_BASE && !demand.stores_each_product
 }
 
 impl Setting {
