@@ -18,6 +18,8 @@ const NARROWEST: f64 = 16.0;
 const WIDEST: f64 = 23.0;
 /// A base that fits N closely leaves so many bits, with which one scaling serves four squares.
 const SPARE_BITS: f64 = 48.0;
+/// Dividing by such a base is inexact, so it stays this much narrower than the model allows.
+const NARROWER: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
@@ -55,7 +57,8 @@ pub fn shapes(
             let digits = (leaves * leaf) as f64;
             let safe = most_width.min(widest(leaves * leaf, demand.terms));
             let (whole, close) = ((needed / digits).ceil(), (needed + SPARE_BITS) / digits);
-            let width = if any_base && whole > safe { close } else { whole }.max(NARROWEST);
+            let fits_closely = any_base && whole > safe && close + NARROWER <= safe;
+            let width = if fits_closely { close } else { whole }.max(NARROWEST);
             let base = (libm::exp2(width).ceil() as u32).checked_next_multiple_of(2)?;
             (width <= safe).then_some(Shape { leaves, base })
         };
