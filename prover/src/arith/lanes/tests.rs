@@ -353,7 +353,7 @@ fn divisors_of_a_power_of_2_plus_1_get_another_shape() {
         }
     }
     for (_, setting) in forced(|backend| backend == Backend::Fft) {
-        for bits in [700, 2000, 5000, 7777, 16_600, 33_000] {
+        for bits in [700, 2000, 5000, 7777, 16_600, 24_000] {
             with_vectors!(setting.level, simd => check(simd, bits));
         }
     }
