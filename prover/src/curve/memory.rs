@@ -9,6 +9,8 @@ use malachite::base::num::logic::traits::SignificantBits;
 
 /// One table comes from another, and both are copied when they are saved.
 const TABLES: u64 = 5;
+/// A class can need η at several points.
+const TABLES_OF_A_TOWER: u64 = 9;
 /// For each coefficient of a polynomial whose root is sought.
 const RESIDUES_FOR_A_COEFFICIENT: u64 = 9;
 
@@ -23,7 +25,7 @@ pub fn for_link(link: &Link) -> u64 {
     let degree = classes.div_ceil(discriminant.genera().into());
     let invariant = CostModel::new(n).best_invariant(discriminant, class_number);
     let complex_number = 128 + precision(discriminant, invariant, degree as f64) as u64 / 4;
-    let tower = TABLES * classes * complex_number;
+    let tower = TABLES_OF_A_TOWER * classes * complex_number;
     let largest_degree = prime_factors(degree).last().unwrap_or(1);
     let root = memory_for_residues(RESIDUES_FOR_A_COEFFICIENT * largest_degree, bits, 1);
     tower.max(TABLES * degree * bits / 8 + root).max(for_points(bits))
