@@ -37,7 +37,7 @@ fn transforms(criterion: &mut Criterion) {
         bencher.iter(|| transform.forward(rows));
     }
     let mut group = criterion.benchmark_group("transform");
-    for length in [448, 896, 1792, 8960] {
+    for length in [448, 896, 1792, 8192] {
         for (name, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none())
         {
             group.bench_function(
