@@ -16,6 +16,7 @@
 #![warn(missing_docs)]
 
 mod certificate;
+mod durations;
 mod error;
 #[allow(missing_docs)]
 mod expression;
@@ -39,6 +40,7 @@ pub use source::{Format, parse};
 /// What the binaries of this workspace share. Not public API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::durations::{rough_range, roughly};
     pub use crate::expression::{
         Dialect, Label, Reading, after_expression, is_expression, judge_label, read,
     };

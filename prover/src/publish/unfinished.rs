@@ -1,7 +1,7 @@
 //! A checkpoint as `ecpp-cert` shows and converts it.
 
 use super::json::number;
-use super::times::{self, Row, roughly};
+use super::times::{self, Row};
 use crate::Method;
 use crate::proof::chain::Chain;
 use crate::proof::checkpoint::Checkpoint;
@@ -9,7 +9,7 @@ use crate::proof::checkpoint::records::{Record, Snapshot};
 use crate::proof::spent::{Shares, Spent};
 use crate::schedule::statistics::Activity;
 use ecpp_cert_format::Certificate;
-use ecpp_cert_format::internal::{Fingerprint, counted};
+use ecpp_cert_format::internal::{Fingerprint, counted, roughly};
 use malachite::base::num::logic::traits::SignificantBits;
 use serde_json::{Map, Value, json};
 

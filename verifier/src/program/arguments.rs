@@ -94,9 +94,3 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
     }
 }
-
-/// A time in its two largest units.
-pub fn roughly(time: Duration) -> String {
-    let exact = humantime::format_duration(Duration::from_secs(time.as_secs())).to_string();
-    exact.split(' ').take(2).collect::<Vec<_>>().join(" ")
-}

@@ -1,8 +1,7 @@
 //! Progress and warnings on standard error. It only watches: no verdict depends on it.
 
-use super::arguments::roughly;
 use crate::chain::{Event, Link, links};
-use ecpp_cert_format::internal::printable;
+use ecpp_cert_format::internal::{printable, roughly};
 use ecpp_cert_format::{Certificate, Step};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::Cell;
@@ -155,14 +154,15 @@ impl Progress {
         if elapsed < state.next_report {
             return;
         }
-        let left = elapsed.as_millis() * (self.work - state.work) / state.work.max(1) / 1000;
+        let seconds = elapsed.as_secs_f64();
+        let left = seconds * (self.work - state.work) as f64 / state.work.max(1) as f64;
         let line = format!(
             "checked {} of {} steps in {}, {}% of the work, about {} left",
             state.steps,
             self.steps,
-            roughly(elapsed),
+            roughly(seconds),
             100 * state.work / self.work.max(1),
-            roughly(Duration::from_secs(left.try_into().unwrap_or(u64::MAX))),
+            roughly(left),
         );
         let (text, interval) = if io::stderr().is_terminal() {
             let width = OPEN_WIDTH.fetch_max(line.len(), Ordering::Relaxed);

@@ -10,8 +10,7 @@ use crate::forecast::Machine;
 use crate::schedule::statistics::StageProgress;
 use crate::schedule::workers::Workers;
 use crate::{Method, Natural, Options, Phase, Progress};
-use ecpp_cert_format::internal::{counted, printable};
-use ecpp_verifier::internal::arguments::roughly;
+use ecpp_cert_format::internal::{counted, printable, roughly};
 use indicatif::{ProgressBar, ProgressStyle};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::{Cell, OnceCell};
@@ -52,8 +51,8 @@ pub fn line_interval(elapsed: Duration) -> Duration {
 
 /// Nothing if the time is not known.
 pub fn to_go(seconds: f64) -> String {
-    Duration::try_from_secs_f64(seconds)
-        .map_or(String::new(), |left| format!(", about {} to go", roughly(left)))
+    let is_known = seconds.is_finite() && seconds >= 0.0;
+    if is_known { format!(", about {} to go", roughly(seconds)) } else { String::new() }
 }
 
 /// An expression such as nextprime(10^9000) can take minutes.
@@ -62,7 +61,8 @@ pub fn while_reading<T>(is_quiet: bool, read: impl FnOnce() -> T) -> T {
     let report = move || {
         let (start, mut wait) = (Instant::now(), FIRST_LINE);
         while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-            log(&format!("reading and evaluating the input, {} so far", roughly(start.elapsed())));
+            let so_far = roughly(start.elapsed().as_secs_f64());
+            log(&format!("reading and evaluating the input, {so_far} so far"));
             wait = line_interval(start.elapsed());
         }
     };

@@ -3,8 +3,8 @@
 use super::html::{escaped, link};
 use super::{Files, Page};
 use crate::publish::pari;
-use crate::publish::times::roughly;
 use ecpp_cert_format::Format;
+use ecpp_cert_format::internal::roughly;
 use std::f64::consts::LOG2_10;
 
 pub const PYTHON_CHECKER: &str = "ecpp_verify.py";

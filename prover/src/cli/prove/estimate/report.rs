@@ -5,8 +5,7 @@ use crate::input::Entry;
 use crate::memory::Size;
 use crate::publish::json::{for_terminal, number};
 use crate::publish::summary::digits;
-use crate::publish::times::{range, roughly};
-use ecpp_cert_format::internal::{counted, excerpt};
+use ecpp_cert_format::internal::{counted, excerpt, rough_range, roughly};
 use serde_json::json;
 
 pub struct Report<'a> {
@@ -52,7 +51,7 @@ impl Report<'_> {
 
     pub fn text(&self) -> String {
         let (Planned { chain, machine, .. }, estimate) = (self.planned, &self.estimate);
-        let [cpu, wall, check] = self.ranges().map(range);
+        let [cpu, wall, check] = self.ranges().map(rough_range);
         let digits = counted(digits(&chain.number) as usize, "digit");
         let mut rows = vec![match self.entries {
             [entry] => ("number", format!("{}, {digits}, if it is prime", excerpt(&entry.label))),
