@@ -71,6 +71,12 @@ pub enum Error {
     #[doc(hidden)]
     #[error("phase 1 is done")]
     PhaseOneDone,
+    /// For its `--phase 2`.
+    #[doc(hidden)]
+    #[error(
+        "phase 2 has no more steps to finish, and phase 1 is not done; run with --phase 1 first"
+    )]
+    PhaseOneNotDone,
     /// For the program's own files and flags.
     #[doc(hidden)]
     #[error("{0}")]

@@ -205,6 +205,27 @@ fn each_phase_runs_alone() {
 }
 
 #[test]
+fn phase_2_finishes_the_steps_of_a_descent_that_is_not_done() {
+    let (sandbox, owner) = (Sandbox::new(), &records::owner(&number(NUMBER)));
+    let mut links = records_in(&REFERENCE.after_phase_1, NUMBER);
+    links.retain(|record| matches!(record, Record::Link(_)));
+    let five_links: Vec<_> = links[..5].iter().map(|link| records::encode(owner, link)).collect();
+    // One thread would wait for a larger group of curves.
+    for threads in [1, 2] {
+        sandbox.write(CHECKPOINT, five_links.concat());
+        sandbox
+            .run(&format!("{PROVE} --phase 2 --threads {threads}"))
+            .says(2, "phase 1 is not done")
+            .says(2, "a run without --phase 2 goes on");
+        sandbox
+            .run(&format!("ecpp-cert show {CHECKPOINT}"))
+            .says(0, "phase 1     5 steps")
+            .says(0, "5 curves, 5 checked");
+    }
+    assert_resumes(&sandbox, "");
+}
+
+#[test]
 fn the_released_checkpoint_opens_whole() {
     let sandbox = Sandbox::new();
     sandbox.write(CHECKPOINT, read_fixture("released/version-1.checkpoint"));

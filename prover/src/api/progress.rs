@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::proof::chain::Chain;
 use crate::proof::spent::{Shares, Spent};
-use crate::proof::{Observer, Status};
+use crate::proof::{Observer, Phases, Status};
 use crate::schedule::statistics::StageProgress;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -59,7 +59,7 @@ pub struct Watcher<'a> {
     pub cancelled: Option<&'a AtomicBool>,
     pub deadline: Option<Instant>,
     pub is_resumed: bool,
-    pub skips_phase_two: bool,
+    pub phases: Phases,
     pub skips_checks: bool,
     /// The counts of the last report, and its time.
     last_report: Option<([usize; 3], Instant)>,
@@ -97,17 +97,15 @@ impl Watcher<'_> {
         };
         match status {
             Status::Proving(chain, stage) => {
-                let wanted = |Shares { search, curves, checks }| match (
-                    self.skips_phase_two,
-                    self.skips_checks,
-                ) {
-                    (true, _) => search,
-                    (false, true) => search + curves,
-                    (false, false) => search + curves + checks,
+                let wanted = |Shares { search, curves, checks }| match self.phases {
+                    Phases::First => search,
+                    _ if self.skips_checks => search + curves,
+                    _ => search + curves + checks,
                 };
                 progress.share_left = wanted(Shares::left(chain));
                 progress.fraction = (1.0 - progress.share_left / wanted(Shares::WHOLE)).max(0.0);
-                (progress.phase, progress.bits_left) = (phase(chain), chain.bits_left());
+                (progress.phase, progress.bits_left) =
+                    (phase(chain, self.phases), chain.bits_left());
                 (progress.stage, progress.spent) = (stage, chain.spent());
                 progress.is_final_check = false;
             }
@@ -138,13 +136,16 @@ impl Observer for Watcher<'_> {
     }
 }
 
-fn phase(chain: &Chain) -> Phase {
+fn phase(chain: &Chain, phases: Phases) -> Phase {
     let has_given_steps =
         chain.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
-    match chain.has_ended_phase_one() {
-        _ if has_given_steps => Phase::Checks,
-        false => Phase::Descent,
-        true if chain.curve_count() < chain.drafts.len() => Phase::Curves,
-        true => Phase::Checks,
+    if has_given_steps {
+        Phase::Checks
+    } else if !chain.has_ended_phase_one() && phases != Phases::Second {
+        Phase::Descent
+    } else if chain.curve_count() < chain.drafts.len() {
+        Phase::Curves
+    } else {
+        Phase::Checks
     }
 }

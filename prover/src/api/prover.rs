@@ -232,7 +232,7 @@ impl<'a> Prover<'a> {
 
     pub(crate) fn run_on(mut self, workers: &mut dyn Workers) -> Result<Finished, Failed> {
         let mut chain = self.resume()?;
-        self.watcher.skips_phase_two = self.phases == Phases::First;
+        self.watcher.phases = self.phases;
         self.watcher.skips_checks = !self.verifies;
         self.watcher.report(Status::Proving(&chain, None));
         let finished =

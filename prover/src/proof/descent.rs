@@ -46,6 +46,8 @@ impl<'a> Descent<'a> {
             let drafts = &finisher.chain.drafts;
             // Work below a step from a certificate would be lost if that step fails.
             let is_unsure = drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
+            // Even a run of phase 2 replaces the steps that it has had to give up.
+            let may_descend = self.plan.phases != Phases::Second || self.backtracks > 0;
             if let Some(&id) = finisher.troubled.last() {
                 self.decide(id)?;
                 self.executor.client.troubled.retain(|&other| other != id);
@@ -53,17 +55,19 @@ impl<'a> Descent<'a> {
                 // A few cores have no idle time for phase 2. Left to the end, it would leave a long
                 // run without a finished step, and a bad step unnoticed.
                 self.executor.wait()?;
-            } else if !finisher.chain.has_ended_phase_one() {
+            } else if may_descend && !finisher.chain.has_ended_phase_one() {
                 self.descend()?;
             } else if self.plan.phases == Phases::First && !drafts.is_empty() {
                 return Err(Error::PhaseOneDone);
-            } else if finisher.is_done() {
+            } else if !finisher.is_done() {
+                self.executor.wait()?;
+            } else if !finisher.chain.has_ended_phase_one() {
+                return Err(Error::PhaseOneNotDone);
+            } else {
                 let has_lost_half = self.plan.options.safe
                     && !drafts.is_empty()
                     && !finisher.chain.starts_with_half();
                 return if has_lost_half { Err(went_wrong()) } else { Ok(()) };
-            } else {
-                self.executor.wait()?;
             }
         }
     }
@@ -147,12 +151,6 @@ impl<'a> Descent<'a> {
     fn descend(&mut self) -> Result<(), Error> {
         let chain = &self.executor.client.chain;
         let (n, avoided) = (&chain.tip().clone(), &chain.avoided.clone());
-        if self.plan.phases == Phases::Second && self.backtracks == 0 {
-            return Err(Error::Usage(
-                "phase 2 needs a checkpoint in which phase 1 is done; run with --phase 1 first"
-                    .into(),
-            ));
-        }
         let is_untested = chain.drafts.last().is_some_and(Draft::is_foreign);
         if is_untested && self.leave_if_composite(n, 1)? {
             return Ok(());

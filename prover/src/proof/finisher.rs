@@ -157,10 +157,11 @@ impl Client for Finisher<'_> {
             }
         }
         let mut rest = if self.plan.phases == Phases::First { &[] } else { &without_curves[..] };
+        let expects_more = self.plan.phases != Phases::Second && !self.chain.has_ended_phase_one();
         while let Some(&first) = rest.first() {
             let bits = self.chain.drafts[first].number.significant_bits();
             let size = curves_in_a_task(first, bits, workers);
-            let size = if self.chain.has_ended_phase_one() { size.min(rest.len()) } else { size };
+            let size = if expects_more { size } else { size.min(rest.len()) };
             let Some(group) = rest.split_off(..size) else { break };
             tasks.push(self.curves(group));
         }

@@ -1,8 +1,10 @@
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::{Record, search_scope};
 use super::final_check::final_check;
+use super::given::link_behind;
 use super::*;
 use crate::Witness;
+use crate::schedule::client::Client;
 use crate::schedule::stage::Stage;
 use crate::schedule::task::{Batch, Outputs, Work};
 use crate::store::{Key, State};
@@ -121,6 +123,21 @@ fn phase_2_keeps_up_with_a_descent_that_leaves_it_no_time() {
     let chain = &mut Chain::unsaved(seeded_prime(700, 1));
     complete(chain, plan, workers, lag).unwrap();
     assert!(chain.drafts.len() > 20 && lag.0 == 11, "{} of {}", lag.0, chain.drafts.len());
+}
+
+#[test]
+fn the_curve_for_a_long_number_is_sought_without_waiting_for_further_links() {
+    let proof = include_bytes!("../../../fixtures/large/3000-digits.ecpp");
+    let proof = Certificate::from_bytes(proof).unwrap();
+    let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
+    for workers in [1, 2] {
+        let (chain, observer) = (&mut Chain::unsaved(proof.number.clone()), &mut Unobserved);
+        let finisher = &mut Finisher::new(chain, plan, observer);
+        for step in &proof.steps[..3] {
+            finisher.chain.add_link(link_behind(finisher.chain.tip(), step).unwrap());
+            assert_eq!(finisher.background_tasks(workers).len(), 1);
+        }
+    }
 }
 
 #[test]

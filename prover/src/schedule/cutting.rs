@@ -37,12 +37,14 @@ pub fn task_size(cost: Cost, items: usize, bits: u64, workers: usize) -> usize {
 }
 
 /// How many curves to find at once, from the step at this position on. A group fills the lanes, but
-/// workers would idle while it gathers: many of them always, and two at the start.
+/// workers would idle while it gathers: many of them always, and two at the start. For a long N it
+/// would gain little, and leave hours of steps without their curves.
 pub fn curves_in_a_task(position: usize, bits: u64, workers: usize) -> usize {
-    let size = match lane_count(bits, MOST_LANES) {
-        1 => 1,
-        _ if bits <= MOST_BITS_FOR_FULL_LANES => MOST_CURVES_IN_A_TASK,
-        _ => MOST_LANES,
-    };
-    if workers == 1 { size } else { size.div_ceil((workers / 2).pow(2)).min(position + 1) }
+    if bits > MOST_BITS_FOR_FULL_LANES || lane_count(bits, MOST_LANES) == 1 {
+        return 1;
+    }
+    match workers {
+        1 => MOST_CURVES_IN_A_TASK,
+        _ => MOST_CURVES_IN_A_TASK.div_ceil((workers / 2).pow(2)).min(position + 1),
+    }
 }

@@ -112,6 +112,7 @@ fn line(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -
         Err(Failed { error, checkpoint: Some(path) }) => {
             let advice = match error {
                 Error::PhaseOneDone => "--phase 2 goes on from it",
+                Error::PhaseOneNotDone => "a run without --phase 2 goes on from it",
                 Error::Internal(_) => "the same command tries again",
                 Error::SearchExhausted => "a run with wider bounds goes on from it",
                 Error::Memory { .. } => "a run with more memory goes on from it",
