@@ -55,9 +55,10 @@ pub fn run(Arguments { digits, memory: Size(memory) }: Arguments) -> Outcome {
     let mut threads = Threads::for_options(&options);
     threads.submit(layout.slices.all().map(task).collect())?;
     let (mut parts, mut seconds) = (vec![Natural::from(1u8); count], 0.0);
-    for _ in 0..layout.slices.count() {
-        let report = threads.wait(Duration::MAX).ok_or("a task is lost")?;
-        let Event::Ended(Some(outputs), times) = report.event else { Err("a task has failed")? };
+    let events = std::iter::from_fn(|| Some(threads.wait(Duration::MAX)?.event));
+    let ends = events.filter(|event| matches!(event, Event::Ended(..)));
+    for end in ends.take(layout.slices.count()) {
+        let Event::Ended(Some(outputs), times) = end else { Err("a task has failed")? };
         for (part, more) in parts.iter_mut().zip(outputs_of::<SmoothPart>(outputs)) {
             *part *= more;
         }

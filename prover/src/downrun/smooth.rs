@@ -58,7 +58,7 @@ impl SmoothPart {
         context: &Context<'_>,
         products: &mut LongProducts<'_>,
     ) -> (u64, Vec<Natural>) {
-        let tree = Tree::new(orders, products);
+        let (count, tree) = (orders.len(), Tree::new(orders, products));
         let (all_orders, bits) =
             (Divisor::new(tree.root(), products), tree.root().significant_bits());
         let (mut primes, mut rest) = (Natural::ONE, PrimeRange { low: start, high: end });
@@ -67,6 +67,7 @@ impl SmoothPart {
             let more = all_orders.remainder(&self.primorial(range, context, products), products);
             primes = all_orders.remainder(&products.product(&primes, &more), products);
             rest.low = range.high;
+            context.advance(count as f64 * range.width() as f64 / self.bound as f64);
         }
         let mut parts = Vec::new();
         for pairs in tree.remainders(&primes, &all_orders, products).chunks(GCDS_AT_ONCE) {
@@ -91,6 +92,12 @@ impl SmoothPart {
 
     fn bits_of(&self, orders: usize) -> u64 {
         orders as u64 * (self.n.significant_bits() + 1)
+    }
+
+    /// The memory for a batch of so many orders.
+    pub fn bytes(&self, orders: usize) -> u64 {
+        let Range { start, end } = self.share.slice;
+        self.room(orders).bytes(self.bits_of(orders), end - start)
     }
 
     fn room(&self, orders: usize) -> Room {
@@ -134,8 +141,7 @@ impl Stage for SmoothPart {
     }
 
     fn memory(&self, orders: &[CurveOrder]) -> u64 {
-        let Range { start, end } = self.share.slice;
-        self.room(orders.len()).bytes(self.bits_of(orders.len()), end - start)
+        self.bytes(orders.len())
     }
 
     fn cost(&self) -> Cost {

@@ -4,15 +4,19 @@ use super::final_check::final_check;
 use super::given::link_behind;
 use super::*;
 use crate::Witness;
+use crate::memory::Budget;
 use crate::schedule::client::Client;
 use crate::schedule::stage::Stage;
 use crate::schedule::task::{Batch, Outputs, Work};
+use crate::schedule::threads::Threads;
 use crate::store::{Key, State};
 use crate::test_support::{Serial, descent, next_prime, seeded_prime};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
 
 pub fn items_of<S: Stage>(work: &dyn Work) -> Option<&[S::Item]> {
     Some(&(work as &dyn Any).downcast_ref::<Batch<S>>()?.items)
@@ -138,6 +142,31 @@ fn the_curve_for_a_long_number_is_sought_without_waiting_for_further_links() {
             assert_eq!(finisher.background_tasks(workers).len(), 1);
         }
     }
+}
+
+#[test]
+fn one_long_batch_of_smooth_parts_shows_how_far_it_is() {
+    /// The counts that are shown until the first batch is through.
+    struct Counts(BTreeSet<usize>);
+    impl Observer for Counts {
+        fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+            if let Status::Proving(_, Some(stage)) = status
+                && stage.name == SmoothPart::TITLE
+            {
+                self.0.insert(stage.done);
+            } else if !self.0.is_empty() {
+                return Err(Error::Cancelled);
+            }
+            Ok(())
+        }
+    }
+    // In so little memory, the primes come in several products.
+    let options = &Options { smooth_bound: Some(1 << 25), ..Options::default() };
+    let workers = &mut Threads::within(NonZeroUsize::MIN, Budget::of(32 << 20));
+    let (plan, counts) =
+        (&Plan { options, phases: Phases::First, verifies: false }, &mut Counts([].into()));
+    let ended = complete(&mut Chain::unsaved(seeded_prime(400, 1)), plan, workers, counts);
+    assert!(matches!(ended, Err(Error::Cancelled)) && counts.0.len() > 3, "{:?}", counts.0);
 }
 
 #[test]

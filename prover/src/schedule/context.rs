@@ -54,6 +54,8 @@ pub trait Runner {
     }
 
     fn send(&self, _states: States, _times: Times) {}
+
+    fn advance(&self, _items: f64) {}
 }
 
 /// The executor's own thread.
@@ -89,6 +91,12 @@ impl<'a> Context<'a> {
 
     pub fn budget(&self) -> &Budget {
         &self.caches.budget
+    }
+
+    /// For the display, from a task whose results all come at its end: it has done as much further
+    /// work as so many items take.
+    pub fn advance(&self, items: f64) {
+        self.runner.advance(items);
     }
 
     /// Counts the time of this work for another activity than that of the stage.

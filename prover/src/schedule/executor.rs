@@ -33,6 +33,8 @@ pub struct Executor<'a, C: ?Sized + 'a = dyn Client + 'a> {
     pub(super) prepared: Option<Slices>,
     round: u32,
     stage: Option<StageProgress>,
+    /// The items that its tasks have got through, by their own reports.
+    advanced: f64,
     times: Times,
     /// The thread's time up to which its own work is in `times`.
     counted_to: Duration,
@@ -51,6 +53,7 @@ impl<'a, C: Client> Executor<'a, C> {
             prepared: None,
             round: 0,
             stage: None,
+            advanced: 0.0,
             times: Times::default(),
             counted_to: thread_time(),
             client,
@@ -76,7 +79,16 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     pub(super) fn show_nothing(&mut self) {
-        self.stage = None;
+        (self.stage, self.advanced) = (None, 0.0);
+    }
+
+    fn poll(&mut self) -> Result<(), Error> {
+        // A task that runs again reports its items again.
+        let with_advance = |stage: StageProgress| StageProgress {
+            done: stage.done.max(self.advanced as usize).min(stage.total),
+            ..stage
+        };
+        self.client.poll(&self.times, self.stage.map(with_advance))
     }
 
     /// Memory for what the caller itself holds, at the cost of the caches and of later tasks.
@@ -110,7 +122,7 @@ impl<C: Client + ?Sized> Executor<'_, C> {
 
     /// Waits a moment for a report.
     pub fn wait(&mut self) -> Result<(), Error> {
-        self.client.poll(&self.times, self.stage)?;
+        self.poll()?;
         self.receive(TICK).map(drop)
     }
 
@@ -147,7 +159,7 @@ impl<C: Client + ?Sized> Executor<'_, C> {
 
     pub(super) fn outputs_in_place(&mut self, task: Task) -> Result<Outputs, Error> {
         let id = task.id;
-        self.client.poll(&self.times, self.stage)?;
+        self.poll()?;
         while self.in_background > 0 && self.receive(Duration::ZERO)? {}
         self.register(&task, Vec::from_iter(self.scope));
         self.run_in_place(task)?;
@@ -227,12 +239,17 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     fn take_report(&mut self, Report { id, rank, event }: Report) -> Result<(), Error> {
-        let (Event::Saved(_, times) | Event::Ended(_, times)) = &event;
-        self.times += times;
+        if let Event::Saved(_, times) | Event::Ended(_, times) = &event {
+            self.times += times;
+        }
         let Some(attempts) = self.pending.get_mut(&id) else { return Ok(()) };
         let outcome = match event {
             Event::Saved(states, _) => {
                 attempts.save(states, self.client.saved_work());
+                return Ok(());
+            }
+            Event::Advanced(items) => {
+                self.advanced += items;
                 return Ok(());
             }
             Event::Ended(outputs, _) => attempts.judge(outputs, rank, &mut self.client)?,

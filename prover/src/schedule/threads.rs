@@ -217,6 +217,12 @@ struct Running<'a> {
     reports: &'a Sender<Report>,
 }
 
+impl Running<'_> {
+    fn report(&self, event: Event) {
+        let _ = self.reports.send(Report { id: self.route.id, rank: Rank(0), event });
+    }
+}
+
 impl Runner for Running<'_> {
     fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
@@ -237,8 +243,11 @@ impl Runner for Running<'_> {
     }
 
     fn send(&self, states: States, times: Times) {
-        let event = Event::Saved(states, times);
-        let _ = self.reports.send(Report { id: self.route.id, rank: Rank(0), event });
+        self.report(Event::Saved(states, times));
+    }
+
+    fn advance(&self, items: f64) {
+        self.report(Event::Advanced(items));
     }
 }
 
