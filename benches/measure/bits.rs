@@ -5,6 +5,7 @@
 //! The speed of a machine drifts, so the time of a test is measured again before each stage.
 
 use crate::Outcome;
+use crate::ends::ends;
 use crate::numbers::number;
 use ecpp_prover::internal::context::Caches;
 use ecpp_prover::internal::cornacchia::CurveOrder;
@@ -100,9 +101,7 @@ impl Tally<'_> {
             |task: &Task| Task { id: new_id(), work: task.work.clone(), saving: None, ..*task };
         for _ in 0..std::mem::take(&mut self.warm_up) {
             self.threads.submit(tasks.iter().map(again).collect())?;
-            for _ in tasks {
-                self.threads.wait(Duration::MAX);
-            }
+            ends(self.threads).take(tasks.len()).for_each(drop);
         }
         // Nor do the first pieces count, which the workers have built together.
         self.step.stages[STAGES.len() - 1] = 0.0;

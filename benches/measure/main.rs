@@ -3,6 +3,7 @@
 mod arithmetic;
 mod bits;
 mod call;
+mod ends;
 #[allow(dead_code)]
 #[path = "../../tests/support/numbers.rs"]
 mod numbers;

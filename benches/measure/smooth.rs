@@ -1,4 +1,5 @@
 use crate::Outcome;
+use crate::ends::ends;
 use crate::numbers::{Seeded, next_prime};
 use ecpp_prover::internal::cornacchia::CurveOrder;
 use ecpp_prover::internal::forecast::{Machine, unit_costs::smooth_layout};
@@ -9,13 +10,12 @@ use ecpp_prover::internal::statistics::Activity;
 use ecpp_prover::internal::task::{Task, decode, outputs_of};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::tuning::Tuning;
-use ecpp_prover::internal::workers::{Event, Workers};
+use ecpp_prover::internal::workers::Workers;
 use ecpp_prover::internal::{Size, log2};
 use ecpp_prover::{Natural, Options};
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::DivisibleBy;
 use std::sync::Arc;
-use std::time::Duration;
 
 /// Time one real batch of smooth parts with the default B, on two threads
 #[derive(clap::Args)]
@@ -55,10 +55,8 @@ pub fn run(Arguments { digits, memory: Size(memory) }: Arguments) -> Outcome {
     let mut threads = Threads::for_options(&options);
     threads.submit(layout.slices.all().map(task).collect())?;
     let (mut parts, mut seconds) = (vec![Natural::from(1u8); count], 0.0);
-    let events = std::iter::from_fn(|| Some(threads.wait(Duration::MAX)?.event));
-    let ends = events.filter(|event| matches!(event, Event::Ended(..)));
-    for end in ends.take(layout.slices.count()) {
-        let Event::Ended(Some(outputs), times) = end else { Err("a task has failed")? };
+    for (outputs, times) in ends(&mut threads).take(layout.slices.count()) {
+        let outputs = outputs.ok_or("a task has failed")?;
         for (part, more) in parts.iter_mut().zip(outputs_of::<SmoothPart>(outputs)) {
             *part *= more;
         }
