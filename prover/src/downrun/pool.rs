@@ -183,8 +183,7 @@ impl<'a> Pool<'a> {
     fn take_best(&mut self, expected: f64, tuning: &Tuning) -> Vec<Rated> {
         let mut round: Vec<_> =
             self.waiting.extract_if(.., |rated| rated.is_affordable(tuning)).collect();
-        // The square roots are paid for, so a round may run somewhat over.
-        let mut budget = 1.25 * tuning.orders_per_round;
+        let mut budget = tuning.most_orders();
         if expected <= budget {
             return round;
         }

@@ -104,6 +104,11 @@ impl Tuning {
         penalty + self.rarity_weight * libm::log2(self.usual_orders / orders)
     }
 
+    /// The square roots are paid for, so a round may run somewhat over.
+    pub fn most_orders(&self) -> f64 {
+        1.25 * self.orders_per_round
+    }
+
     /// The size to which a pool of signed primes grows before its orders are counted again.
     pub fn primes_after(&self, count: usize) -> usize {
         let more = (count / 12).max(2).next_multiple_of(self.batch);

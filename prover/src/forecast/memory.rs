@@ -3,17 +3,21 @@
 use super::Machine;
 use super::unit_costs::smooth_layout;
 use crate::Options;
+use crate::downrun::smooth::SmoothPart;
 use crate::downrun::tuning::Tuning;
 use crate::memory::Budget;
 use crate::proof::chain::Chain;
 use crate::proof::memory::{chain_bytes, largest_task, most_held, search_bytes};
+use crate::schedule::grid::GridStage;
 use crate::schedule::layout::Layout;
+use crate::schedule::share::Share;
+use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 
 /// The program, its stacks and its small tables.
 const PROGRAM: u64 = 6 << 20;
 /// A task leases what it could take at the worst.
-const USED_OF_A_LEASE: f64 = 0.6;
+const USED_OF_A_LEASE: f64 = 0.65;
 /// Of a long proof's longest search.
 const ROUNDS: usize = 4;
 
@@ -23,15 +27,21 @@ pub fn peak(chain: &Chain, options: &Options, machine: Machine) -> u64 {
         return (PROGRAM + at_the_end).min(machine.memory);
     }
     let tuning = &Tuning::new(chain.tip(), options);
-    let layout @ Layout { grid, slices, capacity, kept } =
-        smooth_layout(chain.tip(), tuning, machine);
-    let batches = layout.batches(grid.usual_items);
-    let tasks = capacity.workers.min(batches * slices.count()) as u64;
-    let smooth_parts = (USED_OF_A_LEASE * (tasks * grid.usual_bytes.min(capacity.memory)) as f64)
-        as u64
-        + (kept * grid.table_bytes as f64) as u64;
-    let at_the_start = search_bytes(chain.bits_left(), tuning, ROUNDS) + smooth_parts;
+    let at_the_start = search_bytes(chain.bits_left(), tuning, ROUNDS)
+        + smooth_parts(chain.tip(), tuning, machine);
     (PROGRAM + at_the_start.max(at_the_end)).min(machine.memory)
+}
+
+/// In the largest round, since a rich N comes along every few steps.
+fn smooth_parts(n: &Natural, tuning: &Tuning, machine: Machine) -> u64 {
+    let layout @ Layout { grid, slices, capacity, kept } = smooth_layout(n, tuning, machine);
+    let orders = tuning.most_orders() as usize;
+    let batches = layout.batches(orders);
+    let stage =
+        SmoothPart::new(n, tuning).restricted_to(Share::new(0..slices.width, capacity.memory));
+    let tasks = capacity.workers.min(batches * slices.count()) as u64;
+    let leases = tasks * stage.bytes(orders.div_ceil(batches));
+    (USED_OF_A_LEASE * leases as f64 + kept * grid.table_bytes as f64) as u64
 }
 
 /// With less, the run does not start.

@@ -153,7 +153,7 @@ pub fn simulate(
         let (mut orders, mut by_penalty) = (0.0, [[0.0; 2]; SCORES]);
         for index in round {
             let sample = &samples[index];
-            if orders > 1.25 * tuning.orders_per_round {
+            if orders > tuning.most_orders() {
                 break;
             }
             (is_used[index], orders) = (true, orders + sample.orders);
