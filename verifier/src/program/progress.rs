@@ -157,7 +157,7 @@ impl Progress {
         let seconds = elapsed.as_secs_f64();
         let left = seconds * (self.work - state.work) as f64 / state.work.max(1) as f64;
         let line = format!(
-            "checked {} of {} steps in {}, {}% of the work, about {} left",
+            "checked {} of {} steps in {}, {}% done, about {} left",
             state.steps,
             self.steps,
             roughly(seconds),
