@@ -101,7 +101,7 @@ impl Tally<'_> {
             |task: &Task| Task { id: new_id(), work: task.work.clone(), saving: None, ..*task };
         for _ in 0..std::mem::take(&mut self.warm_up) {
             self.threads.submit(tasks.iter().map(again).collect())?;
-            ends(self.threads).take(tasks.len()).for_each(drop);
+            for _ in ends(self.threads).take(tasks.len()) {}
         }
         // Nor do the first pieces count, which the workers have built together.
         self.step.stages[STAGES.len() - 1] = 0.0;
