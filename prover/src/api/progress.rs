@@ -104,9 +104,8 @@ impl Watcher<'_> {
                 };
                 progress.share_left = wanted(Shares::left(chain));
                 progress.fraction = (1.0 - progress.share_left / wanted(Shares::WHOLE)).max(0.0);
-                // A run of phase 2 searches only to replace a step that has gone wrong.
-                let descends = self.phases != Phases::Second || stage.is_some();
-                (progress.phase, progress.bits_left) = (phase(chain, descends), chain.bits_left());
+                (progress.phase, progress.bits_left) =
+                    (phase(chain, self.phases), chain.bits_left());
                 (progress.stage, progress.spent) = (stage, chain.spent());
                 progress.is_final_check = false;
             }
@@ -137,12 +136,10 @@ impl Observer for Watcher<'_> {
     }
 }
 
-fn phase(chain: &Chain, descends: bool) -> Phase {
-    let has_given_steps =
-        chain.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
-    if has_given_steps {
+fn phase(chain: &Chain, phases: Phases) -> Phase {
+    if chain.awaits_given_steps() {
         Phase::Checks
-    } else if descends && !chain.has_ended_phase_one() {
+    } else if phases.will_extend(chain) {
         Phase::Descent
     } else if chain.curve_count() < chain.drafts.len() {
         Phase::Curves

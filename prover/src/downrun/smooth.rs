@@ -159,7 +159,7 @@ impl GridStage for SmoothPart {
 
     fn grid(&self, memory: u64) -> Grid {
         let (room, bits) = (Room::within(memory), self.bits_of(1));
-        let usual_bits = self.bits_of(self.usual_orders);
+        let whole = self.restricted_to(Share::new(0..self.bound, memory));
         Grid {
             table: self.bound,
             table_bytes: Room::bytes_of_products(self.bound),
@@ -168,7 +168,7 @@ impl GridStage for SmoothPart {
             work_for_an_item: bits * RANGE_FOR_A_BIT,
             most_items_at_once: (room.most_bits_in_a_tree() / bits).max(1) as usize,
             usual_items: self.usual_orders,
-            usual_bytes: room.for_tree(usual_bits).bytes(usual_bits, self.bound),
+            usual_bytes: whole.bytes(self.usual_orders),
         }
     }
 

@@ -66,6 +66,7 @@ pub struct Chain {
     pub work: SavedWork,
     /// Of this job.
     pub times: Times,
+    pub backtracks: usize,
     /// The share of the work that this job found left.
     left_at_start: f64,
     earlier: EarlierRuns,
@@ -88,6 +89,7 @@ impl Chain {
             checkpoint,
             work,
             times: Times::default(),
+            backtracks: 0,
             left_at_start: 0.0,
             earlier,
         };
@@ -112,6 +114,11 @@ impl Chain {
 
     pub fn has_ended_phase_one(&self) -> bool {
         *self.tip() <= u64::MAX
+    }
+
+    /// Work below a step from a certificate would be lost if that step fails.
+    pub fn awaits_given_steps(&self) -> bool {
+        self.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked)
     }
 
     pub fn curve_count(&self) -> usize {

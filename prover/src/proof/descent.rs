@@ -31,7 +31,6 @@ const MOST_FAILURES: u32 = 3;
 
 pub struct Descent<'a> {
     pub executor: Executor<'a, Finisher<'a>>,
-    pub backtracks: usize,
     pub plan: &'a Plan<'a>,
 }
 
@@ -44,18 +43,14 @@ impl<'a> Descent<'a> {
             self.executor.start_background()?;
             let finisher = &self.executor.client;
             let drafts = &finisher.chain.drafts;
-            // Work below a step from a certificate would be lost if that step fails.
-            let is_unsure = drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked);
-            // Even a run of phase 2 replaces the steps that it has had to give up.
-            let may_descend = self.plan.phases != Phases::Second || self.backtracks > 0;
             if let Some(&id) = finisher.troubled.last() {
                 self.decide(id)?;
                 self.executor.client.troubled.retain(|&other| other != id);
-            } else if is_unsure || self.executor.has_backlog() {
+            } else if finisher.chain.awaits_given_steps() || self.executor.has_backlog() {
                 // A few cores have no idle time for phase 2. Left to the end, it would leave a long
                 // run without a finished step, and a bad step unnoticed.
                 self.executor.wait()?;
-            } else if may_descend && !finisher.chain.has_ended_phase_one() {
+            } else if self.plan.phases.will_extend(finisher.chain) {
                 self.descend()?;
             } else if self.plan.phases == Phases::First && !drafts.is_empty() {
                 return Err(Error::PhaseOneDone);
@@ -144,7 +139,7 @@ impl<'a> Descent<'a> {
             ));
         }
         finisher.chain.add_composite(n.clone());
-        self.backtracks += 1;
+        finisher.chain.backtracks += 1;
         Ok(true)
     }
 
@@ -189,8 +184,8 @@ impl<'a> Descent<'a> {
                 && log2(&link.cofactor) >= Tuning::new(&link.number, options).least_gain
         };
         let last = chain.drafts.last().and_then(|draft| draft.link.as_ref());
-        if self.backtracks < MOST_BACKTRACKS && last.is_some_and(is_within) {
-            self.backtracks += 1;
+        if chain.backtracks < MOST_BACKTRACKS && last.is_some_and(is_within) {
+            chain.backtracks += 1;
             chain.avoid(tip.clone());
             return Ok(());
         }
@@ -219,14 +214,14 @@ impl<'a> Descent<'a> {
             (draft.step, draft.is_busy) = (None, false);
             return Ok(());
         }
-        if self.backtracks >= MOST_BACKTRACKS {
+        if finisher.chain.backtracks >= MOST_BACKTRACKS {
             return Err(went_wrong());
         }
         finisher.warn(&format!(
             "step {} cannot be completed, so the descent goes another way from there",
             position + 1
         ));
-        self.backtracks += 1;
+        finisher.chain.backtracks += 1;
         if given.is_none() {
             finisher.chain.avoided.insert(next);
         }

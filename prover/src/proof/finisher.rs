@@ -157,7 +157,7 @@ impl Client for Finisher<'_> {
             }
         }
         let mut rest = if self.plan.phases == Phases::First { &[] } else { &without_curves[..] };
-        let expects_more = self.plan.phases != Phases::Second && !self.chain.has_ended_phase_one();
+        let expects_more = self.plan.phases.will_extend(self.chain);
         while let Some(&first) = rest.first() {
             let bits = self.chain.drafts[first].number.significant_bits();
             let size = curves_in_a_task(first, bits, workers);

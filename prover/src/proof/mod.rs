@@ -59,6 +59,14 @@ pub enum Phases {
     Second,
 }
 
+impl Phases {
+    /// Whether the run will search for further steps. Even one of phase 2 replaces those that it
+    /// has had to give up.
+    pub fn will_extend(self, chain: &Chain) -> bool {
+        !chain.has_ended_phase_one() && (self != Self::Second || chain.backtracks > 0)
+    }
+}
+
 pub struct Plan<'a> {
     pub options: &'a Options,
     pub phases: Phases,
@@ -118,9 +126,9 @@ pub fn complete(
     memory::check(chain, plan.options, &workers.caches().budget, workers.smallest_budget())
         .map_err(|error| obvious_factor(&chain.number).map_or(error, Error::Composite))?;
     let executor = Executor::new(Finisher::new(chain, plan, observer), workers);
-    let mut descent = Descent { executor, backtracks: 0, plan };
+    let mut descent = Descent { executor, plan };
     let ended = descent.run();
-    let (times, backtracks) = (descent.executor.times(), descent.backtracks);
+    let times = descent.executor.times();
     drop(descent);
     observer.end(&times);
     chain.times = times;
@@ -136,7 +144,7 @@ pub fn complete(
         times,
         jobs,
         saving: chain.checkpoint.time_spent(),
-        backtracks,
+        backtracks: chain.backtracks,
         discriminants: links().map(|link| link.discriminant.0).collect(),
         class_numbers: links().map(|link| link.class_number.into()).collect(),
     };
