@@ -10,6 +10,6 @@ use std::time::Duration;
 pub fn ends(threads: &mut Threads) -> impl Iterator<Item = (Option<Outputs>, Times)> {
     std::iter::from_fn(|| threads.wait(Duration::MAX)).filter_map(|report| match report.event {
         Event::Ended(outputs, times) => Some((outputs, times)),
-        Event::Saved(..) | Event::Advanced(_) => None,
+        Event::Saved(..) | Event::Reached(_) => None,
     })
 }

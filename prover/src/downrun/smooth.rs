@@ -58,6 +58,7 @@ impl SmoothPart {
         context: &Context<'_>,
         products: &mut LongProducts<'_>,
     ) -> (u64, Vec<Natural>) {
+        self.report(orders.len(), start, context);
         let (count, tree) = (orders.len(), Tree::new(orders, products));
         let (all_orders, bits) =
             (Divisor::new(tree.root(), products), tree.root().significant_bits());
@@ -67,7 +68,7 @@ impl SmoothPart {
             let more = all_orders.remainder(&self.primorial(range, context, products), products);
             primes = all_orders.remainder(&products.product(&primes, &more), products);
             rest.low = range.high;
-            context.advance(count as f64 * range.width() as f64 / self.bound as f64);
+            self.report(count, rest.low, context);
         }
         let mut parts = Vec::new();
         for pairs in tree.remainders(&primes, &all_orders, products).chunks(GCDS_AT_ONCE) {
@@ -77,6 +78,12 @@ impl SmoothPart {
             );
         }
         (rest.low, parts)
+    }
+
+    /// For the display: so many orders have met the primes of the slice up to this place.
+    fn report(&self, orders: usize, place: u64, context: &Context<'_>) {
+        let share_of_all_primes = (place - self.share.slice.start) as f64 / self.bound as f64;
+        context.reach(orders as f64 * share_of_all_primes);
     }
 
     fn primorial(

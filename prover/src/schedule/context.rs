@@ -55,7 +55,7 @@ pub trait Runner {
 
     fn send(&self, _states: States, _times: Times) {}
 
-    fn advance(&self, _items: f64) {}
+    fn reach(&self, _items: f64) {}
 }
 
 /// The executor's own thread.
@@ -93,10 +93,10 @@ impl<'a> Context<'a> {
         &self.caches.budget
     }
 
-    /// For the display, from a task whose results all come at its end: it has done as much further
-    /// work as so many items take.
-    pub fn advance(&self, items: f64) {
-        self.runner.advance(items);
+    /// For the display, from a task whose results all come at its end: it has done as much work as
+    /// so many items take, with that of earlier runs.
+    pub fn reach(&self, items: f64) {
+        self.runner.reach(items);
     }
 
     /// Counts the time of this work for another activity than that of the stage.

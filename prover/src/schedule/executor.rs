@@ -6,8 +6,9 @@ use super::client::{BackgroundTask, Client};
 use super::clock::thread_time;
 use super::context::InPlace;
 use super::layout::{Capacity, Slices};
+use super::meter::Meter;
 use super::stage::Priority;
-use super::statistics::{Activity, StageProgress, Times};
+use super::statistics::{Activity, Times};
 use super::task::{Outputs, Saving, Task};
 use super::workers::{Event, Report, Workers};
 use crate::Error;
@@ -31,10 +32,7 @@ pub struct Executor<'a, C: ?Sized + 'a = dyn Client + 'a> {
     pub(super) scope: Option<Key>,
     /// The slices of the table that the workers have built.
     pub(super) prepared: Option<Slices>,
-    round: u32,
-    stage: Option<StageProgress>,
-    /// The items that its tasks have got through, by their own reports.
-    advanced: f64,
+    pub(super) meter: Meter,
     times: Times,
     /// The thread's time up to which its own work is in `times`.
     counted_to: Duration,
@@ -51,9 +49,7 @@ impl<'a, C: Client> Executor<'a, C> {
             bits: 0,
             scope: None,
             prepared: None,
-            round: 0,
-            stage: None,
-            advanced: 0.0,
+            meter: Meter::default(),
             times: Times::default(),
             counted_to: thread_time(),
             client,
@@ -64,31 +60,17 @@ impl<'a, C: Client> Executor<'a, C> {
 impl<C: Client + ?Sized> Executor<'_, C> {
     /// The stages to come work modulo a number of this size, and save their results in this scope.
     pub fn focus_on(&mut self, bits: u64, scope: Key) {
-        (self.bits, self.round) = (bits, 0);
+        (self.bits, self.meter.round) = (bits, 0);
         self.scope = self.client.saved_work().interval(bits).map(|_| scope);
     }
 
     /// For the display.
     pub fn begin_round(&mut self) {
-        self.round += 1;
-    }
-
-    /// For the display: so many results of a stage have been read.
-    pub(super) fn show(&mut self, name: &'static str, done: usize, total: usize) {
-        self.stage = Some(StageProgress { round: self.round, name, done, total });
-    }
-
-    pub(super) fn show_nothing(&mut self) {
-        (self.stage, self.advanced) = (None, 0.0);
+        self.meter.round += 1;
     }
 
     fn poll(&mut self) -> Result<(), Error> {
-        // A task that runs again reports its items again.
-        let with_advance = |stage: StageProgress| StageProgress {
-            done: stage.done.max(self.advanced as usize).min(stage.total),
-            ..stage
-        };
-        self.client.poll(&self.times, self.stage.map(with_advance))
+        self.client.poll(&self.times, self.meter.progress())
     }
 
     /// Memory for what the caller itself holds, at the cost of the caches and of later tasks.
@@ -248,8 +230,8 @@ impl<C: Client + ?Sized> Executor<'_, C> {
                 attempts.save(states, self.client.saved_work());
                 return Ok(());
             }
-            Event::Advanced(items) => {
-                self.advanced += items;
+            Event::Reached(items) => {
+                self.meter.reach(id, items);
                 return Ok(());
             }
             Event::Ended(outputs, _) => attempts.judge(outputs, rank, &mut self.client)?,

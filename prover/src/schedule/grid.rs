@@ -52,14 +52,13 @@ impl Executor<'_> {
         let Layout { grid, slices, capacity: Capacity { workers, .. }, .. } = layout;
         if workers > 1 && layout.kept > 0.0 && self.prepared.replace(slices) != Some(slices) {
             let rounds = preparation(&stage, layout);
-            let (mut done, total) = (0, rounds.iter().map(Vec::len).sum());
+            self.meter.start(S::TABLE, 0, rounds.iter().map(Vec::len).sum());
             for tasks in rounds {
                 let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
                 self.submit(tasks)?;
                 for id in ids {
-                    self.show(S::TABLE, done, total);
                     self.outputs(id)?;
-                    done += 1;
+                    self.meter.count(1);
                 }
             }
         }

@@ -16,6 +16,7 @@ pub mod layout;
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod messages;
+mod meter;
 #[cfg(feature = "mpi")]
 mod outbox;
 pub mod results;

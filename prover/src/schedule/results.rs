@@ -98,7 +98,6 @@ pub struct Results<'e, 'a, S: Stage> {
     key: Option<Key>,
     sources: VecDeque<Source<S>>,
     merge: fn(S::Output, S::Output) -> S::Output,
-    total: usize,
     /// How many results have been fetched, and those of them that the caller has not taken.
     fetched: usize,
     ready: std::vec::IntoIter<S::Output>,
@@ -115,6 +114,7 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
         // So that the last gap ends at saved results too.
         saved.insert(list.items.len(), Vec::new());
         let (mut sources, mut new_tasks, mut place) = (VecDeque::new(), Vec::new(), 0);
+        let mut from_earlier_runs = 0;
         for (start, outputs) in saved {
             // Results that other workers have saved may overlap.
             let Some(gap) = list.items.get(place..start) else { continue };
@@ -128,12 +128,12 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
                 }
             }
             place = start + outputs.len();
+            from_earlier_runs += outputs.len();
             sources.push_back(Source::Saved(outputs));
         }
         executor.submit(new_tasks)?;
-        let total = list.items.len();
-        executor.show(S::TITLE, 0, total);
-        Ok(Self { executor, key, sources, merge, total, fetched: 0, ready: Vec::new().into_iter() })
+        executor.meter.start(S::TITLE, from_earlier_runs, list.items.len());
+        Ok(Self { executor, key, sources, merge, fetched: 0, ready: Vec::new().into_iter() })
     }
 
     fn fetch(&mut self, source: Source<S>) -> Result<Vec<S::Output>, Error> {
@@ -168,7 +168,7 @@ impl<S: Stage> Iterator for Results<'_, '_, S> {
                 Err(error) => return Some(Err(error)),
             }
             self.fetched += self.ready.len();
-            self.executor.show(S::TITLE, self.fetched, self.total);
+            self.executor.meter.count(self.ready.len());
         }
         self.ready.next().map(Ok)
     }
@@ -183,6 +183,6 @@ impl<S: Stage> Drop for Results<'_, '_, S> {
             }
         }
         self.executor.cancel(unwanted);
-        self.executor.show_nothing();
+        self.executor.meter.stop();
     }
 }

@@ -246,8 +246,8 @@ impl Runner for Running<'_> {
         self.report(Event::Saved(states, times));
     }
 
-    fn advance(&self, items: f64) {
-        self.report(Event::Advanced(items));
+    fn reach(&self, items: f64) {
+        self.report(Event::Reached(items));
     }
 }
 

@@ -32,8 +32,8 @@ pub struct Report {
 pub enum Event<T = Outputs> {
     /// With the time since the last event.
     Saved(States, Times),
-    /// For the display: the task has done as much further work as so many items take.
-    Advanced(f64),
+    /// For the display: the task has done as much work as so many items take.
+    Reached(f64),
     /// The last event of each task. It has no outputs if the task was cancelled, or panicked.
     Ended(Option<T>, Times),
 }
@@ -43,7 +43,7 @@ impl<T> Event<T> {
     pub fn and_then<U>(self, convert: impl FnOnce(T) -> Option<U>) -> Event<U> {
         match self {
             Self::Saved(states, times) => Event::Saved(states, times),
-            Self::Advanced(items) => Event::Advanced(items),
+            Self::Reached(items) => Event::Reached(items),
             Self::Ended(outputs, times) => Event::Ended(outputs.and_then(convert), times),
         }
     }
