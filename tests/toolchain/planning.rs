@@ -64,6 +64,7 @@ fn an_estimate_follows_the_checkpoint_and_the_flags() {
         sandbox.run(&format!("ecpp-prove --estimate {arguments}")).says(0, " steps and 0 curves");
     }
     assert!(sandbox.read("p.checkpoint") == saved && sandbox.files() == ["p.checkpoint"]);
+    assert!(figure(&estimate(&sandbox, "10^99+289"), "checkpoint_bytes") > saved.len() as f64);
 
     let starved = estimate(&sandbox, "10^299+669 --smooth-bound 2^33 --memory 64M");
     let notes = starved["notes"].to_string();

@@ -1,7 +1,7 @@
 //! What a proof will cost.
 
 use crate::forecast::steps::{Forecast, Parts, Steps};
-use crate::forecast::{Machine, memory};
+use crate::forecast::{Machine, checkpoint, memory};
 use crate::memory::Budget;
 use crate::proof::chain::Chain;
 use crate::proof::checkpoint::records::{self, Record};
@@ -20,8 +20,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const ERROR: f64 = 0.25;
 /// Of that luck, which a range allows for.
 const DEVIATIONS: f64 = 1.5;
-/// For each bit of a step's N: its link, the roots for that, its curve, and room for outdated records.
-const CHECKPOINT_BYTES_FOR_A_BIT: f64 = 2.6;
 /// Beside its long numbers, in any format.
 const BYTES_FOR_A_STEP: f64 = 20.0;
 
@@ -43,7 +41,7 @@ pub struct Estimate {
     pub memory_bytes: u64,
     /// With fewer bytes of memory, the proof does not start.
     pub memory_needed: u64,
-    /// The size of the checkpoint at the end.
+    /// The size of the checkpoint at its peak.
     pub checkpoint_bytes: u64,
     /// The size of the certificate.
     pub certificate_bytes: u64,
@@ -110,6 +108,7 @@ impl<'a> Planned<'a> {
         let luck = DEVIATIONS * forecast.variance.sqrt() / forecast.cpu.max(f64::MIN_POSITIVE);
         let certificate = certificate_bytes_for_a_bit(target) * forecast.bits
             + BYTES_FOR_A_STEP * (forecast.steps + 5.0);
+        let own_bits = steps.of_chain(chain, parts).bits;
         Estimate {
             cpu: Seconds::new(forecast.cpu, ERROR.hypot(luck)),
             wall: Seconds::new(forecast.wall, ERROR.hypot(luck)),
@@ -118,8 +117,7 @@ impl<'a> Planned<'a> {
             steps: forecast.steps as usize,
             memory_bytes: memory::peak(chain, options, machine),
             memory_needed: memory::least(chain, options),
-            checkpoint_bytes: (CHECKPOINT_BYTES_FOR_A_BIT * steps.of_chain(chain, parts).bits)
-                as u64,
+            checkpoint_bytes: checkpoint::peak(chain, own_bits, options, machine),
             certificate_bytes: certificate as u64,
         }
     }

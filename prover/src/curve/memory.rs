@@ -32,11 +32,15 @@ pub fn longest_number(link: &Link) -> u64 {
     link.number.significant_bits().max(degree_and_precision(link).1)
 }
 
+/// A complex number for each class. The saved work on a tower is about as large.
+pub fn table_of_a_tower(link: &Link) -> u64 {
+    let (_, precision) = degree_and_precision(link);
+    u64::from(link.class_number) * (128 + precision / 4)
+}
+
 pub fn for_link(link: &Link) -> u64 {
-    let (bits, classes) = (link.number.significant_bits(), u64::from(link.class_number));
-    let (degree, precision) = degree_and_precision(link);
-    let complex_number = 128 + precision / 4;
-    let tower = TABLES_OF_A_TOWER * classes * complex_number;
+    let (bits, (degree, _)) = (link.number.significant_bits(), degree_and_precision(link));
+    let tower = TABLES_OF_A_TOWER * table_of_a_tower(link);
     let largest_degree = prime_factors(degree).last().unwrap_or(1);
     let root = memory_for_residues(RESIDUES_FOR_A_COEFFICIENT * largest_degree, bits, 1);
     tower.max(TABLES * degree * bits / 8 + root).max(for_points(bits))

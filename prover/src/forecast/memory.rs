@@ -7,7 +7,7 @@ use crate::downrun::smooth::SmoothPart;
 use crate::downrun::tuning::Tuning;
 use crate::memory::Budget;
 use crate::proof::chain::Chain;
-use crate::proof::memory::{chain_bytes, largest_task, most_held, search_bytes};
+use crate::proof::memory::{chain_bytes, largest_task, most_held, next_search};
 use crate::schedule::grid::GridStage;
 use crate::schedule::layout::Layout;
 use crate::schedule::share::Share;
@@ -27,9 +27,13 @@ pub fn peak(chain: &Chain, options: &Options, machine: Machine) -> u64 {
         return (PROGRAM + at_the_end).min(machine.memory);
     }
     let tuning = &Tuning::new(chain.tip(), options);
-    let at_the_start = search_bytes(chain.bits_left(), tuning, ROUNDS)
-        + smooth_parts(chain.tip(), tuning, machine);
+    let at_the_start = longest_search(chain, options) + smooth_parts(chain.tip(), tuning, machine);
     (PROGRAM + at_the_start.max(at_the_end)).min(machine.memory)
+}
+
+/// What its lists hold.
+pub fn longest_search(chain: &Chain, options: &Options) -> u64 {
+    next_search(chain, options, ROUNDS)
 }
 
 /// In the largest round, since a rich N comes along every few steps.

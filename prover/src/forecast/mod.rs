@@ -4,6 +4,7 @@
 //! [`CostModel`](crate::field::cost::CostModel) of the real one. Timed kernels turn that into
 //! seconds. The steps of a proof are then added up, with costs that are read between those sizes.
 
+pub mod checkpoint;
 pub mod kernels;
 pub mod memory;
 pub mod samples;

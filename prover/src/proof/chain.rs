@@ -121,6 +121,11 @@ impl Chain {
         self.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked)
     }
 
+    pub fn links_without_curves(&self) -> impl Iterator<Item = &Link> {
+        let without_curves = self.drafts.iter().filter(|draft| draft.step.is_none());
+        without_curves.filter_map(|draft| draft.link.as_ref())
+    }
+
     pub fn curve_count(&self) -> usize {
         self.drafts.iter().filter(|draft| draft.step.is_some()).count()
     }

@@ -31,17 +31,13 @@ pub fn check(
 
 /// By the chain and its search. The searches shrink as the chain grows.
 pub fn most_held(chain: &Chain, options: &Options) -> u64 {
-    let search = match chain.has_ended_phase_one() {
-        true => 0,
-        false => search_bytes(chain.bits_left(), &Tuning::new(chain.tip(), options), ROUNDS),
-    };
+    let search = next_search(chain, options, ROUNDS);
     chain_bytes(chain.number.significant_bits()).max(held_by(chain) + search)
 }
 
 /// A link from another prover can need far more than ours do.
 pub fn largest_task(chain: &Chain) -> u64 {
-    let without_curves = chain.drafts.iter().filter(|draft| draft.step.is_none());
-    let needs = without_curves.filter_map(|draft| draft.link.as_ref()).map(curve::memory_for_link);
+    let needs = chain.links_without_curves().map(curve::memory_for_link);
     needs.fold(curve::usual_memory(chain.number.significant_bits()), u64::max) + MARGIN
 }
 
@@ -54,6 +50,14 @@ pub fn held_by(chain: &Chain) -> u64 {
 pub fn chain_bytes(bits: u64) -> u64 {
     let steps = bits as f64 / (3.0 * (bits.max(2) as f64).log2());
     (steps * NUMBERS_IN_A_STEP * bits as f64 / 16.0) as u64
+}
+
+/// [`search_bytes`] for the search from the tip, if there is one.
+pub fn next_search(chain: &Chain, options: &Options, rounds: usize) -> u64 {
+    match chain.has_ended_phase_one() {
+        true => 0,
+        false => search_bytes(chain.bits_left(), &Tuning::new(chain.tip(), options), rounds),
+    }
 }
 
 /// About what the lists of a search hold after so many rounds.

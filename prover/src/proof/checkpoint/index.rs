@@ -16,6 +16,11 @@ pub struct Index {
     needed: u64,
 }
 
+/// The size to which outdated records may bring a file with so many bytes that are needed.
+pub fn largest_file(needed: u64) -> u64 {
+    needed + needed / 2 + SLACK
+}
+
 fn length(span: &Range<u64>) -> u64 {
     span.end - span.start
 }
@@ -41,7 +46,7 @@ impl Index {
     }
 
     pub fn is_wasteful(&self, file_size: u64) -> bool {
-        file_size > self.needed + self.needed / 2 + SLACK
+        file_size > largest_file(self.needed)
     }
 
     /// The spans that are needed, in the order of the file.

@@ -7,6 +7,7 @@ pub mod records;
 pub mod version_2;
 
 pub use file::cannot;
+pub use index::largest_file;
 
 use crate::Error;
 use file::Journal;

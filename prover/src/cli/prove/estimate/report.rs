@@ -76,7 +76,7 @@ impl Report<'_> {
                     "about {memory} of the {allowed} allowed; it must be allowed {least} or more"
                 ),
             ),
-            ("checkpoint", format!("about {} at the end", Size(estimate.checkpoint_bytes))),
+            ("checkpoint", format!("up to about {}", Size(estimate.checkpoint_bytes))),
             ("certificate", format!("about {}, {steps}", Size(estimate.certificate_bytes))),
             ("its check", format!("{check} of processor time")),
         ]);
