@@ -10,9 +10,10 @@ fn unit_for(seconds: f64) -> (&'static str, f64) {
 
 /// To two significant digits, and no less than a thousandth.
 fn figure(value: f64) -> String {
-    let exponent = value.log10().floor().max(-2.0) as i32 - 1;
-    let rounded = (value / 10f64.powi(exponent)).round() * 10f64.powi(exponent);
-    format!("{rounded:.0$}", (-exponent).max(0) as usize)
+    let last_place = |value: f64| value.log10().floor().max(-2.0) as i32 - 1;
+    let unit = 10f64.powi(last_place(value));
+    let rounded = (value / unit).round() * unit;
+    format!("{rounded:.0$}", (-last_place(rounded)).max(0) as usize)
 }
 
 /// Such as "3.5 hours".
@@ -38,5 +39,6 @@ mod tests {
             "0.000 seconds, 0.012 seconds, 1.0 seconds, 89 seconds, 1.7 minutes, 3.5 hours, 58 days, 130 years"
         );
         assert_eq!(rough_range([3240.0, 5760.0]), "0.90 to 1.6 hours");
+        assert_eq!(rough_range([0.999, 9.99]), "1.0 to 10 seconds");
     }
 }
