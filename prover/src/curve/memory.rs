@@ -14,7 +14,8 @@ const TABLES_OF_A_TOWER: u64 = 9;
 /// For each coefficient of a polynomial whose root is sought.
 const RESIDUES_FOR_A_COEFFICIENT: u64 = 9;
 
-/// What nearly no link of this size passes.
+/// What most links of this size need. A large class polynomial needs several times as much, but
+/// a run is not refused for one that it may never meet.
 pub fn usual_memory(bits: u64) -> u64 {
     for_points(bits).max(bits * bits / 100)
 }

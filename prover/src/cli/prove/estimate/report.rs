@@ -72,9 +72,7 @@ impl Report<'_> {
             ("elapsed time", format!("{wall} on {}", counted(estimate.threads, "thread"))),
             (
                 "memory",
-                format!(
-                    "about {memory} of the {allowed} allowed; it must be allowed {least} or more"
-                ),
+                format!("about {memory} of the {allowed} allowed; it needs {least} to start"),
             ),
             ("checkpoint", format!("up to about {}", Size(estimate.checkpoint_bytes))),
             ("certificate", format!("about {}, {steps}", Size(estimate.certificate_bytes))),
