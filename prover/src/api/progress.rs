@@ -103,7 +103,8 @@ impl Watcher<'_> {
                     _ => search + curves + checks,
                 };
                 progress.share_left = wanted(Shares::left(chain));
-                progress.fraction = (1.0 - progress.share_left / wanted(Shares::WHOLE)).max(0.0);
+                let whole = wanted(Shares::whole(&chain.number));
+                progress.fraction = (1.0 - progress.share_left / whole).max(0.0);
                 (progress.phase, progress.bits_left) =
                     (phase(chain, self.phases), chain.bits_left());
                 (progress.stage, progress.spent) = (stage, chain.spent());

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 pub const GROWTH: i32 = 4;
 /// Of that time.
 const CURVES: f64 = 0.22;
-const CHECKS: f64 = 0.08;
+/// The check grows only as bits^3. Its share of the time is this over the bits of N, up to a most.
+const CHECK_BITS: f64 = 1000.0;
+const MOST_FOR_CHECKS: f64 = 0.2;
 /// A share is kept as an integer, so that records can be compared.
 const WHOLE: f64 = 1e12;
 
@@ -47,7 +49,11 @@ pub struct Shares {
 }
 
 impl Shares {
-    pub const WHOLE: Self = Self { search: 1.0 - CURVES - CHECKS, curves: CURVES, checks: CHECKS };
+    /// Before the first step for `n`.
+    pub fn whole(n: &Natural) -> Self {
+        let checks = (CHECK_BITS / n.significant_bits() as f64).min(MOST_FOR_CHECKS);
+        Self { search: 1.0 - CURVES - checks, curves: CURVES, checks }
+    }
 
     pub fn left(chain: &Chain) -> Self {
         let bits = chain.number.significant_bits() as f64;
@@ -64,10 +70,11 @@ impl Shares {
                 curves += share;
             }
         }
+        let whole = Self::whole(&chain.number);
         Self {
-            search: Self::WHOLE.search * below,
-            curves: CURVES * curves,
-            checks: CHECKS * checks,
+            search: whole.search * below,
+            curves: whole.curves * curves,
+            checks: whole.checks * checks,
         }
     }
 
@@ -89,12 +96,21 @@ mod tests {
     fn half_the_bits_are_most_of_the_search() {
         let n = seeded_prime(600, 1);
         let mut chain = Chain::unsaved(n.clone());
-        assert_eq!(Shares::left(&chain).total(), Shares::WHOLE.total());
+        let whole = Shares::whole(&n);
+        assert_eq!(Shares::left(&chain).total(), whole.total());
         for link in descent(&n).into_iter().filter(|link| link.number.significant_bits() > 300) {
             chain.add_link(link);
         }
         let left = Shares::left(&chain);
-        assert!((0.01..0.1).contains(&(left.search / Shares::WHOLE.search)));
-        assert!((0.3..0.4).contains(&left.total()));
+        assert!((0.01..0.1).contains(&(left.search / whole.search)));
+        assert!((0.42..0.5).contains(&left.total()));
+    }
+
+    #[test]
+    fn the_check_is_less_of_a_larger_proof() {
+        let checks = |bits: u64| Shares::whole(&(Natural::from(1u8) << bits)).checks;
+        assert!((0.15..0.25).contains(&checks(3_300)));
+        assert!((0.02..0.04).contains(&checks(33_000)));
+        assert!(checks(330_000) < 0.01);
     }
 }
