@@ -73,9 +73,7 @@ pub enum Error {
     PhaseOneDone,
     /// For its `--phase 2`.
     #[doc(hidden)]
-    #[error(
-        "phase 2 has no more steps to finish, and phase 1 is not done; run with --phase 1 first"
-    )]
+    #[error("phase 2 is as far as it can go, since phase 1 is not done")]
     PhaseOneNotDone,
     /// For the program's own files and flags.
     #[doc(hidden)]

@@ -215,7 +215,7 @@ fn phase_2_finishes_the_steps_of_a_descent_that_is_not_done() {
         sandbox.write(CHECKPOINT, five_links.concat());
         sandbox
             .run(&format!("{PROVE} --phase 2 --threads {threads}"))
-            .says(2, "phase 1 is not done")
+            .says(2, "phase 2 is as far as it can go, since phase 1 is not done\n")
             .says(2, "a run without --phase 2 goes on");
         sandbox
             .run(&format!("ecpp-cert show {CHECKPOINT}"))

@@ -106,6 +106,9 @@ fn line(entry: &Entry, result: &Result<Proved, Failed>, arguments: &Arguments) -
         Err(Failed { error: Error::NotSafe(witness), .. }) => {
             format!("{label} is no safe prime: {}", why_not_safe(witness.as_ref()))
         }
+        Err(Failed { error: error @ Error::PhaseOneNotDone, checkpoint: None }) => {
+            format!("ecpp-prove: {label}: {error}; run with --phase 1 first")
+        }
         Err(Failed { error, checkpoint: None }) => {
             format!("ecpp-prove: {label}: {}", explained(error, arguments))
         }
