@@ -1,9 +1,9 @@
 //! What a proof will cost.
 
-use crate::forecast::steps::{Forecast, Parts, Steps};
+use crate::forecast::steps::{Forecast, Steps};
 use crate::forecast::{Machine, checkpoint, memory};
 use crate::memory::Budget;
-use crate::proof::chain::Chain;
+use crate::proof::chain::{Chain, Parts};
 use crate::proof::checkpoint::records::{self, Record};
 use crate::proof::checkpoint::{Checkpoint, cannot};
 use crate::publish::Target;

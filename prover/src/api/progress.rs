@@ -97,13 +97,9 @@ impl Watcher<'_> {
         };
         match status {
             Status::Proving(chain, stage) => {
-                let wanted = |Shares { search, curves, checks }| match self.phases {
-                    Phases::First => search,
-                    _ if self.skips_checks => search + curves,
-                    _ => search + curves + checks,
-                };
-                progress.share_left = wanted(Shares::left(chain));
-                let whole = wanted(Shares::whole(&chain.number));
+                let parts = self.phases.parts(!self.skips_checks);
+                progress.share_left = Shares::left(chain, parts).total();
+                let whole = Shares::at_start(&chain.number, parts).total();
                 progress.fraction = (1.0 - progress.share_left / whole).max(0.0);
                 (progress.phase, progress.bits_left) =
                     (phase(chain, self.phases), chain.bits_left());

@@ -4,7 +4,7 @@ use super::search::Step;
 use super::unit_costs::UnitCosts;
 use crate::downrun::tuning::Tuning;
 use crate::field::cost::{CostModel, overhead_time};
-use crate::proof::chain::Chain;
+use crate::proof::chain::{Chain, Parts};
 use crate::proof::spent::GROWTH;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -72,17 +72,6 @@ impl StepCost {
             [self.search, self.curve, self.check].map(|time| time * factor);
         Self { bits, search, curve, check, ..*self }
     }
-}
-
-/// Which parts of the steps a run computes.
-#[derive(Clone, Copy)]
-pub struct Parts {
-    pub curves: bool,
-    pub checks: bool,
-}
-
-impl Parts {
-    pub const ALL: Self = Self { curves: true, checks: true };
 }
 
 #[derive(Clone, Copy, Default)]
@@ -160,7 +149,7 @@ impl Steps {
         let (mut sum, mut longest) = (self.of_number(chain.bits_left(), parts), 0.0);
         for draft in &chain.drafts {
             let step = self.at(draft.number.significant_bits() as f64);
-            let mut cpu = if parts.checks && !draft.is_checked { step.check } else { 0.0 };
+            let mut cpu = if draft.needs_check(parts) { step.check } else { 0.0 };
             if let Some(link) = draft.link.as_ref().filter(|_| parts.curves && draft.step.is_none())
             {
                 let (costs, discriminant) = (CostModel::new(&link.number), link.discriminant);

@@ -19,6 +19,17 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::HashSet;
 use std::path::Path;
 
+/// What a run computes for the links that it finds.
+#[derive(Clone, Copy)]
+pub struct Parts {
+    pub curves: bool,
+    pub checks: bool,
+}
+
+impl Parts {
+    pub const ALL: Self = Self { curves: true, checks: true };
+}
+
 /// "N is prime if N' is", and how far its proof has come. It has a link, or a step, or both.
 pub struct Draft {
     pub id: u64,
@@ -54,6 +65,15 @@ impl Draft {
     /// Whether nothing has yet been computed modulo its N.
     pub fn is_only_stated(&self) -> bool {
         self.is_foreign() && self.step.is_none()
+    }
+
+    /// What comes from a file is checked even if the user trusts this run.
+    pub fn needs_check(&self, parts: Parts) -> bool {
+        let is_wanted = parts.checks || self.is_foreign();
+        match self.step {
+            Some(_) => !self.is_checked && (is_wanted || self.source.is_none()),
+            None => parts.curves && is_wanted,
+        }
     }
 }
 
@@ -94,7 +114,7 @@ impl Chain {
             earlier,
         };
         chain.follow_earlier_runs();
-        chain.left_at_start = Shares::left(&chain).total();
+        chain.left_at_start = Shares::left(&chain, Parts::ALL).total();
         chain
     }
 
@@ -140,7 +160,8 @@ impl Chain {
 
     /// With this job.
     pub fn spent(&self) -> Spent {
-        self.earlier.spent.with_job(&self.times, self.left_at_start - Shares::left(self).total())
+        let left = Shares::left(self, Parts::ALL).total();
+        self.earlier.spent.with_job(&self.times, self.left_at_start - left)
     }
 
     pub fn record_time(&mut self) {

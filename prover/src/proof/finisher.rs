@@ -39,9 +39,8 @@ impl<'a> Finisher<'a> {
         Self { chain, troubled: Vec::new(), plan, observer, under_way: HashMap::new() }
     }
 
-    /// What comes from a file is checked even if the user trusts this run.
     fn needs_check(&self, draft: &Draft) -> bool {
-        !draft.is_checked && (self.plan.verifies || draft.source.is_none() || draft.is_foreign())
+        draft.needs_check(self.plan.phases.parts(self.plan.verifies))
     }
 
     pub fn is_done(&self) -> bool {

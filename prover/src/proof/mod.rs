@@ -27,7 +27,7 @@ use crate::schedule::statistics::{Activity, StageProgress, Times};
 use crate::schedule::task::Decoder;
 use crate::schedule::workers::Workers;
 use crate::{Error, Options};
-use chain::Chain;
+use chain::{Chain, Parts};
 use check::CheckStep;
 use descent::Descent;
 use ecpp_cert_format::{Certificate, Limit};
@@ -64,6 +64,11 @@ impl Phases {
     /// has had to give up.
     pub fn will_extend(self, chain: &Chain) -> bool {
         !chain.has_ended_phase_one() && (self != Self::Second || chain.backtracks > 0)
+    }
+
+    pub fn parts(self, verifies: bool) -> Parts {
+        let curves = self != Self::First;
+        Parts { curves, checks: curves && verifies }
     }
 }
 

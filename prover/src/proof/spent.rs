@@ -1,6 +1,6 @@
 //! The processor time of a proof over all its jobs, and the share of the work that it has bought.
 
-use super::chain::Chain;
+use super::chain::{Chain, Parts};
 use crate::schedule::statistics::Times;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -50,27 +50,34 @@ pub struct Shares {
 
 impl Shares {
     /// Before the first step for `n`.
-    pub fn whole(n: &Natural) -> Self {
+    pub fn at_start(n: &Natural, parts: Parts) -> Self {
         let checks = (CHECK_BITS / n.significant_bits() as f64).min(MOST_FOR_CHECKS);
-        Self { search: 1.0 - CURVES - checks, curves: CURVES, checks }
+        Self {
+            search: 1.0 - CURVES - checks,
+            curves: if parts.curves { CURVES } else { 0.0 },
+            checks: if parts.checks { checks } else { 0.0 },
+        }
     }
 
-    pub fn left(chain: &Chain) -> Self {
+    pub fn left(chain: &Chain, parts: Parts) -> Self {
         let bits = chain.number.significant_bits() as f64;
         let cost = |n: &Natural| match *n <= u64::MAX {
             true => 0.0,
             false => (n.significant_bits() as f64 / bits).powi(GROWTH),
         };
         let below = cost(chain.tip());
-        let (mut curves, mut checks) = (below, below);
-        for draft in chain.drafts.iter().filter(|draft| !draft.is_checked) {
+        let (mut curves, mut checks) = (below, if parts.checks { below } else { 0.0 });
+        for draft in &chain.drafts {
             let share = cost(&draft.number) - cost(&draft.next);
-            checks += share;
             if draft.step.is_none() {
                 curves += share;
             }
+            if draft.needs_check(parts) {
+                checks += share;
+            }
         }
-        let whole = Self::whole(&chain.number);
+        // Even a run that skips its own checks has those of the steps that it reads.
+        let whole = Self::at_start(&chain.number, Parts { checks: true, ..parts });
         Self {
             search: whole.search * below,
             curves: whole.curves * curves,
@@ -79,7 +86,7 @@ impl Shares {
     }
 
     pub fn done(chain: &Chain) -> f64 {
-        (1.0 - Self::left(chain).total()).max(0.0)
+        (1.0 - Self::left(chain, Parts::ALL).total()).max(0.0)
     }
 
     pub fn total(self) -> f64 {
@@ -90,25 +97,42 @@ impl Shares {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::proof::Phases;
+    use crate::proof::checkpoint::Checkpoint;
+    use crate::proof::given::given_records;
     use crate::test_support::{descent, seeded_prime};
+    use crate::{Method, Options, prove};
 
     #[test]
     fn half_the_bits_are_most_of_the_search() {
         let n = seeded_prime(600, 1);
         let mut chain = Chain::unsaved(n.clone());
-        let whole = Shares::whole(&n);
-        assert_eq!(Shares::left(&chain).total(), whole.total());
+        let whole = Shares::at_start(&n, Parts::ALL);
+        assert_eq!(Shares::left(&chain, Parts::ALL).total(), whole.total());
         for link in descent(&n).into_iter().filter(|link| link.number.significant_bits() > 300) {
             chain.add_link(link);
         }
-        let left = Shares::left(&chain);
+        let left = Shares::left(&chain, Parts::ALL);
         assert!((0.01..0.1).contains(&(left.search / whole.search)));
         assert!((0.42..0.5).contains(&left.total()));
     }
 
     #[test]
+    fn a_run_without_checks_counts_those_of_the_steps_that_it_reads() {
+        let n = seeded_prime(200, 1);
+        let given = given_records(&prove(&n, &Options::default()).unwrap()).unwrap();
+        let read = Chain::new(n.clone(), Method::Fast, Checkpoint::default(), given);
+        let mut found = Chain::unsaved(n.clone());
+        descent(&n).into_iter().for_each(|link| found.add_link(link));
+        for parts in [Phases::Both.parts(false), Phases::First.parts(true)] {
+            assert!((Shares::left(&read, parts).checks - MOST_FOR_CHECKS).abs() < 1e-9);
+            assert_eq!(Shares::left(&found, parts).checks, 0.0);
+        }
+    }
+
+    #[test]
     fn the_check_is_less_of_a_larger_proof() {
-        let checks = |bits: u64| Shares::whole(&(Natural::from(1u8) << bits)).checks;
+        let checks = |bits: u64| Shares::at_start(&(Natural::from(1u8) << bits), Parts::ALL).checks;
         assert!((0.15..0.25).contains(&checks(3_300)));
         assert!((0.02..0.04).contains(&checks(33_000)));
         assert!(checks(330_000) < 0.01);

@@ -1,7 +1,8 @@
 //! The time that a run has to go: the forecast at first, and more and more the proof's own pace.
 
-use crate::forecast::steps::{Forecast, Parts};
+use crate::forecast::steps::Forecast;
 use crate::forecast::{Machine, Model};
+use crate::proof::chain::Parts;
 use crate::proof::spent::GROWTH;
 use crate::{Options, Progress};
 use std::time::Duration;

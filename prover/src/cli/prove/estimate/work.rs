@@ -5,11 +5,10 @@ use crate::cli::prove::arguments::Arguments;
 use crate::cli::prove::list::MOST_BITS_SIDE_BY_SIDE;
 use crate::cli::prove::paths;
 use crate::downrun::tuning::{LARGEST_SMOOTH_BOUND, Tuning};
-use crate::forecast::steps::{Forecast, Parts, Steps};
+use crate::forecast::steps::{Forecast, Steps};
 use crate::forecast::{Machine, Model};
 use crate::input::Entry;
 use crate::memory::Size;
-use crate::proof::Phases;
 use crate::proof::checkpoint::records::Record;
 use crate::{Error, Natural, Options};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -42,8 +41,7 @@ impl<'a> Work<'a> {
             *others.entry(value.significant_bits()).or_default() += 1;
         }
         let mut longest = Planned::new(number, options, imported.to_vec(), checkpoint.as_deref())?;
-        let curves = arguments.phases() != Phases::First;
-        longest.parts = Parts { curves, checks: curves && !arguments.no_verify };
+        longest.parts = arguments.phases().parts(!arguments.no_verify);
         longest.target = arguments.format;
         Ok(Self { longest, others })
     }
