@@ -217,8 +217,9 @@ fn json_tells_the_same_story() {
     assert!(refused["verdict"] == "error" && refused["limit"] == "step-count");
 }
 
-fn large_fixtures() -> [Certificate; 2] {
-    [(3000, "10^2999+1887"), (5000, "10^4999+22669")].map(|(digits, expression)| {
+fn large_fixtures() -> [Certificate; 3] {
+    let proved = [(3000, "10^2999+1887"), (5000, "10^4999+22669"), (10_000, "10^9999+33603")];
+    proved.map(|(digits, expression)| {
         let bytes = read_fixture(&format!("large/{digits}-digits.ecpp"));
         let certificate = Certificate::from_bytes(&bytes).unwrap();
         assert_eq!(certificate.number, number(expression));
@@ -234,7 +235,7 @@ fn the_large_certificates_meet_the_cheap_conditions() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes up to an hour"]
 fn the_large_certificates_are_valid() {
-    assert_eq!(large_fixtures().map(|certificate| verify(&certificate)), [Ok(()), Ok(())]);
+    assert_eq!(large_fixtures().map(|certificate| verify(&certificate)), [Ok(()), Ok(()), Ok(())]);
 }
