@@ -98,9 +98,13 @@ impl Watcher<'_> {
         match status {
             Status::Proving(chain, stage) => {
                 let parts = self.phases.parts(!self.skips_checks);
-                progress.share_left = Shares::left(chain, parts).total();
+                let left = Shares::left(chain, parts).total();
                 let whole = Shares::at_start(&chain.number, parts).total();
-                progress.fraction = (1.0 - progress.share_left / whole).max(0.0);
+                progress.fraction = (1.0 - left / whole).max(0.0);
+                progress.share_left = match self.phases.will_extend(chain) {
+                    true => left,
+                    false => Shares::left_of_drafts(chain, parts).total(),
+                };
                 (progress.phase, progress.bits_left) =
                     (phase(chain, self.phases), chain.bits_left());
                 (progress.stage, progress.spent) = (stage, chain.spent());
@@ -142,5 +146,27 @@ fn phase(chain: &Chain, phases: Phases) -> Phase {
         Phase::Curves
     } else {
         Phase::Checks
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_support::{descent, seeded_prime};
+
+    #[test]
+    fn phase_two_alone_has_only_the_steps_so_far_to_do() {
+        let n = seeded_prime(600, 1);
+        let mut chain = Chain::unsaved(n.clone());
+        chain.add_link(descent(&n).remove(0));
+        let [both, second] = [Phases::Both, Phases::Second].map(|phases| {
+            let mut last = None;
+            let on_progress = Box::new(|progress: &Progress| last = Some(progress.clone()));
+            Watcher { on_progress: Some(on_progress), phases, ..Watcher::default() }
+                .report(Status::Proving(&chain, None));
+            last.unwrap()
+        });
+        assert_eq!(second.fraction, both.fraction);
+        assert!(0.0 < second.share_left && second.share_left < both.share_left / 4.0);
     }
 }

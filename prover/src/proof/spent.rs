@@ -59,30 +59,31 @@ impl Shares {
         }
     }
 
+    /// With the steps that are not found yet.
     pub fn left(chain: &Chain, parts: Parts) -> Self {
-        let bits = chain.number.significant_bits() as f64;
-        let cost = |n: &Natural| match *n <= u64::MAX {
-            true => 0.0,
-            false => (n.significant_bits() as f64 / bits).powi(GROWTH),
-        };
-        let below = cost(chain.tip());
-        let (mut curves, mut checks) = (below, if parts.checks { below } else { 0.0 });
-        for draft in &chain.drafts {
-            let share = cost(&draft.number) - cost(&draft.next);
-            if draft.step.is_none() {
-                curves += share;
-            }
-            if draft.needs_check(parts) {
-                checks += share;
-            }
-        }
-        // Even a run that skips its own checks has those of the steps that it reads.
-        let whole = Self::at_start(&chain.number, Parts { checks: true, ..parts });
+        let (whole, below) = (Self::at_start(&chain.number, parts), cost(chain, chain.tip()));
+        let found = Self::left_of_drafts(chain, parts);
         Self {
             search: whole.search * below,
-            curves: whole.curves * curves,
-            checks: whole.checks * checks,
+            curves: whole.curves * below + found.curves,
+            checks: whole.checks * below + found.checks,
         }
+    }
+
+    pub fn left_of_drafts(chain: &Chain, parts: Parts) -> Self {
+        // Even a run that skips its own checks has those of the steps that it reads.
+        let whole = Self::at_start(&chain.number, Parts { checks: true, ..parts });
+        let mut left = Self::default();
+        for draft in &chain.drafts {
+            let share = cost(chain, &draft.number) - cost(chain, &draft.next);
+            if draft.step.is_none() {
+                left.curves += whole.curves * share;
+            }
+            if draft.needs_check(parts) {
+                left.checks += whole.checks * share;
+            }
+        }
+        left
     }
 
     pub fn done(chain: &Chain) -> f64 {
@@ -92,6 +93,12 @@ impl Shares {
     pub fn total(self) -> f64 {
         self.search + self.curves + self.checks
     }
+}
+
+/// Of a proof from `n` down, as a share of the whole chain's.
+fn cost(chain: &Chain, n: &Natural) -> f64 {
+    let ratio = n.significant_bits() as f64 / chain.number.significant_bits() as f64;
+    if *n <= u64::MAX { 0.0 } else { ratio.powi(GROWTH) }
 }
 
 #[cfg(test)]
