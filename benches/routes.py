@@ -22,5 +22,5 @@ def main() -> None:
                 run("ecpp-verify", "-q", "--threads=1", file).seconds,
                 gp_seconds(f'c = read("{vector}")', "primecertisvalid(c)"),
                 run("node", ROOT / "tests/web/verdicts.mjs", file).seconds,
-                run("python3", ROOT / "python/ecpp_verify.py", file).seconds,
+                run("python3", ROOT / "prover/checkers/ecpp_verify.py", file).seconds,
             )

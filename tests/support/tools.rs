@@ -1,13 +1,27 @@
 //! Programs and files that a test can do without.
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-/// Says what a test leaves out, past the capture of the test harness. With `ECPP_TEST_ALL` set,
-/// nothing may be left out.
+/// Says what a test leaves out, past the capture of the test harness.
+fn say_left_out(what: &str, reason: &str) {
+    let _ = writeln!(std::io::stderr(), "LEFT OUT: {what}, since {reason}");
+}
+
+/// For lack of a program. With `ECPP_TEST_ALL` set, that fails the test.
 pub fn leave_out(what: &str, reason: &str) {
     assert!(std::env::var_os("ECPP_TEST_ALL").is_none(), "{what} cannot run: {reason}");
-    let _ = writeln!(std::io::stderr(), "LEFT OUT: {what}, since {reason}");
+    say_left_out(what, reason);
+}
+
+/// The folder of other provers' certificates, which is no part of this project.
+pub fn other_provers_files(what: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("ECPP_CERTIFICATES").map(PathBuf::from);
+    if folder.is_none() {
+        say_left_out(what, "ECPP_CERTIFICATES names no folder");
+    }
+    folder
 }
 
 pub fn is_installed(program: &str, what: &str) -> bool {

@@ -2,12 +2,11 @@
 
 use crate::numbers::{Seeded, next_prime, number};
 use crate::sandbox::Sandbox;
-use crate::tools::{leave_out, quick_or_full};
+use crate::tools::{other_provers_files, quick_or_full};
 use ecpp_cert_format::{Certificate, Curve, Integer, Natural, Step, parse};
 use ecpp_verifier::links;
 use malachite::base::num::arithmetic::traits::{Parity, Square};
 use malachite::base::num::factorization::traits::Primes;
-use std::path::PathBuf;
 
 const STATISTICS: &str = "1 2 3 4 0.1 0.2 0.3\n\n";
 
@@ -160,12 +159,8 @@ fn a_large_class_polynomial_for_a_short_number_is_saved_on_the_way() {
 
 #[test]
 fn the_runs_that_cm_has_written_are_finished() {
-    let certificates = std::env::var_os("ECPP_CERTIFICATES").map(PathBuf::from);
-    let Some(folder) =
-        certificates.map(|path| path.with_file_name("cm")).filter(|path| path.is_dir())
-    else {
-        return leave_out("the runs of CM", "there is no folder cm beside ECPP_CERTIFICATES");
-    };
+    let Some(certificates) = other_provers_files("the runs of CM") else { return };
+    let folder = certificates.with_file_name("cm");
     let runs = [
         ("in-phase-1", "7^350+1332", 0),
         ("in-phase-2", "7^350+1332", 6),

@@ -4,7 +4,7 @@ use crate::fixtures::read_fixture;
 use crate::input_files::spellings;
 use crate::numbers::{number, seeded_prime};
 use crate::sandbox::Sandbox;
-use crate::tools::{gp, is_installed, leave_out};
+use crate::tools::{gp, is_installed, other_provers_files};
 use ecpp_cert_format::{Certificate, Curve, Format, Integer, Natural, Step, parse};
 use ecpp_verifier::{links, verify};
 
@@ -160,9 +160,7 @@ fn pari_accepts_ours_and_we_accept_paris() {
 /// A conversion that gives the same steps back needs no second check.
 #[test]
 fn every_certificate_in_the_named_folder_verifies_and_converts() {
-    let Some(folder) = std::env::var_os("ECPP_CERTIFICATES") else {
-        return leave_out("other provers' certificates", "ECPP_CERTIFICATES names no folder");
-    };
+    let Some(folder) = other_provers_files("other provers' certificates") else { return };
     let paths: Vec<_> =
         std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(!paths.is_empty());

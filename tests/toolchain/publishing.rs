@@ -47,7 +47,7 @@ fn a_published_folder_links_all_its_files_and_its_commands_work() {
     assert_eq!(linked.remove(3), "https://example.org/ecpp");
     assert_eq!(linked, files);
     assert_eq!(sandbox.read("www/site/p.ecpp"), sandbox.read("p.ecpp"));
-    let script = std::fs::read_to_string(in_repository("web/ecpp_verify.js")).unwrap();
+    let script = std::fs::read_to_string(in_repository("prover/checkers/ecpp_verify.js")).unwrap();
     assert!(page.contains(&script) && sandbox.text("www/site/check.html").contains(&script));
 
     let [ours, paris, pythons, primos, _] = &commands(&page)[..] else { panic!("five routes") };

@@ -9,7 +9,7 @@ use ecpp_cert_format::{Certificate, Format};
 use std::collections::HashSet;
 use std::path::Path;
 
-const PYTHON_TEXT: &str = include_str!(concat!(env!("CHECKERS"), "/python/ecpp_verify.py"));
+const PYTHON_TEXT: &str = include_str!("../../checkers/ecpp_verify.py");
 const TARGETS: [Target; 3] = [Target::Native, Target::Primo, Target::Pari];
 const LONGEST_STEM: usize = 64;
 

@@ -3,9 +3,9 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
-const STYLE: &str = include_str!(concat!(env!("CHECKERS"), "/web/page.css"));
-const SCRIPT: &str = include_str!(concat!(env!("CHECKERS"), "/web/ecpp_verify.js"));
-const CHECK_PAGE: &str = include_str!(concat!(env!("CHECKERS"), "/web/check.html"));
+const STYLE: &str = include_str!("../../../checkers/page.css");
+const SCRIPT: &str = include_str!("../../../checkers/ecpp_verify.js");
+const CHECK_PAGE: &str = include_str!("../../../checkers/check.html");
 
 pub fn escaped(text: &str) -> String {
     let replacements =
@@ -32,7 +32,7 @@ pub fn link(file_name: &str) -> String {
     format!("<a href=\"{}\">{}</a>", address(file_name.as_bytes()), escaped(file_name))
 }
 
-/// The part of `web/check.html` from one tag to the end of another.
+/// The part of `prover/checkers/check.html` from one tag to the end of another.
 fn part_of_check_page(start: &str, end: &str) -> &'static str {
     let position = |tag| CHECK_PAGE.find(tag).expect("the page has it");
     &CHECK_PAGE[position(start)..position(end) + end.len()]

@@ -172,7 +172,7 @@ impl Page<'_> {
             "<h3>In this browser <small>{}</small></h3>\n<p>{certificate}</p>\n{}\n\
              <p>This check guards against mistakes, not against the publisher, whose page can show any verdict. \
              For more, read the script at the end of this page's source, or take a checker from somewhere else: \
-             one of the programs below, or <code>web/check.html</code> from the source of the ecpp toolchain.{copy}</p>\n",
+             one of the programs below, or <code>prover/checkers/check.html</code> from the source of the ecpp toolchain.{copy}</p>\n",
             self.time(&routes::BROWSER),
             checker(),
         )

@@ -1,4 +1,4 @@
-//! `ecpp._native`: the public Rust API, for the Python code in `bindings/ecpp`. That code checks the
+//! `ecpp._native`: the public Rust API, for the Python code in `python/ecpp`. That code checks the
 //! arguments and has the documentation. `_native.pyi` declares what is here.
 #![forbid(unsafe_code)]
 

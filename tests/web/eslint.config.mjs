@@ -2,10 +2,12 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["target/", "fuzz/", "prover/"] },
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": ["error", { destructuring: "all" }] } },
-  { files: ["web/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
+  {
+    files: ["prover/checkers/*.js"],
+    languageOptions: { sourceType: "script", globals: globals.browser },
+  },
   // The tests hand functions to the browser.
   { files: ["tests/web/*"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

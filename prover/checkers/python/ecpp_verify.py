@@ -1,1 +1,0 @@
-../../../python/ecpp_verify.py

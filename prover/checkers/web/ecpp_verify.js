@@ -1,1 +1,0 @@
-../../../web/ecpp_verify.js
