@@ -13,18 +13,18 @@ use ecpp_prover::internal::forecast::kernels::fermat_test;
 use ecpp_prover::internal::probable_prime::{FermatTest, OddNumber};
 use ecpp_prover::internal::richness::richness;
 use ecpp_prover::internal::smooth::SmoothPart;
-use ecpp_prover::internal::stage::Stage;
 use ecpp_prover::internal::statistics::{Activity, Times};
-use ecpp_prover::internal::task::{Batch, Task, new_id};
+use ecpp_prover::internal::task::{Task, new_id};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::tuning::{MERTENS, Tuning};
 use ecpp_prover::internal::workers::{Event, Rank, Report, Workers};
-use ecpp_prover::internal::{Chain, Checkpoint, Phases, Plan, Size, Unobserved, complete, log2};
-use ecpp_prover::{Error, Method, Natural, Options};
+use ecpp_prover::internal::{
+    Chain, Checkpoint, Failure, Phases, Plan, Size, Stop, Unobserved, complete, log2,
+};
+use ecpp_prover::{Natural, Options};
 use malachite::base::num::arithmetic::traits::DivRound;
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::rounding_modes::RoundingMode::Nearest;
-use std::any::Any;
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::time::Duration;
@@ -75,10 +75,6 @@ struct Tally<'a> {
     step: Step,
 }
 
-fn as_batch<S: Stage>(task: &Task) -> Option<&Batch<S>> {
-    (&*task.work as &dyn Any).downcast_ref()
-}
-
 impl Tally<'_> {
     fn test(&mut self, next: &Natural) {
         let cofactor = self.n.div_round(next, Nearest).0;
@@ -96,7 +92,7 @@ impl Tally<'_> {
         self.searching -= found;
     }
 
-    fn build_products(&mut self, tasks: &[Task]) -> Result<(), Error> {
+    fn build_products(&mut self, tasks: &[Task]) -> Result<(), Failure> {
         let again =
             |task: &Task| Task { id: new_id(), work: task.work.clone(), saving: None, ..*task };
         for _ in 0..std::mem::take(&mut self.warm_up) {
@@ -128,21 +124,21 @@ impl Workers for Tally<'_> {
         self.threads.caches()
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
-        for batch in tasks.iter().filter_map(as_batch::<SmoothPart>) {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
+        for batch in tasks.iter().filter_map(|task| task.work.batch::<SmoothPart>()) {
             let with_word =
                 |order: &CurveOrder| (u64::wrapping_from(&order.value(self.n)), order.clone());
             self.orders.extend(batch.items.iter().map(with_word));
         }
-        if as_batch::<SmoothPart>(&tasks[0]).is_some() && self.warm_up > 0 {
+        if tasks[0].work.batch::<SmoothPart>().is_some() && self.warm_up > 0 {
             self.build_products(&tasks)?;
         }
-        if as_batch::<FermatTest>(&tasks[0]).is_none() {
+        if tasks[0].work.batch::<FermatTest>().is_none() {
             self.test_seconds = test_seconds(self.n);
             return self.threads.submit(tasks);
         }
         for task in &tasks {
-            let numbers = &as_batch::<FermatTest>(task).expect("all are of one stage").items;
+            let numbers = &task.work.batch::<FermatTest>().expect("all are of one stage").items;
             for OddNumber(next) in numbers {
                 self.test(next);
             }
@@ -151,7 +147,7 @@ impl Workers for Tally<'_> {
             self.failed_tests.push_back(Report { id: task.id, rank: Rank(0), event });
         }
         let is_done = self.searching < 1.0 - CERTAINTY;
-        if is_done { Err(Error::Cancelled) } else { Ok(()) }
+        if is_done { Err(Failure::Stopped(Stop::Interrupted)) } else { Ok(()) }
     }
 
     fn cancel(&mut self, ids: Range<u64>) {
@@ -172,7 +168,7 @@ fn search(
     warm_up: usize,
     options: &Options,
     threads: &mut Threads,
-) -> Result<Step, Error> {
+) -> Result<Step, Failure> {
     let (orders, failed_tests, step) = Default::default();
     let (tuning, test_seconds) = (Tuning::new(n, options), test_seconds(n));
     let tally = &mut Tally {
@@ -186,10 +182,10 @@ fn search(
         searching: 1.0,
         step,
     };
-    let chain = &mut Chain::new(n.clone(), Method::Fast, Checkpoint::default(), vec![]);
+    let chain = &mut Chain::new(n.clone(), &Options::default(), Checkpoint::default(), vec![]);
     let plan = &Plan { options, phases: Phases::First, verifies: false };
     match complete(chain, plan, tally, &mut Unobserved) {
-        Ok(_) | Err(Error::Cancelled) => Ok(tally.step),
+        Ok(_) | Err(Failure::Stopped(Stop::Interrupted)) => Ok(tally.step),
         Err(error) => Err(error),
     }
 }

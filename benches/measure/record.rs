@@ -2,15 +2,17 @@ use crate::Outcome;
 use crate::numbers::number;
 use crate::trace::{self, Line, Machine};
 use crate::waste::Waste;
+use ecpp_prover::Options;
+use ecpp_prover::internal::clock::thread_time;
 use ecpp_prover::internal::context::{Caches, InPlace};
 use ecpp_prover::internal::dispatch::MOST_BITS_ON_RANK_0;
 use ecpp_prover::internal::stage::Priority;
 use ecpp_prover::internal::task::{Kind, Task};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::workers::{Event, Report, Workers};
-use ecpp_prover::internal::{Budget, Chain, Checkpoint, Observer, Phases, Plan, Status, complete};
-use ecpp_prover::{Error, Method, Options};
-use rustix::time::{ClockId, clock_gettime};
+use ecpp_prover::internal::{
+    Budget, Chain, Checkpoint, Failure, Observer, Phases, Plan, Status, Stop, complete,
+};
 use std::collections::{HashMap, VecDeque};
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -35,10 +37,8 @@ pub struct Arguments {
     seconds: Option<u64>,
 }
 
-/// The processor time of this thread, which does not grow while another has its core.
 fn thread_seconds() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+    thread_time().as_secs_f64()
 }
 
 fn print(line: &Line) {
@@ -174,7 +174,7 @@ impl Workers for Recorder {
         &self.budget
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         self.log(|recorder| recorder.add(tasks));
         Ok(())
     }
@@ -204,18 +204,19 @@ struct Watcher {
 }
 
 impl Observer for Watcher {
-    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
         let Status::Proving(chain, _) = status else { return Ok(()) };
-        if std::mem::replace(&mut self.steps, chain.drafts.len()) < self.steps {
+        if std::mem::replace(&mut self.steps, chain.claims.len()) < self.steps {
             print(&Line::Step(chain.bits_left()));
         }
         let is_over = self.end.is_some_and(|end| Instant::now() > end);
-        if is_over { Err(Error::DeadlinePassed) } else { Ok(()) }
+        if is_over { Err(Failure::Stopped(Stop::TimeLimit)) } else { Ok(()) }
     }
 }
 
 pub fn run(Arguments { number: expression, machine, threads, seconds }: Arguments) -> Outcome {
-    let chain = &mut Chain::new(number(&expression), Method::Fast, Checkpoint::default(), vec![]);
+    let chain =
+        &mut Chain::new(number(&expression), &Options::default(), Checkpoint::default(), vec![]);
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
     let (runners, (sender, reports)) = (Arc::<Runners>::default(), channel());
     for _ in 0..threads.get() {
@@ -244,7 +245,7 @@ pub fn run(Arguments { number: expression, machine, threads, seconds }: Argument
     print(&Line::Machine(machine));
     match complete(chain, plan, recorder, &mut Watcher { end, steps: 0 }) {
         Ok(_) => recorder.log(|_| Line::Proved),
-        Err(Error::DeadlinePassed) => {}
+        Err(Failure::Stopped(Stop::TimeLimit)) => {}
         Err(error) => return Err(error.into()),
     }
     Ok(())

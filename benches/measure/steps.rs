@@ -1,12 +1,12 @@
 use crate::Outcome;
 use crate::numbers::number;
+use ecpp_prover::Options;
 use ecpp_prover::internal::context::{Context, InPlace};
-use ecpp_prover::internal::statistics::{Activity, Times};
+use ecpp_prover::internal::statistics::Activity;
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::{
-    Chain, Checkpoint, Observer, Phases, Plan, Status, complete, find_curves,
+    Chain, Checkpoint, Failure, Observer, Phases, Plan, Status, Stop, complete, find_curves,
 };
-use ecpp_prover::{Error, Method, Options};
 use ecpp_verifier::{Condition, check_step};
 use serde_json::json;
 use std::num::NonZeroUsize;
@@ -26,46 +26,43 @@ pub struct Arguments {
 
 struct Until {
     steps: usize,
-    times: Times,
 }
 
 impl Observer for Until {
-    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
         match status {
-            Status::Proving(chain, _) if chain.drafts.len() >= self.steps => Err(Error::Cancelled),
+            Status::Proving(chain, _) if chain.claims.len() >= self.steps => {
+                Err(Failure::Stopped(Stop::Interrupted))
+            }
             _ => Ok(()),
         }
-    }
-
-    fn end(&mut self, times: &Times) {
-        self.times += times;
     }
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
     let n = number(&arguments.number);
     let (checkpoint, records) = Checkpoint::open(&arguments.checkpoint, &n, Duration::MAX)?;
-    let chain = &mut Chain::new(n, Method::Fast, checkpoint, records);
-    let (bits, steps) = (chain.bits_left(), chain.drafts.len() + arguments.steps);
-    let mut until = Until { steps, times: Times::default() };
+    let chain = &mut Chain::new(n, &Options::default(), checkpoint, records);
+    let (bits, steps) = (chain.bits_left(), chain.claims.len() + arguments.steps);
+    let mut until = Until { steps };
     let plan = &Plan { options: &Options::default(), phases: Phases::First, verifies: false };
     match complete(chain, plan, &mut Threads::new(arguments.threads), &mut until) {
-        Ok(_) | Err(Error::Cancelled | Error::PhaseOneDone) => drop(chain.save()?),
+        Ok(_) | Err(Failure::Stopped(Stop::Interrupted)) => drop(chain.save()?),
         Err(error) => return Err(error.into()),
     }
 
     let caches = Default::default();
     let context = Context::new(&InPlace, &caches, Activity::Roots, None);
-    for draft in chain.drafts.get(..arguments.curves).ok_or("more curves than steps")? {
-        let link = draft.link.as_ref().ok_or("a step has no link")?;
+    for claim in chain.claims.get(..arguments.curves).ok_or("more curves than steps")? {
+        let link = claim.link().ok_or("a step has no link")?;
         let curve = find_curves(std::slice::from_ref(link), &context).remove(0);
         let step = curve.ok_or("phase 2 failed")?.step(link);
         context
             .during(Activity::Checks, || check_step(&link.number, &step))
             .map_err(Condition::name)?;
     }
-    until.times += &context.take_times();
-    let of = |activity| until.times[activity].as_secs_f64();
+    chain.times += &context.take_times();
+    let of = |activity| chain.times[activity].as_secs_f64();
     let seconds = json!({
         "discriminants": of(Activity::Discriminants),
         "SQRT": of(Activity::SquareRoots),

@@ -2,9 +2,7 @@
 
 use ecpp_prover::internal::grid::{GridStage, Prepare};
 use ecpp_prover::internal::smooth::SmoothPart;
-use ecpp_prover::internal::stage::Stage;
-use ecpp_prover::internal::task::{Batch, Task};
-use std::any::Any;
+use ecpp_prover::internal::task::Task;
 use std::collections::HashSet;
 
 #[derive(Default)]
@@ -13,23 +11,20 @@ pub struct Waste {
     has_products: bool,
 }
 
-fn as_batch<S: Stage>(task: &Task) -> Option<&Batch<S>> {
-    (&*task.work as &dyn Any).downcast_ref()
-}
-
 impl Waste {
     /// The share of a stage that one worker would need too.
     pub fn needed(&mut self, tasks: &[Task]) -> f64 {
-        if let Some(first) = as_batch::<SmoothPart>(&tasks[0]) {
+        if let Some(first) = tasks[0].work.batch::<SmoothPart>() {
             self.has_products = true;
             let (grid, slices) =
                 (first.stage.grid(u64::MAX), tasks[0].home.map_or(1, |home| home.count));
-            let batches = tasks.iter().step_by(slices).filter_map(as_batch::<SmoothPart>);
+            let batches =
+                tasks.iter().step_by(slices).filter_map(|task| task.work.batch::<SmoothPart>());
             let orders = batches.map(|batch| batch.items.len()).sum();
             let alone = grid.work(orders, orders.div_ceil(grid.most_items_at_once), 1);
             return alone as f64 / grid.work(orders, tasks.len() / slices, slices) as f64;
         }
-        let batches = tasks.iter().filter_map(as_batch::<Prepare<SmoothPart>>);
+        let batches = tasks.iter().filter_map(|task| task.work.batch::<Prepare<SmoothPart>>());
         match batches.map(|batch| &batch.items).collect::<HashSet<_>>().len() {
             0 => 1.0,
             _ if self.has_products => 0.0,

@@ -39,8 +39,7 @@ pub enum Error {
     Expression(String),
     /// A limit is exceeded.
     Limit(Limit),
-    /// What the file is instead, and what to do. No public function returns this.
-    #[doc(hidden)]
+    /// A known kind of file that is no certificate: what it is, and what to do.
     OtherFile(&'static str),
 }
 

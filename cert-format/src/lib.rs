@@ -48,6 +48,6 @@ pub mod internal {
     pub use crate::other_files::{CmFile, cm_file, other_program, packing};
     #[cfg(feature = "foreign")]
     pub use crate::source::parse_readable_part;
-    pub use crate::source::{files_in, parse_or_name, read_file};
+    pub use crate::source::{files_in, read_file};
     pub use crate::text::{counted, decode_text, excerpt, lines, printable};
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
 
 /// The format in which a certificate was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +41,6 @@ impl Format {
 
 /// Reads a certificate in any format. All but the native one, and gzip, need the feature `foreign`.
 pub fn parse(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
-    parse_unpacked(&unpacked(bytes)?)
-}
-
-/// [`parse`], with an error that names the file if it is of another known kind.
-pub fn parse_or_name(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
     let bytes = &unpacked(bytes)?;
     parse_unpacked(bytes).map_err(|error| match error {
         Error::UnknownFormat => other_files::name(bytes).map_or(error, Error::OtherFile),
@@ -56,10 +52,10 @@ pub fn parse_or_name(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
     })
 }
 
-/// [`parse_or_name`], or else the steps of a text certificate that come before this error.
+/// [`parse`], or else the steps of a text certificate that come before this error.
 #[cfg(feature = "foreign")]
 pub fn parse_readable_part(bytes: &[u8]) -> Result<(Certificate, Option<Error>), Error> {
-    match parse_or_name(bytes) {
+    match parse(bytes) {
         Ok((certificate, _)) => Ok((certificate, None)),
         Err(error @ (Error::Syntax { .. } | Error::BrokenChain { .. })) => {
             match crate::foreign::before_error(&unpacked(bytes)?) {
@@ -105,15 +101,13 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
 
 /// The files in a folder and below it, by name, but for the hidden ones. There is at least one.
 pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        for entry in folder.read_dir()? {
-            let entry = entry?;
-            if !entry.file_name().as_encoded_bytes().starts_with(b".") {
-                // A link to a folder is not followed, and later fails as a file.
-                if entry.file_type()?.is_dir() { &mut folders } else { &mut files }
-                    .push(entry.path());
-            }
+    let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+    let mut files = Vec::new();
+    for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(|e| !is_hidden(e)) {
+        let entry = entry.map_err(io::Error::from)?;
+        // A link to a folder is not followed, and later fails as a file.
+        if !entry.file_type().is_dir() {
+            files.push(entry.into_path());
         }
     }
     files.sort();

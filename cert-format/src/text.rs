@@ -2,35 +2,10 @@
 
 use std::borrow::Cow;
 
-/// Decodes UTF-8, UTF-16 or a legacy code page. The last is not guessed at: only ASCII carries
-/// meaning in our formats, so other bytes become `?`, which no number accepts.
+/// Decodes UTF-8, or UTF-16 after a byte-order mark. Only ASCII carries meaning in our formats,
+/// so a byte of another code page becomes U+FFFD, which no number accepts.
 pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
-    match bytes {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_eight_bit(rest),
-        [0xFF, 0xFE, rest @ ..] | rest @ [1..=0x7F, 0, ..] => {
-            decode_utf16(rest, u16::from_le_bytes)
-        }
-        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=0x7F, ..] => {
-            decode_utf16(rest, u16::from_be_bytes)
-        }
-        _ => decode_eight_bit(bytes),
-    }
-}
-
-fn decode_eight_bit(bytes: &[u8]) -> Cow<'_, str> {
-    const NO_BREAK_SPACE: u8 = 0xA0;
-    let ascii = |&byte: &u8| match byte {
-        0..=0x7F => char::from(byte),
-        NO_BREAK_SPACE => ' ',
-        _ => '?',
-    };
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(ascii).collect(), Cow::Borrowed)
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
-    let (pairs, odd_byte) = bytes.as_chunks();
-    let characters = char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.unwrap_or('?'));
-    characters.chain(odd_byte.iter().map(|_| '?')).collect()
+    encoding_rs::UTF_8.decode(bytes).0
 }
 
 /// The lines with their numbers, trimmed. They may end in LF, CRLF or CR.

@@ -22,25 +22,27 @@ mod arith;
 mod cli;
 mod curve;
 mod downrun;
-mod error;
 mod field;
 mod files;
 mod forecast;
 mod input;
 mod memory;
 mod options;
+mod problems;
 mod proof;
 mod publish;
+mod run;
 mod schedule;
+mod size;
 mod store;
 #[cfg(test)]
 mod test_support;
 
-pub use api::{Estimate, ExportFormat, Phase, Progress, Prover, Seconds, export, prove};
+pub use api::{ExportFormat, Prover, export, export_cancellable, parse_size, prove};
 pub use ecpp_cert_format::{Certificate, Natural};
-pub use error::{Error, Witness};
 pub use options::{Method, Options};
-pub use publish::ExportError;
+pub use problems::{Error, ExportError, Witness};
+pub use run::{Estimate, Phase, Progress, Seconds};
 
 /// What the binaries, benchmarks and fuzz targets use. Not public API: any release may change it.
 #[doc(hidden)]
@@ -49,19 +51,24 @@ pub mod internal {
         backend, euclid, lanes, log2, long, polynomial_power, power, roots::root, square_root,
         transform,
     };
-    pub use crate::cli::{cert_main, note_closed_output, prove_main};
-    pub use crate::curve::find_curves;
+    pub use crate::cli::{cert_main, prove_main};
+    pub use crate::curve::{CurvePoint, Model, find_curves};
     pub use crate::downrun::{
         Link, cornacchia, probable_prime, richness, roots, smooth, squares, tuning,
     };
     pub use crate::field::{class_number, cost, discriminant, invariant::Invariant, tower::Tower};
+    pub use crate::files::note_closed_output;
+    pub use crate::problems::{Failure, Stop, Warning};
+    pub use crate::size::Size;
     pub mod forecast {
         pub use crate::forecast::*;
     }
-    pub use crate::memory::{Budget, Size};
+    pub use crate::memory::Budget;
     pub use crate::proof::chain::Chain;
-    pub use crate::proof::checkpoint::{Checkpoint, records};
-    pub use crate::proof::{Observer, Phases, Plan, STAGES, Status, Unobserved, complete, memory};
+    pub use crate::proof::checkpoint::{Checkpoint, job::SavedJob, records};
+    pub use crate::proof::{
+        End, Observer, Phases, Plan, STAGES, Status, Unobserved, complete, memory,
+    };
     pub use crate::publish::unfinished;
     pub mod input {
         pub use crate::input::{Layout, parse};
@@ -69,7 +76,7 @@ pub mod internal {
     #[cfg(feature = "mpi")]
     pub use crate::schedule::cluster;
     pub use crate::schedule::{
-        context, dispatch, grid, layout, share, stage, statistics, task, threads, workers,
+        clock, context, dispatch, grid, layout, share, stage, statistics, task, threads, workers,
     };
     pub use crate::store::{Key, State, States, Unmonitored};
 }

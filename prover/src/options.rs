@@ -24,10 +24,8 @@ pub struct Options {
     /// One for each core by default. The certificate does not depend on it.
     pub threads: Option<NonZeroUsize>,
     /// The bytes that the whole process may use for this proof. By default, three quarters of what
-    /// the machine, its cgroup and `ulimit` allow. The certificate does not depend on it.
-    ///
-    /// Proofs that run at once should share the memory out. Where it is below 1.5 GB for each
-    /// thread, glibc's allocator is told to use fewer arenas, for the rest of the process.
+    /// other programs leave, within the limits of the cgroup, Slurm and `ulimit`. The certificate
+    /// does not depend on it. Proofs that run at once should share the memory out.
     pub memory: Option<u64>,
     /// B, the bound on the primes of a cofactor. At most 2^40 is used.
     pub smooth_bound: Option<u64>,

@@ -1,13 +1,14 @@
 //! Seeded numbers and descents for the unit tests.
 
 use crate::downrun::Link;
+use crate::problems::Stop;
 use crate::proof::chain::Chain;
-use crate::proof::{Phases, Plan, Unobserved, complete};
+use crate::proof::{End, Phases, Plan, Unobserved, complete};
 use crate::schedule::context::{Context, InPlace, Runner};
 use crate::schedule::statistics::Activity;
 use crate::schedule::threads::Threads;
 use crate::store::{State, States, TaskStates};
-use crate::{Error, Options, internal};
+use crate::{Options, internal};
 use malachite::Natural;
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroUsize;
@@ -84,8 +85,8 @@ pub fn descent_with(n: &Natural, options: &Options) -> Vec<Link> {
     let mut chain = Chain::unsaved(n.clone());
     let plan = &Plan { options, phases: Phases::First, verifies: false };
     let result = complete(&mut chain, plan, &mut Threads::new(NonZeroUsize::MIN), &mut Unobserved);
-    assert!(matches!(result, Err(Error::PhaseOneDone)), "{result:?}");
-    chain.drafts.into_iter().filter_map(|draft| draft.link).collect()
+    assert!(matches!(result, Ok(End::Stopped(Stop::PhaseOneDone))), "{result:?}");
+    chain.claims.iter().filter_map(|claim| claim.link().cloned()).collect()
 }
 
 pub fn descent(n: &Natural) -> Vec<Link> {

@@ -3,7 +3,6 @@
 import math
 import operator
 import os
-import re
 import sys
 from datetime import timedelta
 from typing import SupportsFloat, SupportsIndex
@@ -39,10 +38,9 @@ def thread_count(threads: SupportsIndex | None) -> int | None:
 
 def byte_count(memory: Size | None) -> int | None:
     if isinstance(memory, str):
-        size = re.fullmatch(r"(\d{1,20}(?:\.\d+)?) *([KMGT])(?:I?B)?", memory.strip().upper())
-        if not size:
+        memory = _native.parse_size(memory)
+        if memory is None:
             raise ValueError("memory must be a number of bytes, or a size such as '500M' or '1.5G'")
-        memory = int(float(size[1]) * 1024 ** (1 + "KMGT".index(size[2])))
     return None if memory is None else positive("memory", memory)
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from html import escape
 from itertools import chain, repeat
-from typing import Literal
 
 from . import _files, _native
 from ._arguments import FilePath
+from ._files import Format
 
 
 def abbreviation(number: int) -> str:
@@ -61,15 +61,17 @@ class Certificate:
         """Reads any format that `ecpp-verify` reads. Malformed data raises ValueError."""
         return cls(_native.parse(data if isinstance(data, bytes) else bytes(memoryview(data))))
 
-    def to_bytes(self, format: Literal["native", "primo", "pari", "coq"] = "native") -> bytes:
+    def to_bytes(self, format: Format = "native") -> bytes:
         """The content of a file. A format that cannot hold this certificate raises ValueError."""
         return self._inner.to_bytes(format)
 
-    def save(
-        self, path: FilePath, format: Literal["native", "primo", "pari", "coq"] = "native"
-    ) -> None:
-        """Writes the file whole or not at all. It replaces a file of that name."""
-        _files.write(path, self.to_bytes(format))
+    def save(self, path: FilePath, format: Format | None = None, *, force: bool = False) -> None:
+        """Writes the file whole or not at all.
+
+        format: by default "primo" for .out, "pari" for .gp, "coq" for .v, and else "native".
+        force: replaces a file of that name. Without it, one with other bytes raises FileExistsError.
+        """
+        _files.write(path, self.to_bytes(_files.format_for(path, format)), force)
 
     @property
     def number(self) -> int:

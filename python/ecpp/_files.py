@@ -1,12 +1,28 @@
 """Files are read within the format's limit, and written whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
 from pathlib import Path
+from typing import Literal
 
 from . import _native
 from ._arguments import FilePath
+
+Format = Literal["native", "primo", "pari", "coq"]
+FORMATS: dict[str, Format] = {".out": "primo", ".gp": "pari", ".v": "coq"}
+
+
+def format_for(path: FilePath, wanted: Format | None) -> Format:
+    name = Path(path)
+    extension = name.suffix.lower()
+    if wanted is None and extension == ".json":
+        raise ValueError("no verifier reads JSON; name another file, or give the format")
+    format = FORMATS.get(extension, "native") if wanted is None else wanted
+    if format == FORMATS.get(extension) == "coq" and not name.stem.replace("'", "0").isidentifier():
+        raise ValueError(f"Coq refuses the name {name.name!r}; use letters, digits and _")
+    return format
 
 
 def read(path: FilePath) -> bytes:
@@ -18,13 +34,17 @@ def read(path: FilePath) -> bytes:
     return bytes(data)
 
 
-def write(path: FilePath, data: bytes) -> None:
+def write(path: FilePath, data: bytes, force: bool) -> None:
     if Path(path).exists() and not Path(path).is_file():
         # A device or a pipe must not be replaced.
         Path(path).write_bytes(data)
         return
     # A link is followed, so that it stays a link.
     target = Path(os.path.realpath(path))
+    if target.exists() and not force:
+        if read(target) == data:
+            return
+        raise FileExistsError(errno.EEXIST, "File exists; force=True replaces it", os.fspath(path))
     temporary = target.with_name(f".ecpp-{secrets.token_hex(6)}.tmp")
     try:
         with temporary.open("xb") as file:

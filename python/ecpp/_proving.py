@@ -26,7 +26,7 @@ def prove(
 
     number: an integer, or an expression such as "(10^317-1)/9".
     threads: one for each core by default.
-    memory: in bytes, or such as "4G". By default, three quarters of the machine's.
+    memory: in bytes, or such as "4G". By default, three quarters of what is free.
     checkpoint: a file that keeps the work. The same call resumes from it.
     time_limit: seconds or a timedelta, after which TimeoutError is raised.
     safe: proves (N - 1)/2 prime too, or raises `NotSafe`.

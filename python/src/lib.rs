@@ -17,7 +17,7 @@ mod _native {
     #[pymodule_export]
     use crate::integers::decimal;
     #[pymodule_export]
-    use crate::proving::Job;
+    use crate::proving::{Job, parse_size};
 
     #[pymodule_export]
     const LARGEST_FILE: u64 = ecpp_cert_format::Limit::FileSize.maximum();

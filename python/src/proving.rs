@@ -25,6 +25,11 @@ enum Event {
     Warning(String),
 }
 
+#[pyfunction]
+pub fn parse_size(text: &str) -> Option<u64> {
+    ecpp_prover::parse_size(text)
+}
+
 #[pymethods]
 impl Job {
     #[new]

@@ -60,6 +60,20 @@ def test_each_format_comes_back(certificate, format):
     assert (loaded == certificate) is (format == "native") and os.listdir() == ["p"]
 
 
+def test_the_extension_chooses_the_format_and_only_force_replaces_a_file(certificate):
+    for name, format in [("p.OUT", "primo"), ("p.gp", "pari"), ("p.v", "coq"), ("p", "native")]:
+        certificate.save(name)
+        certificate.save(name)
+        assert Path(name).read_bytes() == certificate.to_bytes(format)
+    with pytest.raises(FileExistsError, match="force=True"):
+        certificate.save("p.gp", format="native")
+    certificate.save("p.gp", format="native", force=True)
+    assert Path("p.gp").read_bytes() == certificate.to_bytes()
+    for name in ["curve-p.v", "p.json"]:
+        with pytest.raises(ValueError):
+            certificate.save(name)
+
+
 def test_a_failed_save_harms_no_file(certificate, fixtures):
     Path("p").write_text("old")
     with pytest.raises(ValueError, match="format must be"):

@@ -1,8 +1,9 @@
 //! What must hold for any bytes given to a reader. The fuzz targets and the seeded tests share it.
 
-use ecpp_cert_format::internal::{Dialect, parse_or_name, printable, read};
+use ecpp_cert_format::internal::{Dialect, printable, read};
 use ecpp_cert_format::{Certificate, Error, Limit, evaluate};
 use ecpp_prover::internal::input::{self, Layout};
+use ecpp_prover::internal::unfinished::Unfinished;
 use ecpp_prover::internal::{Chain, records};
 use sha2::{Digest, Sha256};
 
@@ -86,27 +87,25 @@ pub fn expression(data: &[u8]) {
 /// The bytes as they are, and again as a payload with a right checksum. Nothing in front of a
 /// good record may hide it.
 pub fn checkpoint(data: &[u8]) {
-    if let Ok(snapshot) = records::read_any(std::io::Cursor::new(data)).unwrap() {
-        let unfinished = ecpp_prover::internal::unfinished::Unfinished::new(snapshot);
+    if let Some(Ok(unfinished)) = Unfinished::in_bytes(data, "-".as_ref()) {
         assert!(unfinished.text().contains("checkpoint") && unfinished.json().is_object());
     }
     let owner = records::owner(&1009u32.into());
+    let encoded = |record: &_| records::framed(&owner, &records::payload(record));
     let record = records::Record::Composite(7u8.into());
-    for bytes in [data.to_vec(), records::seal(&owner, data)] {
-        if let Ok(contents) =
-            records::decode(&owner, &[bytes, records::encode(&owner, &record)].concat())
-        {
+    for bytes in [data.to_vec(), records::framed(&owner, data)] {
+        if let Ok(contents) = records::decode(&owner, &[bytes, encoded(&record)].concat()) {
             assert_eq!(contents.records.last(), Some(&record));
             let checkpoint = Default::default();
             let chain = Chain::new(
                 1009u32.into(),
-                Default::default(),
+                &Default::default(),
                 checkpoint,
                 contents.records.clone(),
             );
-            assert!(chain.drafts.is_empty());
+            assert!(chain.claims.is_empty());
             for record in contents.records {
-                let again = records::decode(&owner, &records::encode(&owner, &record));
+                let again = records::decode(&owner, &encoded(&record));
                 assert_eq!(again.unwrap().records, [record]);
             }
         }
@@ -122,7 +121,7 @@ fn is_quick(text: &str) -> bool {
 }
 
 fn any_format(bytes: &[u8]) {
-    match parse_or_name(bytes) {
+    match ecpp_cert_format::parse(bytes) {
         Ok((certificate, _)) => {
             let native = certificate.to_bytes().expect("what was read is within the limits");
             assert_eq!(Certificate::from_bytes(&native).unwrap(), certificate);

@@ -1,6 +1,6 @@
 //! Workers that run each task when the executor waits, so that a test can watch or replace it.
 
-use super::Error;
+use super::internal::Failure;
 use super::internal::States;
 use super::internal::context::{Caches, Runner};
 use super::internal::stage::Priority;
@@ -70,7 +70,7 @@ impl<F: FnMut(&dyn Work) -> Option<Outputs>> Workers for Serial<F> {
         &self.caches
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         self.tasks.extend(tasks);
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use crate::fixtures::read_fixture;
 use crate::numbers::{Seeded, number};
+use crate::resuming::encoded;
 use crate::sandbox::{Sandbox, finish};
 use ecpp_prover::internal::records::{self, Record};
 use std::fs::File;
@@ -77,7 +78,8 @@ fn damage_costs_only_the_records_that_it_hits() {
     let (mut seeded, whole) = (Seeded(2), &REFERENCE.after_phase_2);
     let count = records_in(whole, NUMBER).len();
     for round in 0..12 {
-        let (mut damaged, at) = (whole.clone(), seeded.below(whole.len() - 50));
+        let (mut damaged, at) =
+            (whole.clone(), records::MAGIC.len() + seeded.below(whole.len() - 60));
         match round % 4 {
             0 => damaged[at] ^= 1 << seeded.below(8),
             1 => damaged[at..at + 50].fill(0),
@@ -92,11 +94,23 @@ fn damage_costs_only_the_records_that_it_hits() {
 }
 
 #[test]
-fn a_file_that_is_no_checkpoint_is_kept() {
+fn a_file_that_does_not_begin_as_a_checkpoint_is_refused_and_left_alone() {
     let sandbox = Sandbox::new();
-    sandbox.write(CHECKPOINT, "my notes");
-    assert!(assert_resumes(&sandbox, "").contains("no readable checkpoint"));
-    assert_eq!(sandbox.text("p.checkpoint.unreadable-1"), "my notes");
+    // The second is like a tar file.
+    for content in [b"my notes".to_vec(), [&[b'p'; 512][..], &REFERENCE.after_phase_1].concat()] {
+        sandbox.write(CHECKPOINT, &content);
+        sandbox.run(PROVE).says(2, "it does not begin as a checkpoint does");
+        assert!(sandbox.read(CHECKPOINT) == content && sandbox.files() == [CHECKPOINT]);
+    }
+    // A kill can leave any part of the first record.
+    for length in [0, 5, 30, 60] {
+        sandbox.write(CHECKPOINT, &REFERENCE.after_phase_1[..length]);
+        assert_resumes(&sandbox, "--force");
+    }
+    sandbox.write("in", "7\n");
+    sandbox.run("ecpp-prove --input in --checkpoint in").says(2, "it is the input too");
+    sandbox.run("ecpp-prove --input in -o in --force").says(2, "in is an input");
+    assert_eq!(sandbox.text("in"), "7\n");
     sandbox.run("ecpp-prove 7 -o q --checkpoint ./q").says(2, "it is the output too");
     sandbox.run("ecpp-prove 7 -o q --checkpoint missing/c").says(2, "cannot use the checkpoint");
 }
@@ -114,7 +128,7 @@ const LONG: &str = "10^2999+1887";
 #[test]
 fn a_long_run_saves_by_itself_locks_its_file_and_answers_signals() {
     let (sandbox, prove) = (Sandbox::new(), &format!("exec ecpp-prove {LONG} -o p --threads 1"));
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "HUP"] {
         let mut child = sandbox.start(prove);
         assert!(sandbox.grows_to(CHECKPOINT, sandbox.size(CHECKPOINT) + 1, &mut child));
         if signal == "INT" {
@@ -206,13 +220,12 @@ fn each_phase_runs_alone() {
 
 #[test]
 fn phase_2_finishes_the_steps_of_a_descent_that_is_not_done() {
-    let (sandbox, owner) = (Sandbox::new(), &records::owner(&number(NUMBER)));
+    let sandbox = Sandbox::new();
     let mut links = records_in(&REFERENCE.after_phase_1, NUMBER);
     links.retain(|record| matches!(record, Record::Link(_)));
-    let five_links: Vec<_> = links[..5].iter().map(|link| records::encode(owner, link)).collect();
     // One thread would wait for a larger group of curves.
     for threads in [1, 2] {
-        sandbox.write(CHECKPOINT, five_links.concat());
+        sandbox.write(CHECKPOINT, encoded(&links[..5], NUMBER));
         sandbox
             .run(&format!("{PROVE} --phase 2 --threads {threads}"))
             .says(2, "phase 2 is as far as it can go, since phase 1 is not done\n")

@@ -6,8 +6,10 @@ use ecpp_prover::internal::context::Caches;
 use ecpp_prover::internal::task::{Decoder, Kind, Task};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::workers::{Event, Report, Workers};
-use ecpp_prover::internal::{Chain, Checkpoint, Observer, Phases, Plan, STAGES, Status, complete};
-use ecpp_prover::{Error, Method, Natural, Options};
+use ecpp_prover::internal::{
+    Chain, Checkpoint, End, Failure, Observer, Phases, Plan, STAGES, Status, Warning, complete,
+};
+use ecpp_prover::{Natural, Options};
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::time::Duration;
@@ -39,7 +41,7 @@ impl Workers for Saboteur<'_> {
         self.workers.caches()
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         self.kinds.extend(tasks.iter().map(|task| (task.id, task.work.kind())));
         self.workers.submit(tasks)
     }
@@ -77,15 +79,15 @@ struct Memory {
 }
 
 impl Observer for Memory {
-    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
         let Status::Proving(chain, _) = status else { return Ok(()) };
         self.steps
-            .extend(chain.drafts.last().map(|draft| (draft.number.clone(), draft.next.clone())));
+            .extend(chain.claims.last().map(|claim| (claim.number.clone(), claim.next.clone())));
         Ok(())
     }
 
-    fn warn(&mut self, message: &str) {
-        self.warnings.push(message.into());
+    fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning.to_string());
     }
 }
 
@@ -98,19 +100,25 @@ pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String
         let warnings_before = warnings.len();
         for run in 0..runs {
             let n = seeded_prime(250, run as u64);
-            let chain = &mut Chain::new(n.clone(), Method::Fast, Checkpoint::default(), vec![]);
+            let chain =
+                &mut Chain::new(n.clone(), &Options::default(), Checkpoint::default(), vec![]);
             // A proof has one strong test, few products, and one search for each eight curves.
             let is_rare = ["strong", "table", "curve"].iter().any(|word| stage.contains(word));
             let patience = Some(seeded.below(if is_rare { 1 } else { 5 }));
             let saboteur =
                 &mut Saboteur { workers, stage: decoder, patience, seeded, kinds: HashMap::new() };
             let mut memory = Memory::default();
-            let (certificate, _) = complete(chain, plan, saboteur, &mut memory)
+            let end = complete(chain, plan, saboteur, &mut memory)
                 .unwrap_or_else(|error| panic!("{stage}, run {run}: {error}"));
-            assert_eq!((saboteur.patience, &certificate.number), (None, &n), "{stage}");
+            let certificate = chain.certificate("");
+            assert_eq!(
+                (saboteur.patience, end, &certificate.number),
+                (None, End::Proved, &n),
+                "{stage}"
+            );
             assert_eq!(ecpp_verifier::verify(&certificate), Ok(()));
-            for draft in &chain.drafts {
-                memory.steps.remove(&(draft.number.clone(), draft.next.clone()));
+            for claim in &chain.claims {
+                memory.steps.remove(&(claim.number.clone(), claim.next.clone()));
             }
             let is_good =
                 |(n, next): &(Natural, Natural)| next_prime(n) == *n && next_prime(next) == *next;

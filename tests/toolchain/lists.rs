@@ -91,7 +91,7 @@ fn a_list_of_one_number_keeps_its_certificate_like_any_other() {
         sandbox.run(&prove).says(0, "kept");
     }
     sandbox.run("ecpp-prove --input list --list -o named --format pari").says(2, "named exists");
-    sandbox.run("ecpp-prove --input list -o named").says(2, "named exists");
+    sandbox.run("ecpp-prove --input list -o named").says(0, "kept");
 }
 
 #[test]

@@ -12,7 +12,9 @@ mod faults;
 #[path = "../support/fixtures.rs"]
 mod fixtures;
 mod foreign;
+mod forged_checkpoints;
 mod input_files;
+mod jobs;
 mod layout;
 mod library;
 mod lists;
@@ -33,10 +35,11 @@ mod readers;
 mod resuming;
 mod safe_primes;
 mod sandbox;
+mod saved_work;
 mod second_verifier;
 #[path = "../support/serial.rs"]
 mod serial;
 #[path = "../support/tools.rs"]
 mod tools;
 
-use ecpp_prover::{Error, internal};
+use ecpp_prover::internal;

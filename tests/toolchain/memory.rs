@@ -45,3 +45,12 @@ fn many_threads_keep_within_a_ulimit() {
     }
     sandbox.run("ulimit -d 100000; ecpp-prove 2^86243-1").says(2, "of memory");
 }
+
+#[test]
+fn the_default_keeps_within_what_slurm_has_granted() {
+    let sandbox = Sandbox::new();
+    for grant in ["SLURM_MEM_PER_NODE=64", "SLURM_MEM_PER_CPU=16 SLURM_CPUS_ON_NODE=4"] {
+        sandbox.run(&format!("{grant} ecpp-prove 2^44497-1")).says(2, "may use only 48M");
+    }
+    sandbox.run("SLURM_MEM_PER_NODE=0 ecpp-prove 2^127-1").succeeds();
+}

@@ -85,9 +85,7 @@ fn threads_and_instruction_sets_give_the_same_bytes() {
     let sandbox = Sandbox::new();
     sandbox.run("ecpp-prove 10^299+669 --threads 1 -o first").says(0, "verified");
     let forced = Setting::available().map(|(name, _)| format!("ECPP_ARITHMETIC={name} ecpp-prove"));
-    for start in
-        forced.chain(["ecpp-prove --threads 5".into(), "ECPP_PORTABLE=1 ecpp-prove".into()])
-    {
+    for start in forced.chain(["ecpp-prove --threads 5".into()]) {
         sandbox.run(&format!("{start} 10^299+669 --no-verify --force -o other")).succeeds();
         assert!(sandbox.read("first") == sandbox.read("other"), "{start}");
     }

@@ -63,6 +63,17 @@ fn a_published_folder_links_all_its_files_and_its_commands_work() {
 }
 
 #[test]
+fn a_forced_folder_keeps_no_form_of_an_older_proof() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.ecpp", with_label(""));
+    sandbox.run("ecpp-cert publish p.ecpp -o site && test -e site/p.gp").succeeds();
+    sandbox.write("p.ecpp", read_fixture("conformance/valid-n-minus-1.ecpp"));
+    sandbox
+        .run("ecpp-cert publish p.ecpp -o site --force && test ! -e site/p.gp")
+        .says(0, "left out");
+}
+
+#[test]
 fn several_certificates_get_an_index_and_names_that_do_not_collide() {
     let sandbox = Sandbox::new();
     for name in ["P.ecpp", "p.cert", "index.ecpp", ".<b> $(x).ecpp"] {

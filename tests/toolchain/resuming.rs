@@ -5,21 +5,24 @@ use crate::fixtures::read_fixture;
 use crate::numbers::number;
 use crate::sandbox::{Sandbox, finish};
 use crate::serial::Serial;
+use ecpp_prover::Options;
 use ecpp_prover::internal::context::{Context, InPlace};
 use ecpp_prover::internal::records::{self, Lifetime, Record};
 use ecpp_prover::internal::task::decode;
-use ecpp_prover::internal::{Chain, Checkpoint, Phases, Plan, State, Unobserved, complete};
+use ecpp_prover::internal::{
+    Chain, Checkpoint, End, Failure, Phases, Plan, State, Stop, Unobserved, complete,
+};
 use ecpp_prover::internal::{Observer, Status};
-use ecpp_prover::{Error, Method, Options};
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 const NUMBER: &str = "10^599+2161";
 const PROVE: &str = "exec ecpp-prove 10^599+2161 -o p --no-verify";
 
+/// As anybody can write them, with no seal.
 pub fn encoded(saved: &[Record], expression: &str) -> Vec<u8> {
     let owner = records::owner(&number(expression));
-    saved.iter().flat_map(|record| records::encode(&owner, record)).collect()
+    saved.iter().flat_map(|record| records::framed(&owner, &records::payload(record))).collect()
 }
 
 /// The unfinished work that no later record has ended or replaced.
@@ -67,12 +70,14 @@ fn rounds_left(expression: &str, saved: &[Record], phases: Phases) -> u64 {
     let opened = Checkpoint::open(&sandbox.path("copy"), &n, Duration::from_millis(1));
     let (checkpoint, saved) = opened.unwrap();
     let (chain, mut workers) =
-        (&mut Chain::new(n, Method::Fast, checkpoint, saved), Serial::new(|_| None));
+        (&mut Chain::new(n, &Options::default(), checkpoint, saved), Serial::new(|_| None));
     // More workers would cut fewer tests into smaller batches.
     workers.count = 1;
     let plan = Plan { options: &Options::default(), phases, verifies: false };
     let ended = complete(chain, &plan, &mut workers, &mut Unobserved);
-    assert!(chain.has_ended_phase_one() && ended.is_ok() == (phases != Phases::First));
+    assert!(
+        chain.has_ended_phase_one() && (ended.unwrap() == End::Proved) == (phases != Phases::First)
+    );
     workers.rounds.count.get()
 }
 
@@ -111,7 +116,9 @@ const RELEASED: &str = "10^199+153";
 fn assert_opens_whole(name: &str, expression: &str, shown: &str) -> Vec<Record> {
     let (sandbox, bytes) = (Sandbox::new(), read_fixture(&format!("released/{name}.checkpoint")));
     let saved = records_in(&bytes, expression);
-    assert_eq!(encoded(&saved, expression).len(), bytes.len());
+    let contents = records::decode(&records::owner(&number(expression)), &bytes).unwrap();
+    let count = bytes.windows(records::MAGIC.len()).filter(|bytes| bytes == records::MAGIC).count();
+    assert_eq!((saved.len() + contents.unsealed, contents.damaged_bytes), (count, 0));
     sandbox.write("p.checkpoint", bytes);
     sandbox.run("ecpp-cert show p.checkpoint").says(0, shown);
     let prove = format!("ecpp-prove {expression} -o");
@@ -138,7 +145,7 @@ fn useful_scopes(expression: &str, saved: &[Record]) -> usize {
 
 #[test]
 fn the_checkpoint_of_version_2_opens_whole_and_wrong_states_do_no_harm() {
-    let shown = "4 steps, 564 bits left of 662\nphase 2     3 curves, 2 checked";
+    let shown = "4 steps, 564 bits left of 662\nphase 2     3 curves, 0 checked";
     let saved = assert_opens_whole("version-2", RELEASED, shown);
     assert!(saved.contains(&Record::Composite(number("2^67-1"))));
     assert!(useful_scopes(RELEASED, &saved) > 0);
@@ -169,18 +176,21 @@ fn items_left(expression: &str, saved: &[Record]) -> HashMap<&'static str, usize
     });
     workers.count = 1;
     let plan = Plan { options: &Options::default(), phases: Phases::First, verifies: false };
-    let chain = &mut Chain::new(n, Method::Fast, checkpoint, saved);
-    assert!(matches!(complete(chain, &plan, &mut workers, &mut UntilAStep), Err(Error::Cancelled)));
+    let chain = &mut Chain::new(n, &Options::default(), checkpoint, saved);
+    assert!(matches!(
+        complete(chain, &plan, &mut workers, &mut UntilAStep),
+        Err(Failure::Stopped(Stop::Interrupted))
+    ));
     items
 }
 
 struct UntilAStep;
 
 impl Observer for UntilAStep {
-    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
         match status {
-            Status::Proving(chain, _) if chain.drafts.is_empty() => Ok(()),
-            _ => Err(Error::Cancelled),
+            Status::Proving(chain, _) if chain.claims.is_empty() => Ok(()),
+            _ => Err(Failure::Stopped(Stop::Interrupted)),
         }
     }
 }
@@ -195,6 +205,7 @@ fn every_stage_of_a_search_goes_on_from_version_2_and_from_version_3() {
         let mut left = items_left(expression, &saved);
         // It is a trifle here, and version 2 had no such stage.
         left.remove("the correction of a square root");
+        assert_eq!(left.remove("a strong test"), from_nothing.get("a strong test").copied());
         assert_eq!(Vec::from_iter(left.keys()), [&"a Fermat test"], "{name}");
         assert!(left["a Fermat test"] < from_nothing["a Fermat test"], "{name}");
         assert_wrong_work_does_no_harm(expression, &saved);
@@ -204,7 +215,9 @@ fn every_stage_of_a_search_goes_on_from_version_2_and_from_version_3() {
 #[test]
 fn the_checkpoint_of_version_3_opens_whole_and_wrong_work_does_no_harm() {
     let saved = assert_opens_whole("version-3", RELEASED, "");
-    assert!(encoded(&saved, RELEASED) == read_fixture("released/version-3.checkpoint"));
+    let bytes = read_fixture("released/version-3.checkpoint");
+    let is_there = |payload: Vec<u8>| bytes.windows(payload.len()).any(|part| part == payload);
+    assert!(saved.iter().map(records::payload).all(is_there));
     assert!(saved.iter().any(|record| matches!(record, Record::Discarded(_))));
     assert_eq!(useful_scopes(RELEASED, &saved), 2);
     assert_wrong_work_does_no_harm(RELEASED, &saved);

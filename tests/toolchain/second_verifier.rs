@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 
 /// The commands of the other verifiers that are installed.
 fn others(what: &str) -> Vec<String> {
-    let scripts = [("python3", "prover/checkers/ecpp_verify.py"), ("node", "tests/web/verdicts.mjs")];
+    let scripts =
+        [("python3", "prover/checkers/ecpp_verify.py"), ("node", "tests/web/verdicts.mjs")];
     let installed = scripts
         .iter()
         .filter(|(program, script)| is_installed(program, &format!("{script} on {what}")));

@@ -2,18 +2,12 @@
 
 use std::borrow::Cow;
 
-/// Removes a terminal's colour codes: ESC, `[`, digits and semicolons, and `m`.
+/// Removes a terminal's escape codes.
 pub fn without_colours(text: &str) -> Cow<'_, str> {
-    let Some((first, rest)) = text.split_once("\x1b[") else { return text.into() };
-    let mut plain = first.to_owned();
-    for piece in rest.split("\x1b[") {
-        let code = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-        match code.strip_prefix(['m', 'M']) {
-            Some(after) => plain += after,
-            None => plain.extend(["\x1b[", piece]),
-        }
+    match text.contains('\x1b') {
+        true => anstream::adapter::strip_str(text).to_string().into(),
+        false => text.into(),
     }
-    plain.into()
 }
 
 /// What follows `c =` or `%1 =`.

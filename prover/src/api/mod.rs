@@ -1,16 +1,16 @@
-//! The public functions. The program `ecpp-prove` proves through them too.
+//! The public functions: a thin layer over `run/`.
 
-mod estimate;
-mod progress;
 mod prover;
 
-pub use estimate::{Estimate, Planned, Seconds};
-pub use progress::{Phase, Progress};
-pub use prover::{Failed, Finished, Prover, usual_interval};
+pub use prover::Prover;
 
-use crate::publish::{self, ExportError, Target};
-use crate::{Error, Options};
+use crate::options::Options;
+use crate::problems::{Error, ExportError};
+use crate::publish::Target;
+use crate::run::{Runner, Stopper};
+use crate::size::Size;
 use ecpp_cert_format::{Certificate, Natural};
+use std::sync::atomic::AtomicBool;
 
 /// Proves `number` prime, and checks the certificate with the verifier. Its label is empty.
 ///
@@ -44,10 +44,33 @@ pub enum ExportFormat {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn export(certificate: &Certificate, format: ExportFormat) -> Result<String, ExportError> {
+    export_cancellable(certificate, format, &Options::default(), &AtomicBool::new(false))
+}
+
+/// [`export`] for a caller who must stay in control. From a step that Coq cannot check, the proof
+/// is new. That runs on the threads and in the memory of `options`, and ends once the flag is set.
+pub fn export_cancellable(
+    certificate: &Certificate,
+    format: ExportFormat,
+    options: &Options,
+    cancelled: &AtomicBool,
+) -> Result<String, ExportError> {
     let target = match format {
         ExportFormat::Primo => Target::Primo,
         ExportFormat::Pari => Target::Pari,
         ExportFormat::Coq => Target::Coq,
     };
-    Ok(String::from_utf8(publish::write(certificate, target)?).expect("these formats are text"))
+    let stopper = Stopper { interrupted: Some(cancelled), deadline: None };
+    let bytes = Runner::on_threads(options, stopper, |runner| runner.export(certificate, target))?;
+    Ok(String::from_utf8(bytes).expect("these formats are text"))
+}
+
+/// The bytes of a size as `--memory` takes it, for [`Options::memory`].
+///
+/// ```
+/// assert_eq!(ecpp_prover::parse_size("1.5G"), Some(3 << 29));
+/// assert_eq!(ecpp_prover::parse_size("16"), None);
+/// ```
+pub fn parse_size(text: &str) -> Option<u64> {
+    text.parse().ok().map(|Size(bytes)| bytes)
 }

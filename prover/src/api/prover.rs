@@ -1,23 +1,14 @@
-//! One run on one number: its checkpoint is opened, its proof completed, and its bytes checked.
+//! A job, as a user of the library sets it up.
 
-use super::estimate::{Cancellable, Estimate, Planned};
-use super::progress::{Progress, Watcher};
-use crate::forecast::Model;
-use crate::proof::chain::Chain;
-use crate::proof::checkpoint::Checkpoint;
-use crate::proof::checkpoint::records::{Lifetime, Record};
-use crate::proof::final_check::{PassedChecks, final_check};
-use crate::proof::given::given_records;
-use crate::proof::{Observer, Phases, Plan, Statistics, Status, complete};
-use crate::publish::{self, ExportError, Target};
-use crate::schedule::threads::Threads;
-use crate::schedule::workers::Workers;
-use crate::{Error, Options};
+use crate::options::Options;
+use crate::problems::Error;
+use crate::run::{self, EarlierWork, Estimate, Event, Job, Progress, Runner, Stopper};
 use ecpp_cert_format::{Certificate, Natural};
-use malachite::base::num::logic::traits::SignificantBits;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+type Callback<'a, T> = Option<Box<dyn FnMut(&T) + 'a>>;
 
 /// A proof with all that a long one needs. Set it up, and then [`run`](Self::run) it.
 ///
@@ -25,65 +16,18 @@ use std::time::{Duration, Instant};
 /// yours. Each has its own workers, and those have ended when `run` returns.
 #[must_use = "nothing is proved before `run`"]
 pub struct Prover<'a> {
-    number: &'a Natural,
+    job: Job,
     given: Option<&'a Certificate>,
-    options: Options,
-    checkpoint: Option<PathBuf>,
-    watcher: Watcher<'a>,
-    /// The rest is for the program's flags.
-    pub(crate) label: &'a str,
-    /// Work from another file.
-    pub(crate) imported: &'a [Record],
-    pub(crate) target: Target,
-    pub(crate) phases: Phases,
-    pub(crate) verifies: bool,
-    pub(crate) interval: Option<Duration>,
-}
-
-pub struct Finished {
-    pub certificate: Certificate,
-    /// In the format that was asked for.
-    pub bytes: Vec<u8>,
-    pub statistics: Statistics,
-    /// It must stay until those bytes are on the disk.
-    pub checkpoint: Checkpoint,
-}
-
-pub struct Failed {
-    pub error: Error,
-    /// The checkpoint that holds the work so far.
-    pub checkpoint: Option<PathBuf>,
-}
-
-impl From<Error> for Failed {
-    fn from(error: Error) -> Self {
-        Self { error, checkpoint: None }
-    }
-}
-
-/// How often unfinished work is saved: each second for every 1000 bits, within limits. A short run
-/// saves more often, so that it leaves something.
-pub fn usual_interval(bits: u64, time_limit: Option<Duration>) -> Duration {
-    let for_size = Duration::from_millis(bits.clamp(2000, 120_000));
-    time_limit.map_or(for_size, |limit| for_size.min(limit / 4))
+    stopper: Stopper<'a>,
+    on_progress: Callback<'a, Progress>,
+    on_warning: Callback<'a, str>,
 }
 
 impl<'a> Prover<'a> {
     /// For this number, with the default options.
     pub fn new(number: &'a Natural) -> Self {
-        Self {
-            number,
-            given: None,
-            options: Options::default(),
-            checkpoint: None,
-            watcher: Watcher::default(),
-            label: "",
-            imported: &[],
-            target: Target::Native,
-            phases: Phases::Both,
-            verifies: true,
-            interval: None,
-        }
+        let (given, stopper, on_progress, on_warning) = Default::default();
+        Self { job: Job::new(number.clone()), given, stopper, on_progress, on_warning }
     }
 
     /// For the number of this certificate. Its steps stay as far as they hold, and what is missing
@@ -104,7 +48,7 @@ impl<'a> Prover<'a> {
 
     /// The threads, the method and the bounds of the search.
     pub fn options(mut self, options: &Options) -> Self {
-        self.options = options.clone();
+        self.job.options = options.clone();
         self
     }
 
@@ -112,8 +56,8 @@ impl<'a> Prover<'a> {
     /// and writes the same files.
     ///
     /// The file stays after a proof, so that nothing is lost before you have stored the
-    /// certificate. It is removed if the number is composite. Its records of passed checks are
-    /// believed, so verify a proof from somebody else's checkpoint again.
+    /// certificate. It is removed if the number is composite. A check that it records counts
+    /// only with the seal of this user's key, which is made in the user's state folder.
     ///
     /// ```
     /// use ecpp_prover::{Error, Natural, Prover};
@@ -131,7 +75,7 @@ impl<'a> Prover<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
-        self.checkpoint = Some(path.into());
+        self.job.checkpoint = Some(path.into());
         self
     }
 
@@ -146,7 +90,7 @@ impl<'a> Prover<'a> {
     /// assert!(matches!(Prover::new(&mersenne).deadline(soon).run(), Err(Error::DeadlinePassed)));
     /// ```
     pub fn deadline(mut self, deadline: Instant) -> Self {
-        self.watcher.deadline = Some(deadline);
+        self.stopper.deadline = Some(deadline);
         self
     }
 
@@ -169,7 +113,7 @@ impl<'a> Prover<'a> {
     /// assert!(matches!(result, Err(Error::Cancelled)));
     /// ```
     pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
-        self.watcher.cancelled = Some(flag);
+        self.stopper.interrupted = Some(flag);
         self
     }
 
@@ -190,22 +134,28 @@ impl<'a> Prover<'a> {
     /// # Ok::<(), ecpp_prover::Error>(())
     /// ```
     pub fn on_progress(mut self, callback: impl FnMut(&Progress) + 'a) -> Self {
-        self.watcher.on_progress = Some(Box::new(callback));
+        self.on_progress = Some(Box::new(callback));
         self
     }
 
     /// Hears of what the proof has got over, such as a damaged checkpoint or a faulty computation.
     pub fn on_warning(mut self, callback: impl FnMut(&str) + 'a) -> Self {
-        self.watcher.on_warning = Some(Box::new(callback));
+        self.on_warning = Some(Box::new(callback));
         self
     }
 
     /// Proves the number prime, and checks the certificate with the verifier. Its label is empty.
-    pub fn run(self) -> Result<Certificate, Error> {
-        let workers = &mut Threads::for_options(&self.options);
-        let mut finished = self.run_on(workers).map_err(|failed| failed.error)?;
-        finished.checkpoint.save()?;
-        Ok(finished.certificate)
+    pub fn run(mut self) -> Result<Certificate, Error> {
+        self.take_given_steps()?;
+        let on_event =
+            &mut |event: Event<'_>| match (event, &mut self.on_progress, &mut self.on_warning) {
+                (Event::Progress(progress, _), Some(callback), _) => callback(progress),
+                (Event::Warning(warning), _, Some(callback)) => callback(&warning.to_string()),
+                _ => {}
+            };
+        let job = &self.job;
+        Runner::on_threads(&job.options, self.stopper, |runner| runner.prove(job, on_event))
+            .into_result()
     }
 
     /// What [`run`](Self::run) would cost if the number is prime, with the work in the checkpoint
@@ -219,117 +169,14 @@ impl<'a> Prover<'a> {
     /// assert!(estimate.cpu.least < estimate.cpu.most && estimate.steps > 0);
     /// # Ok::<(), ecpp_prover::Error>(())
     /// ```
-    pub fn estimate(self) -> Result<Estimate, Error> {
-        let given = self.given.map(given_records).transpose()?.unwrap_or_default();
-        let (options, bits) = (&self.options, self.number.significant_bits());
-        let planned =
-            Planned::new(self.number.clone(), options, given, self.checkpoint.as_deref())?;
-        let model = Cancellable(self.watcher.cancelled)
-            .run(|monitor| Model::new(bits, options, planned.machine, monitor))?;
-        let steps = &model.steps(options, planned.machine);
-        Ok(planned.estimate(steps, steps.of_chain(&planned.chain, planned.parts)))
+    pub fn estimate(mut self) -> Result<Estimate, Error> {
+        self.take_given_steps()?;
+        // The deadline is that of the proof.
+        Ok(run::estimate(&[self.job], Stopper { deadline: None, ..self.stopper })?.estimate)
     }
 
-    pub(crate) fn run_on(mut self, workers: &mut dyn Workers) -> Result<Finished, Failed> {
-        let mut chain = self.resume()?;
-        self.watcher.phases = self.phases;
-        self.watcher.skips_checks = !self.verifies;
-        self.watcher.report(Status::Proving(&chain, None));
-        let finished =
-            self.finish(&mut chain, workers).map_err(|error| self.fail(&mut chain, error));
-        self.pass_on_warnings(&mut chain.checkpoint);
-        finished
-    }
-
-    /// Succeeds only if this certificate from a file proves the number.
-    pub(crate) fn check_on(
-        mut self,
-        certificate: &Certificate,
-        passed: &mut dyn PassedChecks,
-        workers: &mut dyn Workers,
-    ) -> Result<(), Error> {
-        final_check(certificate, self.number, passed, workers, &mut self.watcher).map(drop)
-    }
-
-    /// The chain from the checkpoint and the given steps.
-    fn resume(&mut self) -> Result<Chain, Error> {
-        if *self.number < 2 {
-            return Err(Error::BelowTwo);
-        }
-        let mut given = self.given.map(given_records).transpose()?.unwrap_or_default();
-        given.extend_from_slice(self.imported);
-        if !self.label.bytes().all(|byte| byte.is_ascii_digit()) {
-            given.push(Record::Label(self.label.into()));
-        }
-        let time_left =
-            self.watcher.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-        let interval =
-            self.interval.unwrap_or(usual_interval(self.number.significant_bits(), time_left));
-        let (mut checkpoint, mut records) = match &self.checkpoint {
-            Some(path) => Checkpoint::open(path, self.number, interval)?,
-            None => Default::default(),
-        };
-        self.pass_on_warnings(&mut checkpoint);
-        self.watcher.is_resumed = records.iter().any(Record::is_work);
-        // What can be replaced must not replace the work of later jobs.
-        let is_lasting = |record: &Record| matches!(record.lifetime(), Lifetime::Lasting { .. });
-        given.retain(|record| {
-            !records.contains(record) && (is_lasting(record) || !self.watcher.is_resumed)
-        });
-        for record in given {
-            checkpoint.add(&record);
-            records.push(record);
-        }
-        Ok(Chain::new(self.number.clone(), self.options.method, checkpoint, records))
-    }
-
-    fn finish(&mut self, chain: &mut Chain, workers: &mut dyn Workers) -> Result<Finished, Error> {
-        let plan = Plan { options: &self.options, phases: self.phases, verifies: self.verifies };
-        let (mut certificate, mut statistics) = complete(chain, &plan, workers, &mut self.watcher)?;
-        self.watcher.report(Status::Proving(chain, None));
-        certificate.label = self.label.into();
-        let bytes = publish::write(&certificate, self.target).map_err(|error| match error {
-            ExportError::Format(error) => error.into(),
-            other => Error::Usage(other.to_string()),
-        })?;
-        if let Some(time) = &mut statistics.check {
-            let written = publish::read_back(&bytes, self.target)
-                .ok_or_else(|| Error::Internal("the certificate cannot be read back".into()))?;
-            *time += final_check(&written, self.number, chain, workers, &mut self.watcher)?;
-        }
-        Ok(Finished {
-            certificate,
-            bytes,
-            statistics,
-            checkpoint: std::mem::take(&mut chain.checkpoint),
-        })
-    }
-
-    /// Saves the work of a run that ends early, if there is any.
-    fn fail(&mut self, chain: &mut Chain, error: Error) -> Failed {
-        if matches!(error, Error::Composite(_))
-            || matches!(error, Error::NotSafe(_))
-                && chain.drafts.len() < 2
-                && chain.spent_before().jobs == 0
-        {
-            if let Err(kept) = chain.checkpoint.remove() {
-                self.watcher.warn(&kept.to_string());
-            }
-            return error.into();
-        }
-        if !error.is_stop() && chain.drafts.is_empty() && !chain.checkpoint.has_file() {
-            return error.into();
-        }
-        match chain.save() {
-            Ok(path) => Failed { error, checkpoint: path.map(PathBuf::from) },
-            Err(_) if matches!(error, Error::Checkpoint(_)) => error.into(),
-            Err(unsaved) => unsaved.into(),
-        }
-    }
-
-    fn pass_on_warnings(&mut self, checkpoint: &mut Checkpoint) {
-        for warning in checkpoint.take_warnings() {
-            self.watcher.warn(&warning);
-        }
+    fn take_given_steps(&mut self) -> Result<(), Error> {
+        self.job.earlier_work = self.given.map(EarlierWork::of).transpose()?.unwrap_or_default();
+        Ok(())
     }
 }

@@ -1,11 +1,9 @@
 //! The commands `ecpp-prove` and `ecpp-cert`.
 
 mod cert;
-mod output;
 mod prove;
 
 pub use cert::main as cert_main;
-pub use output::note_closed_output;
 pub use prove::main as prove_main;
 
 use std::fmt::Display;

@@ -15,7 +15,6 @@ use crate::store::{Monitor, Table, Tables};
 use malachite::base::num::arithmetic::traits::{ModMul, ModNeg, ModPow, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::{Integer, Natural};
-use std::cell::{OnceCell, RefCell};
 
 /// The j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D).
 pub fn j_invariant(link: &Link, invariant: Invariant, context: &Context<'_>) -> Option<Natural> {
@@ -24,44 +23,55 @@ pub fn j_invariant(link: &Link, invariant: Invariant, context: &Context<'_>) -> 
     let tower =
         &context.during(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant));
     // Step 3: one of its roots modulo N, by a root at each level.
-    let (tables, square_roots) = (tower.tables(context), SquareRoots::new(n).into());
-    let ascent = Ascent { link, tower, context, tables, square_roots };
-    let value = &ascent.elements(0)?.values[0];
+    let (tables, square_roots) = (tower.tables(context), SquareRoots::new(n));
+    let mut ascent = Ascent { link, tower, context, tables, square_roots };
+    let (start, mut elements) = ascent.highest_known().or_else(|| ascent.genus_field())?;
+    for depth in (0..start).rev() {
+        elements = ascent.climb(elements, depth)?;
+    }
     // Section 5.3.3: from that value of the invariant to j.
-    j_from(invariant, *discriminant, value, n, &mut ascent.square_roots.into_inner(), context)
+    j_from(invariant, *discriminant, &elements.values[0], n, &mut ascent.square_roots, context)
 }
 
-/// The way up a tower modulo N. At the top is one element, a value of the invariant.
+/// The way up a tower modulo N. The field at depth 0 has one element, a value of the invariant.
 struct Ascent<'a> {
     link: &'a Link,
     tower: &'a Tower,
     context: &'a Context<'a>,
     tables: Tables<'a>,
-    square_roots: RefCell<SquareRoots>,
+    square_roots: SquareRoots,
 }
 
+const ELEMENTS: &str = "elements";
+
 impl Ascent<'_> {
-    /// The elements of the field so many levels below the top.
-    fn elements(&self, depth: usize) -> Option<Table<Natural>> {
-        let parameters: Vec<_> = self.link.number.limbs().chain([depth as u64]).collect();
-        let (label, count) = (("elements", &parameters[..]), self.tower.elements(depth));
-        match self.tower.degrees.get(depth) {
-            Some(&degree) => self.climb(label, count, degree, || self.elements(depth + 1)),
-            None => self.genus_field(label, count),
-        }
+    /// What tells the elements at this depth from all others.
+    fn label(&self, depth: usize) -> Vec<u64> {
+        self.link.number.limbs().chain([depth as u64]).collect()
     }
 
-    fn roots_of_radicands(&self) -> Option<Vec<Natural>> {
+    fn shape(&self, depth: usize) -> (usize, usize) {
+        (self.tower.elements(depth), 1)
+    }
+
+    /// The depth that an earlier run has reached, and the elements there.
+    fn highest_known(&self) -> Option<(usize, Table<Natural>)> {
+        (0..=self.tower.degrees.len()).find_map(|depth| {
+            Some((depth, self.tables.whole((ELEMENTS, &self.label(depth)), self.shape(depth))?))
+        })
+    }
+
+    fn roots_of_radicands(&mut self) -> Option<Vec<Natural>> {
         if !self.link.is_foreign() {
             return Some(self.link.roots.clone());
         }
         let primes = self.link.discriminant.signed_primes();
         let radicands: Vec<_> = primes.into_iter().map(|prime| radicand(prime).into()).collect();
-        self.square_roots.borrow_mut().of(&radicands, self.context)
+        self.square_roots.of(&radicands, self.context)
     }
 
-    /// The elements at the bottom, from the roots of the radicands of D's signed primes.
-    fn genus_field(&self, label: (&str, &[u64]), count: usize) -> Option<Table<Natural>> {
+    /// The depth of the bottom, and its elements, from the roots of the radicands of D's signed primes.
+    fn genus_field(&mut self) -> Option<(usize, Table<Natural>)> {
         let (n, roots) = (&self.link.number, &self.roots_of_radicands()?);
         let root_of_minus_m =
             roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
@@ -73,38 +83,41 @@ impl Ascent<'_> {
         let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
         let traces =
             || self.context.during(Activity::ClassPolynomials, || self.tower.traces(&self.tables));
-        self.tables.derive(label, (count, 1), traces, |traces, row| {
+        let element = |traces: &Table<Integer>, row| {
             let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
             for ([u, v], weight) in traces.row(row).as_chunks().0.iter().zip(&weights) {
                 u_sum += u * weight;
                 v_sum += v * weight;
             }
             Some(vec![residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)])
-        })
+        };
+        let depth = self.tower.degrees.len();
+        let label = (ELEMENTS, &self.label(depth)[..]);
+        Some((depth, self.tables.derive(label, self.shape(depth), traces, element)?))
     }
 
-    /// One level up. The first element is a root θ of the level's polynomial P, and each other
-    /// is G(θ)/P'(θ). The elements below are the coefficients of P and of each G.
-    fn climb(
-        &self,
-        label: (&str, &[u64]),
-        count: usize,
-        degree: usize,
-        below: impl FnOnce() -> Option<Table<Natural>>,
-    ) -> Option<Table<Natural>> {
-        let (n, theta, scale) = (&self.link.number, OnceCell::new(), OnceCell::new());
-        self.tables.derive(label, (count, 1), below, |below, row| {
-            let polynomial = |index: usize| &below.values[index * degree..][..degree];
-            let p =
-                || polynomial(0).iter().rev().cloned().chain([Natural::ONE]).collect::<Vec<_>>();
-            let find_root = || root(p(), n, &mut self.square_roots.borrow_mut(), self.context);
-            let theta = theta.get_or_init(find_root).as_ref()?;
-            if row == 0 {
-                return Some(vec![theta.clone()]);
-            }
-            let scale = scale.get_or_init(|| inverse(evaluate(&derivative(&p(), n), theta, n), n));
-            Some(vec![evaluate(polynomial(row), theta, n).mod_mul(scale.as_ref()?, n)])
-        })
+    /// One level up, to this depth. The elements below are the coefficients of a polynomial P, and
+    /// of others G. The first element here is a root θ of P, and each other is G(θ)/P'(θ).
+    fn climb(&mut self, below: Table<Natural>, depth: usize) -> Option<Table<Natural>> {
+        let (n, degree) = (&self.link.number, self.tower.degrees[depth]);
+        self.tables.keep(&below);
+        let p: Vec<_> =
+            below.values[..degree].iter().rev().cloned().chain([Natural::ONE]).collect();
+        let theta = root(p.clone(), n, &mut self.square_roots, self.context)?;
+        // At the top there is no G, and P may have a double root.
+        let scale = match depth {
+            0 => Natural::ONE,
+            _ => inverse(evaluate(&derivative(&p, n), &theta, n), n)?,
+        };
+        let element = |below: &Table<Natural>, row: usize| {
+            let g = &below.values[row * degree..][..degree];
+            Some(vec![match row {
+                0 => theta.clone(),
+                _ => evaluate(g, &theta, n).mod_mul(&scale, n),
+            }])
+        };
+        let label = (ELEMENTS, &self.label(depth)[..]);
+        self.tables.derive(label, self.shape(depth), || Some(below), element)
     }
 }
 

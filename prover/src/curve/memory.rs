@@ -2,49 +2,37 @@
 
 use crate::arith::backend::memory_for_residues;
 use crate::arith::lanes::MOST_LANES;
-use crate::arith::prime_factors;
 use crate::downrun::Link;
-use crate::field::cost::{CostModel, ample_precision};
+use crate::field::cost::CostModel;
+use crate::field::memory::{PolynomialSize, most_for_a_polynomial};
 use malachite::base::num::logic::traits::SignificantBits;
 
-/// One table comes from another, and both are copied when they are saved.
-const TABLES: u64 = 5;
-/// A class can need η at several points.
-const TABLES_OF_A_TOWER: u64 = 9;
-/// For each coefficient of a polynomial whose root is sought.
-const RESIDUES_FOR_A_COEFFICIENT: u64 = 9;
+/// No link that our search finds for an N of this size needs more.
+pub fn most_memory(bits: u64) -> u64 {
+    for_points(bits).max(most_for_a_polynomial(bits))
+}
 
-/// What most links of this size need. A large class polynomial needs several times as much, but
-/// a run is not refused for one that it may never meet.
+/// What most of them need.
 pub fn usual_memory(bits: u64) -> u64 {
     for_points(bits).max(bits * bits / 100)
 }
 
-/// The degree of the link's tower, and the bits of its complex numbers.
-fn degree_and_precision(link: &Link) -> (u64, u64) {
-    let &Link { number: ref n, discriminant, class_number, .. } = link;
-    let degree = class_number.div_ceil(discriminant.genera());
-    let invariant = CostModel::new(n).best_invariant(discriminant, class_number);
-    (degree.into(), ample_precision(discriminant, invariant, degree.into()) as u64)
+fn polynomial(link: &Link) -> PolynomialSize {
+    PolynomialSize::new(link.discriminant, link.class_number, &CostModel::new(&link.number))
 }
 
 /// In bits. Another prover's link can need complex numbers that are far longer than its N.
 pub fn longest_number(link: &Link) -> u64 {
-    link.number.significant_bits().max(degree_and_precision(link).1)
+    link.number.significant_bits().max(polynomial(link).precision)
 }
 
-/// A complex number for each class. The saved work on a tower is about as large.
 pub fn table_of_a_tower(link: &Link) -> u64 {
-    let (_, precision) = degree_and_precision(link);
-    u64::from(link.class_number) * (128 + precision / 4)
+    polynomial(link).table()
 }
 
 pub fn for_link(link: &Link) -> u64 {
-    let (bits, (degree, _)) = (link.number.significant_bits(), degree_and_precision(link));
-    let tower = TABLES_OF_A_TOWER * table_of_a_tower(link);
-    let largest_degree = prime_factors(degree).last().unwrap_or(1);
-    let root = memory_for_residues(RESIDUES_FOR_A_COEFFICIENT * largest_degree, bits, 1);
-    tower.max(TABLES * degree * bits / 8 + root).max(for_points(bits))
+    let bits = link.number.significant_bits();
+    polynomial(link).memory(bits).max(for_points(bits))
 }
 
 /// Most of it is the table of odd multiples.

@@ -8,7 +8,9 @@ mod sextic;
 #[cfg(test)]
 mod tests;
 
-pub use memory::{for_link as memory_for_link, longest_number, table_of_a_tower, usual_memory};
+pub use memory::{
+    for_link as memory_for_link, longest_number, most_memory, table_of_a_tower, usual_memory,
+};
 
 use crate::arith::balanced;
 use crate::arith::square_root::non_residue;

@@ -1,15 +1,17 @@
 //! The curve orders of one search that would make a step, and which of them are tested first.
 
 use super::cornacchia::CurveOrder;
+use super::lists::Lists;
 use super::pool::Rated;
 use super::probable_prime::{FermatTest, OddNumber};
 use super::richness::richness;
 use super::roots::Roots;
 use super::tuning::Tuning;
 use super::{Link, NoLink, least_next};
-use crate::Error;
 use crate::arith::log2;
+use crate::field::memory::{PolynomialSize, most_for_a_polynomial};
 use crate::memory::Lease;
+use crate::problems::Failure;
 use crate::schedule::executor::Executor;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, DivMod, Parity};
@@ -43,23 +45,27 @@ pub struct Candidates<'a> {
     memory: Option<Lease>,
 }
 
-/// The bytes for the traces of so many orders, and for the lists in which so many are tested.
-pub fn memory(bits: u64, orders: usize, tests: usize) -> u64 {
-    orders as u64 * (bits / 16 + 200) + 3 * tests as u64 * bits / 8
-}
-
 impl<'a> Candidates<'a> {
     pub fn new(n: &'a Natural, avoided: &'a HashSet<Natural>) -> Self {
         Self { n, least_next: least_next(n), avoided, untested: Vec::new(), memory: None }
     }
 
-    /// Keeps the orders that would make a valid step, and gain at least δ.
+    /// Keeps the orders that would make a valid step, gain at least δ, and fit the least memory.
     pub fn add(&mut self, orders: Vec<CurveOrder>, cofactors: Vec<Natural>, tuning: &Tuning) {
+        let bits = self.n.significant_bits();
+        let fits = |rated: &Rated| {
+            let size = PolynomialSize::new(rated.discriminant, rated.class_number, &tuning.costs);
+            size.memory(bits) <= most_for_a_polynomial(bits)
+        };
         for (order, cofactor) in orders.into_iter().zip(cofactors) {
             let ((next, remainder), gain) =
                 (order.value(self.n).div_mod(&cofactor), log2(&cofactor));
             let is_step = remainder == 0 && next.odd() && next >= self.least_next;
-            if is_step && gain >= tuning.least_gain && !self.avoided.contains(&next) {
+            if is_step
+                && gain >= tuning.least_gain
+                && !self.avoided.contains(&next)
+                && fits(&order.rated)
+            {
                 let score = gain - order.rated.penalty + tuning.richness_value * richness(&next);
                 self.untested.push(Candidate { order, cofactor, score });
             }
@@ -72,19 +78,26 @@ impl<'a> Candidates<'a> {
         all: bool,
         tuning: &Tuning,
         run: &mut Executor<'_>,
-    ) -> Result<Option<Candidate>, Error> {
+    ) -> Result<Option<Candidate>, Failure> {
         self.untested.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let bits = self.n.significant_bits();
+        let most = Lists::bounds(bits, tuning);
+        self.untested.truncate(most.candidates);
         let good = self.untested.partition_point(|c| all || c.score >= tuning.least_score);
-        let count = good.next_multiple_of(tuning.batch).min(self.untested.len());
+        let (candidates, count) = (self.untested.len(), good.next_multiple_of(tuning.batch));
+        let mut tested: Vec<_> = self.untested.drain(..count.min(candidates)).collect();
         // As much as the tests take serves the traces of the next round.
+        let lists = Lists { candidates, tests: tested.len().min(most.tests), ..Lists::default() };
         self.memory = None;
-        self.memory =
-            Some(run.lease(memory(self.n.significant_bits(), self.untested.len(), count))?);
-        let mut tested: Vec<_> = self.untested.drain(..count).collect();
+        self.memory = Some(run.lease(lists.memory(bits))?);
         let next = |c: &Candidate| OddNumber(c.order.value(self.n).div_exact(&c.cofactor));
-        let numbers = tested.iter().map(next).collect();
-        let test = FermatTest { expected: tuning.expected_tests };
-        let winner = run.position(test, numbers, |&passes| passes)?;
-        Ok(winner.map(|place| tested.swap_remove(place)))
+        for start in (0..tested.len()).step_by(most.tests) {
+            let numbers = tested[start..].iter().take(most.tests).map(next).collect();
+            let test = FermatTest { expected: tuning.expected_tests };
+            if let Some(place) = run.position(test, numbers, |&passes| passes)? {
+                return Ok(Some(tested.swap_remove(start + place)));
+            }
+        }
+        Ok(None)
     }
 }

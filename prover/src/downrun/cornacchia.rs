@@ -6,12 +6,12 @@
 use super::curve_order;
 use super::pool::Rated;
 use super::roots::RootTable;
-use crate::Error;
 use crate::arith::backend::{Computation, compute, memory_for_residues};
 use crate::arith::euclid::{first_remainder_at_most, gaps};
 use crate::arith::lanes::{Demand, Lanes};
 use crate::field::cost::cornacchia_time;
 use crate::field::discriminant::Discriminant;
+use crate::problems::Failure;
 use crate::schedule::broadcast::Broadcast;
 use crate::schedule::context::Context;
 use crate::schedule::executor::Executor;
@@ -45,7 +45,7 @@ pub fn curve_orders(
     mut discriminants: Vec<Rated>,
     roots: &RootTable,
     run: &mut Executor<'_>,
-) -> Result<Vec<CurveOrder>, Error> {
+) -> Result<Vec<CurveOrder>, Failure> {
     // Neighbours that share their largest primes share the products of their roots.
     discriminants.sort_unstable_by_key(|rated| rated.sequence);
     let stage = Cornacchia { n: n.clone(), roots: roots.clone() };

@@ -3,6 +3,7 @@
 pub mod basic;
 pub mod candidates;
 pub mod cornacchia;
+pub mod lists;
 pub mod pool;
 pub mod probable_prime;
 pub mod rating;
@@ -15,9 +16,9 @@ pub mod squares;
 mod tests;
 pub mod tuning;
 
-use crate::Error;
 use crate::arith::residue;
 use crate::field::discriminant::{Discriminant, radicand};
+use crate::problems::Failure;
 use malachite::base::num::arithmetic::traits::{
     CoprimeWith, DivisibleBy, FloorSqrt, Parity, Square, UnsignedAbs,
 };
@@ -42,12 +43,12 @@ pub enum NoLink {
     /// Nothing is left within the user's bounds.
     Exhausted,
     /// The run has ended.
-    Error(Error),
+    Failed(Failure),
 }
 
-impl From<Error> for NoLink {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
+impl From<Failure> for NoLink {
+    fn from(error: Failure) -> Self {
+        Self::Failed(error)
     }
 }
 

@@ -1,14 +1,17 @@
 //! The supply of discriminants for one N: products of the signed primes that are squares modulo N.
 
+use super::lists::Lists;
 use super::rating::{Rate, Rating, Unrated};
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
+use crate::Options;
 use crate::arith::prime_factors;
 use crate::field::discriminant::Discriminant;
 use crate::memory::Lease;
+use crate::problems::Failure;
 use crate::schedule::executor::Executor;
-use crate::{Error, Options};
 use malachite::Natural;
+use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 use std::iter::Peekable;
 
@@ -50,6 +53,7 @@ impl Rated {
 
 pub struct Pool<'a> {
     options: &'a Options,
+    bits: u64,
     supply: Peekable<Box<dyn Iterator<Item = i64> + 'a>>,
     /// The signed primes that have been drawn from the supply, and how many of them are in use.
     primes: Vec<i64>,
@@ -60,16 +64,12 @@ pub struct Pool<'a> {
     memory: Option<Lease>,
 }
 
-/// The bytes for so many rated discriminants, and for the lists in which so many are worked on.
-pub fn memory(rated: usize, in_lists: usize) -> u64 {
-    (rated * size_of::<Rated>() + in_lists * 100) as u64
-}
-
 impl<'a> Pool<'a> {
     pub fn new(n: &'a Natural, options: &'a Options) -> Self {
         let supply: Box<dyn Iterator<Item = i64>> = Box::new(square_signed_primes(n));
         let (primes, used, enumerated, waiting) = Default::default();
-        Self { options, supply: supply.peekable(), primes, used, enumerated, waiting, memory: None }
+        let (bits, supply) = (n.significant_bits(), supply.peekable());
+        Self { options, bits, supply, primes, used, enumerated, waiting, memory: None }
     }
 
     pub fn primes_in_use(&self) -> &[i64] {
@@ -93,21 +93,37 @@ impl<'a> Pool<'a> {
         &mut self,
         tuning: &Tuning,
         run: &mut Executor<'_>,
-    ) -> Result<Vec<Rated>, Error> {
-        let families: Vec<_> =
-            (0..self.primes.len()).map(|last| self.family(last, tuning)).collect();
-        let new = families.iter().map(Vec::len).sum();
-        self.hold(self.waiting.len() + new, new, run)?;
+    ) -> Result<Vec<Rated>, Failure> {
+        let most = Lists::bounds(self.bits, tuning);
+        if self.waiting.len() > most.waiting {
+            self.waiting.sort_by(|a, b| a.burden.total_cmp(&b.burden));
+            self.waiting.truncate(most.waiting);
+        }
+        let families = self.families(most.new, tuning);
+        self.hold(families.iter().map(Vec::len).sum(), run)?;
         let expected = self.rate_until_enough(families, tuning, run)?;
         let round = self.take_best(expected, tuning);
-        self.hold(self.waiting.len() + round.len(), round.len(), run)?;
+        self.hold(round.len().min(most.new), run)?;
         Ok(round)
     }
 
-    fn hold(&mut self, rated: usize, in_lists: usize, run: &Executor<'_>) -> Result<(), Error> {
+    fn hold(&mut self, new: usize, run: &Executor<'_>) -> Result<(), Failure> {
+        let lists = Lists { new, waiting: self.waiting.len(), ..Lists::default() };
         self.memory = None;
-        self.memory = Some(run.lease(memory(rated, in_lists))?);
+        self.memory = Some(run.lease(lists.memory(self.bits))?);
         Ok(())
+    }
+
+    /// One for each prime, with so many discriminants in all at the most. A prime that is not yet in
+    /// use waits for a later round if there is no room for its family.
+    fn families(&self, mut room: usize, tuning: &Tuning) -> Vec<Vec<Unrated>> {
+        let family = |last| {
+            let mut family = (room > 0 || last < self.used).then(|| self.family(last, tuning))?;
+            family.truncate(room);
+            room -= family.len();
+            Some(family)
+        };
+        (0..self.primes.len()).map_while(family).collect()
     }
 
     /// Admits the families of more and more primes. Returns the orders that the pool then promises.
@@ -116,7 +132,7 @@ impl<'a> Pool<'a> {
         families: Vec<Vec<Unrated>>,
         tuning: &Tuning,
         run: &mut Executor<'_>,
-    ) -> Result<f64, Error> {
+    ) -> Result<f64, Failure> {
         let mut ratings = run.results(Rate::new(tuning), families.concat())?;
         let enough_primes = self.used.saturating_add(tuning.primes_per_round);
         let mut expected = expected_orders(&self.waiting, tuning);
@@ -130,11 +146,11 @@ impl<'a> Pool<'a> {
             }
             expected += expected_orders(&self.waiting[start..], tuning);
             counted_primes = self.used;
-            let has_no_more = self.used >= enough_primes.min(self.primes.len());
+            let has_no_more = self.used >= enough_primes.min(families.len());
             if expected >= tuning.orders_per_round || has_no_more {
                 return Ok(expected);
             }
-            self.used = tuning.primes_after(self.used).min(self.primes.len());
+            self.used = tuning.primes_after(self.used).min(families.len());
         }
     }
 

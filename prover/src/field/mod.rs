@@ -8,5 +8,6 @@ pub mod discriminant;
 mod eta;
 mod form;
 pub mod invariant;
+pub mod memory;
 pub mod modular_polynomial;
 pub mod tower;

@@ -1,31 +1,94 @@
 //! Files that one run keeps to itself, while anybody may read them.
 
+use same_file::Handle;
 use std::fs::{File, OpenOptions};
 use std::io;
+use std::ops::Deref;
 use std::path::Path;
 
+/// An open file with its lock, where the file system has locks.
+pub struct Held(File);
+
 pub enum Opened {
-    Locked(File),
+    Locked(Held),
     /// Another run has the file.
     Busy,
     /// Some cluster file systems have no locks, and each says so in its own way.
     #[cfg_attr(windows, allow(dead_code))]
-    Unlocked(File, io::Error),
+    Unlocked(Held, io::Error),
+}
+
+impl Held {
+    /// Whether the path still leads to this file.
+    pub fn is_at(&self, path: &Path) -> io::Result<bool> {
+        Ok(Handle::from_path(path)? == Handle::from_file(self.0.try_clone()?)?)
+    }
+}
+
+impl Deref for Held {
+    type Target = File;
+
+    fn deref(&self) -> &File {
+        &self.0
+    }
+}
+
+/// Closing the file would not end the lock while a forked process has it open too.
+#[cfg(unix)]
+impl Drop for Held {
+    fn drop(&mut self) {
+        let _ = unlock(&self.0);
+    }
 }
 
 /// The options must ask for writing.
 #[cfg(unix)]
 pub fn open_locked(options: &mut OpenOptions, path: &Path) -> io::Result<Opened> {
-    use std::fs::{Metadata, TryLockError};
-    use std::os::unix::fs::MetadataExt;
-    let identity = |metadata: io::Result<Metadata>| metadata.map(|m| (m.dev(), m.ino())).ok();
-    let file = options.open(path)?;
-    Ok(match file.try_lock() {
+    let file = Held(options.open(path)?);
+    Ok(match lock(&file) {
         // Another run may have replaced or removed the file between its opening and its lock.
-        Ok(()) if identity(file.metadata()) == identity(path.metadata()) => Opened::Locked(file),
-        Ok(()) | Err(TryLockError::WouldBlock) => Opened::Busy,
-        Err(TryLockError::Error(error)) => Opened::Unlocked(file, error),
+        Ok(()) if file.is_at(path).unwrap_or(false) => Opened::Locked(file),
+        Err(error) if error.kind() != io::ErrorKind::WouldBlock => Opened::Unlocked(file, error),
+        _ => Opened::Busy,
     })
+}
+
+/// Another program's `flock` is respected, but ours is a lock of `fcntl`. On GPFS only that reaches
+/// other machines.
+#[cfg(target_os = "linux")]
+fn lock(file: &File) -> io::Result<()> {
+    file.try_lock()?;
+    file.unlock()?;
+    set_lock(file, libc::F_WRLCK)
+}
+
+#[cfg(target_os = "linux")]
+fn unlock(file: &File) -> io::Result<()> {
+    set_lock(file, libc::F_UNLCK)
+}
+
+/// On one byte far beyond the end, since on SMB nobody else can read what is locked.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn set_lock(file: &File, kind: libc::c_int) -> io::Result<()> {
+    use std::os::fd::AsRawFd;
+    // SAFETY: a flock is plain integers, and the call only reads it. The descriptor is open.
+    let result = unsafe {
+        let mut range: libc::flock = std::mem::zeroed();
+        (range.l_type, range.l_start, range.l_len) = (kind as _, libc::off_t::MAX / 2, 1);
+        libc::fcntl(file.as_raw_fd(), libc::F_OFD_SETLK, &range)
+    };
+    if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+#[cfg(all(unix, not(target_os = "linux")))]
+fn lock(file: &File) -> io::Result<()> {
+    Ok(file.try_lock()?)
+}
+
+#[cfg(all(unix, not(target_os = "linux")))]
+fn unlock(file: &File) -> io::Result<()> {
+    file.unlock()
 }
 
 /// A lock of Windows would keep readers out too. Instead, the file is not shared with other writers.
@@ -38,6 +101,25 @@ pub fn open_locked(options: &mut OpenOptions, path: &Path) -> io::Result<Opened>
         Err(error) if error.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32) => {
             Ok(Opened::Busy)
         }
-        opened => opened.map(Opened::Locked),
+        opened => opened.map(Held).map(Opened::Locked),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lock_keeps_a_second_writer_out_and_ends_although_a_copy_is_open() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = &folder.path().join("file");
+        let open = || open_locked(File::options().append(true).create(true), path).unwrap();
+        let Opened::Locked(first) = open() else { panic!("nobody has the file") };
+        assert!(matches!(open(), Opened::Busy) && std::fs::read(path).is_ok());
+        // As a forked process has.
+        #[cfg(unix)]
+        let _copy = first.try_clone().unwrap();
+        drop(first);
+        assert!(matches!(open(), Opened::Locked(_)));
     }
 }

@@ -2,9 +2,11 @@
 
 mod locks;
 mod names;
+mod output;
 
-pub use locks::{Opened, open_locked};
-pub use names::avoiding_devices;
+pub use locks::{Held, Opened, open_locked};
+pub use names::{file_name, safe_stem};
+pub use output::{Existing, Output, OutputError, is_standard, note_closed_output};
 
 use std::fs::{self, File};
 use std::io;
@@ -20,7 +22,7 @@ pub fn directory_of(path: &Path) -> &Path {
 
 /// With the permissions of an ordinary new file: a certificate is for publishing. It is locked, so
 /// that [`remove_leftovers`] can tell it from that of a run that was killed.
-pub fn temporary_in(directory: &Path) -> io::Result<NamedTempFile> {
+pub fn temporary_in(directory: &Path) -> io::Result<NamedTempFile<Held>> {
     let create = |path: &Path| {
         match open_locked(File::options().read(true).write(true).create_new(true), path)? {
             Opened::Locked(file) | Opened::Unlocked(file, _) => Ok(file),

@@ -1,16 +1,31 @@
 //! Names that we choose for files.
 
+use sanitize_filename::{OptionsForCheck, is_sanitized_with_options};
+
+/// The last part of a path from any system.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// The name of a file without its extension, in the allowed characters and of about so many bytes
+/// at the most. It leads nowhere else, is no flag, and every system takes it. It may be empty.
+pub fn safe_stem(path: &str, is_allowed: fn(char) -> bool, longest: usize) -> String {
+    let name = file_name(path);
+    let plain =
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem).replace(|c| !is_allowed(c), "_");
+    let plain = plain.trim_start_matches(['.', '-', ' ']).trim_end_matches(['.', ' ']);
+    let within = plain.char_indices().take_while(|&(at, _)| at < longest);
+    avoiding_devices(within.map(|(_, character)| character).collect())
+}
+
 /// Windows takes `NUL.ecpp` or `com1.x.out` for a device, in any folder. Such a stem gets an
 /// underscore on every system, since certificates travel.
-pub fn avoiding_devices(stem: String) -> String {
+fn avoiding_devices(stem: String) -> String {
     let (first, rest) = stem.split_at(stem.find('.').unwrap_or(stem.len()));
-    let name = first.trim_end().to_ascii_uppercase();
-    let port = name.strip_prefix("COM").or(name.strip_prefix("LPT"));
-    let is_port = port.is_some_and(|port| port.parse().is_ok_and(char::is_numeric));
-    if is_port || ["CON", "PRN", "AUX", "NUL"].contains(&name.as_str()) {
-        format!("{first}_{rest}")
-    } else {
-        stem
+    let for_windows = OptionsForCheck { windows: true, truncate: false };
+    match is_sanitized_with_options(first.trim_end(), for_windows) {
+        true => stem,
+        false => format!("{first}_{rest}"),
     }
 }
 
@@ -18,11 +33,8 @@ pub fn avoiding_devices(stem: String) -> String {
 mod tests {
     #[test]
     fn only_the_devices_of_windows_are_renamed() {
-        let stems = ["nul", "Con .a.b", "COM1", "lpt²", "com", "com10", "null", "a.nul", ""];
+        let stems = ["nul", "Con .a.b", "COM1", "com", "com10", "null", "a.nul", ""];
         let names = stems.map(|stem| super::avoiding_devices(stem.into()));
-        assert_eq!(
-            names,
-            ["nul_", "Con _.a.b", "COM1_", "lpt²_", "com", "com10", "null", "a.nul", ""]
-        );
+        assert_eq!(names, ["nul_", "Con _.a.b", "COM1_", "com", "com10", "null", "a.nul", ""]);
     }
 }

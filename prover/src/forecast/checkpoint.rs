@@ -15,7 +15,7 @@ const BYTES_FOR_A_BIT: f64 = 2.1;
 /// steps add up, so the peak is near one end.
 pub fn peak(chain: &Chain, all_bits: f64, options: &Options, machine: Machine) -> u64 {
     let of_steps = |bits: f64| (BYTES_FOR_A_BIT * bits) as u64;
-    let bits_so_far: u64 = chain.drafts.iter().map(|draft| draft.number.significant_bits()).sum();
+    let bits_so_far: u64 = chain.claims.iter().map(|claim| claim.number.significant_bits()).sum();
     // The results of a search are about as large as its lists. That also leaves room for the
     // class polynomials of our own links.
     let unfinished = longest_search(chain, options) + largest_towers(chain, machine.workers);

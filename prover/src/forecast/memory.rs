@@ -3,11 +3,13 @@
 use super::Machine;
 use super::unit_costs::smooth_layout;
 use crate::Options;
+use crate::curve::usual_memory;
+use crate::downrun::lists::Lists;
 use crate::downrun::smooth::SmoothPart;
 use crate::downrun::tuning::Tuning;
 use crate::memory::Budget;
 use crate::proof::chain::Chain;
-use crate::proof::memory::{chain_bytes, largest_task, most_held, next_search};
+use crate::proof::memory::{chain_bytes, largest_link, largest_task, most_held, next_search};
 use crate::schedule::grid::GridStage;
 use crate::schedule::layout::Layout;
 use crate::schedule::share::Share;
@@ -22,7 +24,8 @@ const USED_OF_A_LEASE: f64 = 0.65;
 const ROUNDS: usize = 4;
 
 pub fn peak(chain: &Chain, options: &Options, machine: Machine) -> u64 {
-    let at_the_end = chain_bytes(chain.number.significant_bits()) + largest_task(chain);
+    let bits = chain.number.significant_bits();
+    let at_the_end = chain_bytes(bits) + largest_link(chain).max(usual_memory(bits));
     if chain.has_ended_phase_one() {
         return (PROGRAM + at_the_end).min(machine.memory);
     }
@@ -33,7 +36,7 @@ pub fn peak(chain: &Chain, options: &Options, machine: Machine) -> u64 {
 
 /// What its lists hold.
 pub fn longest_search(chain: &Chain, options: &Options) -> u64 {
-    next_search(chain, options, ROUNDS)
+    next_search(chain, options, |bits, tuning| Lists::usual(bits, tuning, ROUNDS))
 }
 
 /// In the largest round, since a rich N comes along every few steps.

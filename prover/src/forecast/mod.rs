@@ -10,6 +10,7 @@ pub mod memory;
 pub mod samples;
 pub mod search;
 pub mod steps;
+pub mod time_left;
 pub mod unit_costs;
 
 use crate::Options;

@@ -4,7 +4,8 @@ use super::search::Step;
 use super::unit_costs::UnitCosts;
 use crate::downrun::tuning::Tuning;
 use crate::field::cost::{CostModel, overhead_time};
-use crate::proof::chain::{Chain, Parts};
+use crate::proof::chain::Chain;
+use crate::proof::claim::Parts;
 use crate::proof::spent::GROWTH;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -145,13 +146,15 @@ impl Steps {
     }
 
     /// The rest of a proof. Its links tell what their curves will cost.
-    pub fn of_chain(&self, chain: &Chain, parts: Parts) -> Forecast {
+    pub fn of_chain(&self, chain: &Chain, parts: Parts, will_extend: bool) -> Forecast {
         let (mut sum, mut longest) = (self.of_number(chain.bits_left(), parts), 0.0);
-        for draft in &chain.drafts {
-            let step = self.at(draft.number.significant_bits() as f64);
-            let mut cpu = if draft.needs_check(parts) { step.check } else { 0.0 };
-            if let Some(link) = draft.link.as_ref().filter(|_| parts.curves && draft.step.is_none())
-            {
+        if !will_extend {
+            (sum.cpu, sum.wall, sum.variance, sum.failures) = Default::default();
+        }
+        for claim in &chain.claims {
+            let step = self.at(claim.number.significant_bits() as f64);
+            let mut cpu = if claim.needs_check(parts) { step.check } else { 0.0 };
+            if let Some(link) = claim.link().filter(|_| parts.curves && claim.step().is_none()) {
                 let (costs, discriminant) = (CostModel::new(&link.number), link.discriminant);
                 let roots = if link.is_foreign() { discriminant.signed_primes().len() } else { 0 };
                 let to_j = costs.total(discriminant, link.class_number, discriminant.genera());

@@ -5,10 +5,10 @@ use super::{Effort, Machine, random};
 use crate::arith::backend::Setting;
 use crate::arith::euclid::gcds;
 use crate::arith::long::{Divisor, LongProducts, PrimeRange, Primorials, Room, Tree, USUAL_RANGE};
+use crate::downrun::lists::Lists;
 use crate::downrun::smooth::SmoothPart;
 use crate::downrun::tuning::Tuning;
 use crate::memory::Budget;
-use crate::proof::memory::search_bytes;
 use crate::schedule::grid::GridStage;
 use crate::schedule::layout::{Capacity, Layout};
 use crate::store::Monitor;
@@ -42,7 +42,7 @@ pub struct SmoothCosts {
 /// How the workers will cut the smooth parts.
 pub fn smooth_layout(n: &Natural, tuning: &Tuning, Machine { workers, memory }: Machine) -> Layout {
     let (budget, bits) = (Budget::of(memory), n.significant_bits());
-    let _proof = budget.lease_for_proof(search_bytes(bits, tuning, 2));
+    let _proof = budget.lease_for_proof(Lists::usual(bits, tuning, 2).memory(bits));
     let capacity = Capacity { workers, processes: 1, memory: budget.workspace() };
     Layout::new(|memory| SmoothPart::new(n, tuning).grid(memory), capacity)
 }

@@ -1,7 +1,7 @@
 //! The numbers of several files, folders and zip archives.
 
 use super::{Item, Layout, parse};
-use crate::files::{avoiding_devices, shown};
+use crate::files::{file_name, safe_stem, shown};
 use ecpp_cert_format::Limit;
 use ecpp_cert_format::internal::{Dialect, files_in, printable, read_file};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -27,20 +27,8 @@ pub struct Batch {
     bits: u64,
 }
 
-/// The last part of a path from any system.
-fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
-/// One that leads nowhere else, and that every system takes.
-fn safe_stem(path: &str) -> String {
-    let name = file_name(path);
-    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-    let is_safe = |c: char| c.is_alphanumeric() || " .,_-+^=()!#@".contains(c);
-    let safe = stem.replace(|c| !is_safe(c), "_");
-    let safe = safe.trim_start_matches(['.', '-', ' ']).trim_end_matches(['.', ' ']);
-    let within = safe.char_indices().take_while(|(at, _)| *at < LONGEST_NAME);
-    avoiding_devices(within.map(|(_, character)| character).collect())
+fn suits_a_name(c: char) -> bool {
+    c.is_alphanumeric() || " .,_-+^=()!#@".contains(c)
 }
 
 impl Batch {
@@ -138,7 +126,7 @@ impl Batch {
         if let [Ok(entry)] = &mut items[..]
             && self.has_names
         {
-            entry.name = self.free_name(safe_stem(path));
+            entry.name = self.free_name(safe_stem(path, suits_a_name, LONGEST_NAME));
         }
         self.warnings.extend(warnings.iter().map(|warning| format!("{place}: warning: {warning}")));
         self.bits +=

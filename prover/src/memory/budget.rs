@@ -1,7 +1,7 @@
 //! The budget of one process. Whatever takes much memory holds a lease on it.
 
 use super::system::Limits;
-use crate::Error;
+use crate::problems::Failure;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -20,6 +20,8 @@ enum Holder {
 #[derive(Clone)]
 pub struct Budget {
     total: u64,
+    /// If so, the tasks and the caches shrink while other programs grow.
+    is_default: bool,
     /// By holder.
     leased: Arc<Mutex<[u64; 3]>>,
 }
@@ -31,6 +33,13 @@ pub struct Lease {
     bytes: u64,
 }
 
+/// Three quarters of what other programs leave. Few values occur, so that the jobs of a run cut
+/// their work alike.
+fn fair_share() -> u64 {
+    let bytes = Limits::get().left_by_others() / 4 * 3;
+    bytes - bytes % (1 << bytes.max(16).ilog2().saturating_sub(4))
+}
+
 impl Default for Budget {
     fn default() -> Self {
         Self::new(None, 1)
@@ -38,16 +47,21 @@ impl Default for Budget {
 }
 
 impl Budget {
-    /// What the user has asked for, as far as the system allows it. The default leaves a quarter of
-    /// the machine to others, and shares the rest among so many processes.
+    /// What the user has asked for, as far as the system allows it. So many processes share the
+    /// default.
     pub fn new(asked: Option<u64>, processes: usize) -> Self {
-        let Limits { machine, process } = *Limits::get();
-        let wanted = asked.unwrap_or(machine / 4 * 3 / processes as u64);
-        Self::of(wanted.min(machine).min(process / 4 * 3))
+        let &Limits { machine, process, .. } = Limits::get();
+        let wanted = asked.unwrap_or_else(|| fair_share() / processes as u64);
+        Self { is_default: asked.is_none(), ..Self::of(wanted.min(machine).min(process / 4 * 3)) }
     }
 
     pub fn of(total: u64) -> Self {
-        Self { total, leased: Arc::default() }
+        Self { total, is_default: false, leased: Arc::default() }
+    }
+
+    /// The part of a workspace that the caches may have.
+    pub fn for_caches(workspace: u64) -> u64 {
+        workspace / 2
     }
 
     pub fn total(&self) -> u64 {
@@ -70,12 +84,12 @@ impl Budget {
     }
 
     /// Fails if a task of this size cannot run even alone.
-    pub fn check(&self, task: u64) -> Result<(), Error> {
+    pub fn check(&self, task: u64) -> Result<(), Failure> {
         let needed = Self::least_for(self.leased()[Holder::Proofs as usize] + task);
         if needed <= self.total {
             Ok(())
         } else {
-            Err(Error::Memory { needed, budget: self.total })
+            Err(Failure::Memory { needed, budget: self.total })
         }
     }
 
@@ -91,12 +105,11 @@ impl Budget {
         may_start.then(|| self.lease(leased, Holder::Tasks, bytes))
     }
 
-    /// The caches get up to half of the workspace.
     pub fn lease_for_cache(&self, bytes: u64) -> Option<Lease> {
         let leased = &mut self.leased();
         let [proofs, _, caches] = **leased;
-        let fits =
-            caches + bytes <= self.workspace_beside(proofs) / 2 && self.has_room(leased, bytes);
+        let fits = caches + bytes <= Self::for_caches(self.workspace_beside(proofs))
+            && self.has_room(leased, bytes);
         fits.then(|| self.lease(leased, Holder::Caches, bytes))
     }
 
@@ -107,7 +120,8 @@ impl Budget {
 
     /// An eighth is left for the class numbers, and for what the allocator does not hand back.
     fn workspace_beside(&self, proofs: u64) -> u64 {
-        (self.total / 8 * 7).saturating_sub(FIXED + proofs)
+        let total = if self.is_default { self.total.min(fair_share()) } else { self.total };
+        (total / 8 * 7).saturating_sub(FIXED + proofs)
     }
 
     fn has_room(&self, &[proofs, tasks, caches]: &[u64; 3], bytes: u64) -> bool {

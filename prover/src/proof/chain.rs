@@ -3,83 +3,26 @@
 use super::check::{Digest, StepBytes};
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::{Lifetime, Record};
+use super::claim::{Claim, Draft, Parts};
 use super::earlier_runs::EarlierRuns;
 use super::final_check::PassedChecks;
 use super::spent::{Shares, Spent};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
+use crate::options::Options;
+use crate::problems::Failure;
 use crate::schedule::statistics::Times;
-use crate::schedule::task::new_id;
 use crate::schedule::workers::Rank;
 use crate::store::{Change, SavedWork};
-use crate::{Error, Method};
-use ecpp_cert_format::Step;
+use ecpp_cert_format::{Certificate, Step};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::collections::HashSet;
 use std::path::Path;
 
-/// What a run computes for the links that it finds.
-#[derive(Clone, Copy)]
-pub struct Parts {
-    pub curves: bool,
-    pub checks: bool,
-}
-
-impl Parts {
-    pub const ALL: Self = Self { curves: true, checks: true };
-}
-
-/// "N is prime if N' is", and how far its proof has come. It has a link, or a step, or both.
-pub struct Draft {
-    pub id: u64,
-    pub number: Natural,
-    pub next: Natural,
-    /// A step from a certificate has none, until it needs a new curve.
-    pub link: Option<Link>,
-    pub step: Option<Step>,
-    /// Where this run last looked for the step. `None` for a step from a file.
-    pub source: Option<Rank>,
-    /// Whether the verifier has passed the step.
-    pub is_checked: bool,
-    /// A task or a decision is pending.
-    pub is_busy: bool,
-    pub failures: u32,
-}
-
-impl Draft {
-    pub fn new(number: Natural, next: Natural, link: Option<Link>, step: Option<Step>) -> Self {
-        let (source, is_checked, is_busy, failures) = Default::default();
-        Self { id: new_id(), number, next, link, step, source, is_checked, is_busy, failures }
-    }
-
-    pub fn of_link(link: Link) -> Self {
-        Self::new(link.number.clone(), link.next(), Some(link), None)
-    }
-
-    /// Whether it was not our search that found its N'.
-    pub fn is_foreign(&self) -> bool {
-        self.link.as_ref().is_none_or(Link::is_foreign)
-    }
-
-    /// Whether nothing has yet been computed modulo its N.
-    pub fn is_only_stated(&self) -> bool {
-        self.is_foreign() && self.step.is_none()
-    }
-
-    /// What comes from a file is checked even if the user trusts this run.
-    pub fn needs_check(&self, parts: Parts) -> bool {
-        let is_wanted = parts.checks || self.is_foreign();
-        match self.step {
-            Some(_) => !self.is_checked && (is_wanted || self.source.is_none()),
-            None => parts.curves && is_wanted,
-        }
-    }
-}
-
 pub struct Chain {
     pub number: Natural,
-    pub drafts: Vec<Draft>,
+    pub claims: Vec<Claim>,
     /// Composites, and the numbers that this run has set aside.
     pub avoided: HashSet<Natural>,
     pub checkpoint: Checkpoint,
@@ -87,6 +30,8 @@ pub struct Chain {
     /// Of this job.
     pub times: Times,
     pub backtracks: usize,
+    /// Whether earlier runs have steps that a proof of a safe prime cannot use.
+    pub has_unsafe_steps: bool,
     /// The share of the work that this job found left.
     left_at_start: f64,
     earlier: EarlierRuns,
@@ -95,21 +40,23 @@ pub struct Chain {
 impl Chain {
     pub fn new(
         number: Natural,
-        method: Method,
+        options: &Options,
         checkpoint: Checkpoint,
         records: Vec<Record>,
     ) -> Self {
         let mut work = SavedWork::new(checkpoint.interval());
-        let mut earlier = EarlierRuns::new(records, method, &mut work);
+        let mut earlier = EarlierRuns::new(records, options.method, &mut work);
+        let has_unsafe_steps = options.safe && earlier.keep_only(&number, &(&number >> 1u8));
         let avoided = std::mem::take(&mut earlier.composites);
         let mut chain = Self {
             number,
-            drafts: Vec::new(),
+            claims: Vec::new(),
             avoided,
             checkpoint,
             work,
             times: Times::default(),
             backtracks: 0,
+            has_unsafe_steps,
             left_at_start: 0.0,
             earlier,
         };
@@ -120,12 +67,12 @@ impl Chain {
 
     /// With no steps and no checkpoint.
     pub fn unsaved(number: Natural) -> Self {
-        Self::new(number, Method::Fast, Checkpoint::default(), Vec::new())
+        Self::new(number, &Options::default(), Checkpoint::default(), Vec::new())
     }
 
     /// The number that is still to be proved.
     pub fn tip(&self) -> &Natural {
-        self.drafts.last().map_or(&self.number, |draft| &draft.next)
+        self.claims.last().map_or(&self.number, |claim| &claim.next)
     }
 
     pub fn bits_left(&self) -> u64 {
@@ -138,20 +85,26 @@ impl Chain {
 
     /// Work below a step from a certificate would be lost if that step fails.
     pub fn awaits_given_steps(&self) -> bool {
-        self.drafts.iter().any(|draft| draft.link.is_none() && !draft.is_checked)
+        self.claims.iter().any(|claim| matches!(claim.draft, Draft::Read { link: None, .. }))
     }
 
     pub fn links_without_curves(&self) -> impl Iterator<Item = &Link> {
-        let without_curves = self.drafts.iter().filter(|draft| draft.step.is_none());
-        without_curves.filter_map(|draft| draft.link.as_ref())
+        let without_curves = self.claims.iter().filter(|claim| claim.step().is_none());
+        without_curves.filter_map(Claim::link)
     }
 
     pub fn curve_count(&self) -> usize {
-        self.drafts.iter().filter(|draft| draft.step.is_some()).count()
+        self.claims.iter().filter(|claim| claim.step().is_some()).count()
     }
 
     pub fn checked_count(&self) -> usize {
-        self.drafts.iter().filter(|draft| draft.is_checked).count()
+        self.claims.iter().filter(|claim| claim.is_checked()).count()
+    }
+
+    /// The steps down to the first that lacks its curve.
+    pub fn certificate(&self, label: &str) -> Certificate {
+        let steps = self.claims.iter().map_while(|claim| claim.step().cloned()).collect();
+        Certificate { label: label.into(), number: self.number.clone(), steps }
     }
 
     pub fn spent_before(&self) -> &Spent {
@@ -171,57 +124,53 @@ impl Chain {
     }
 
     pub fn position(&self, id: u64) -> Option<usize> {
-        self.drafts.iter().position(|draft| draft.id == id)
+        self.claims.iter().position(|claim| claim.id == id)
     }
 
     /// Adds the steps that earlier runs have found from the tip.
     fn follow_earlier_runs(&mut self) {
         while !self.has_ended_phase_one()
-            && let Some(draft) = self.earlier.take_draft(&self.tip().clone())
+            && let Some(claim) = self.earlier.take_claim(&self.tip().clone())
         {
-            if !self.avoided.contains(&draft.next) {
-                self.drafts.push(draft);
+            if !self.avoided.contains(&claim.next) {
+                self.claims.push(claim);
             }
         }
     }
 
-    fn record(&mut self, record: Record) {
+    pub fn record(&mut self, record: Record) {
         if let Lifetime::Lasting { ends: Some(scope) } = record.lifetime() {
             self.work.end(scope);
         }
         self.checkpoint.add(&record);
     }
 
-    /// Whether the chain is one that shows (N − 1)/2 to be prime.
-    pub fn starts_with_half(&self) -> bool {
-        self.drafts.first().is_some_and(|draft| draft.next == &self.number >> 1u8)
-    }
-
     /// By Pocklington's theorem. Any base serves a prime N, unless its square is 1.
     pub fn start_with_half(&mut self) {
         let step = Step::NMinusOne { cofactor: 2u8.into(), base: 2.into() };
         self.record(Record::Given(StepBytes::new(&self.number, &step).0));
-        self.drafts = vec![Draft::new(self.number.clone(), &self.number >> 1u8, None, Some(step))];
+        let draft = Draft::Read { link: None, step };
+        self.claims = vec![Claim::new(self.number.clone(), &self.number >> 1u8, draft)];
         self.follow_earlier_runs();
     }
 
     pub fn add_link(&mut self, link: Link) {
         self.record(Record::Link(link.clone()));
-        self.drafts.push(Draft::of_link(link));
+        self.claims.push(Claim::of_link(link));
         self.follow_earlier_runs();
     }
 
     /// For a given step that needs a new curve.
     pub fn set_link(&mut self, position: usize, link: Link) {
         self.record(Record::Link(link.clone()));
-        self.drafts[position].link = Some(link);
+        self.claims[position].draft = Draft::Link(link);
     }
 
-    pub fn set_curve(&mut self, position: usize, curve: CurvePoint) {
-        let draft = &mut self.drafts[position];
-        let link = draft.link.as_ref().expect("a curve is found from a link");
-        draft.step = Some(curve.step(link));
+    pub fn set_curve(&mut self, position: usize, curve: CurvePoint, rank: Rank) {
+        let claim = &mut self.claims[position];
+        let link = claim.link().expect("a curve is found from a link").clone();
         let (number, trace) = (link.number.clone(), link.trace.clone());
+        claim.draft = Draft::Computed { step: curve.step(&link), link, rank };
         self.record(Record::Curve { number, trace, curve });
     }
 
@@ -233,7 +182,7 @@ impl Chain {
 
     /// Backtracks to the step that led to `number`. The checkpoint keeps the steps that go.
     pub fn avoid(&mut self, number: Natural) {
-        let position = self.drafts.iter().position(|draft| draft.next == number);
+        let position = self.claims.iter().position(|claim| claim.next == number);
         self.avoided.insert(number);
         if let Some(position) = position {
             self.cut(position);
@@ -241,7 +190,7 @@ impl Chain {
     }
 
     pub fn cut(&mut self, position: usize) {
-        self.drafts.truncate(position);
+        self.claims.truncate(position);
         self.follow_earlier_runs();
     }
 
@@ -259,7 +208,7 @@ impl Chain {
     }
 
     /// Puts everything on the disk, and says where.
-    pub fn save(&mut self) -> Result<Option<&Path>, Error> {
+    pub fn save(&mut self) -> Result<Option<&Path>, Failure> {
         self.record_unfinished_work();
         self.checkpoint.save()
     }
@@ -275,7 +224,7 @@ impl PassedChecks for Chain {
         self.record(Record::Checked(digest));
     }
 
-    fn maintain(&mut self) -> Result<(), Error> {
+    fn maintain(&mut self) -> Result<(), Failure> {
         if self.work.is_due() {
             self.record_unfinished_work();
         }

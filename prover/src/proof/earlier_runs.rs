@@ -1,12 +1,14 @@
 //! What earlier runs have left: steps, of which several may start from one N, and unfinished work.
 
-use super::chain::Draft;
 use super::check::{Digest, StepBytes};
 use super::checkpoint::records::{Lifetime, Record};
-use super::checkpoint::version_2::unsealed;
-use super::given::given_draft;
+use super::checkpoint::version_2::without_hash;
+use super::claim::{Claim, Draft};
+use super::given::given_claim;
 use super::spent::Spent;
-use crate::Method;
+use crate::downrun::Link;
+use crate::field::class_number::class_numbers;
+use crate::options::Method;
 use crate::store::{Change, SavedWork};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -15,7 +17,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 #[derive(Default)]
 pub struct EarlierRuns {
     /// By N, the best last. After damage, some wait here until the descent reaches them.
-    drafts: BTreeMap<Natural, Vec<Draft>>,
+    claims: BTreeMap<Natural, Vec<Claim>>,
     pub composites: HashSet<Natural>,
     pub checked: HashSet<Digest>,
     pub spent: Spent,
@@ -32,11 +34,13 @@ impl EarlierRuns {
             }
             match record {
                 Record::Link(link) if method == Method::Fast || link.cofactor == 2 => {
-                    earlier.add(Draft::of_link(link));
+                    // The link's own test does not cover it, and the plan for memory rests on it.
+                    let class_number = class_numbers(&[link.discriminant])[0];
+                    earlier.add(Claim::of_link(Link { class_number, ..link }));
                 }
                 Record::Given(bytes) => {
-                    if let Some(draft) = given_draft(&bytes) {
-                        earlier.add(draft);
+                    if let Some(claim) = given_claim(&bytes) {
+                        earlier.add(claim);
                     }
                 }
                 Record::Curve { number, trace, curve } => {
@@ -45,7 +49,7 @@ impl EarlierRuns {
                 Record::Checked(digest) => drop(earlier.checked.insert(digest)),
                 Record::Composite(number) => drop(earlier.composites.insert(number)),
                 Record::State { scope, key, state } => {
-                    work.replay(scope, Change::State(key, unsealed(key, state)));
+                    work.replay(scope, Change::State(key, without_hash(key, state)));
                 }
                 Record::Results { scope, list, start, bytes } => {
                     work.replay(scope, Change::Results { list, start, bytes });
@@ -57,53 +61,65 @@ impl EarlierRuns {
                 | Record::Suspect(_)
                 | Record::Link(_)
                 | Record::Discarded(_)
+                | Record::Job(_)
+                | Record::Replacement(_)
                 | Record::Witness(..) => {}
             }
         }
-        for draft in earlier.drafts.values_mut().flatten() {
-            if let Some(link) = &draft.link
+        for claim in earlier.claims.values_mut().flatten() {
+            if let Some(link) = claim.link()
                 && let Some(curve) = curves.get(&(link.number.clone(), link.trace.clone()))
             {
-                draft.step = Some(curve.step(link));
+                claim.draft = Draft::Read { step: curve.step(link), link: Some(link.clone()) };
             }
-            let digest =
-                draft.step.as_ref().map(|step| StepBytes::new(&draft.number, step).digest());
-            draft.is_checked = digest.is_some_and(|digest| earlier.checked.contains(&digest));
+            let digest = claim.step().map(|step| StepBytes::new(&claim.number, step).digest());
+            if digest.is_some_and(|digest| earlier.checked.contains(&digest)) {
+                claim.mark_checked();
+            }
         }
         earlier.sort();
         earlier
     }
 
-    /// A link and a given step that join the same numbers make one draft.
-    fn add(&mut self, draft: Draft) {
-        let siblings = self.drafts.entry(draft.number.clone()).or_default();
-        match siblings.iter_mut().find(|sibling| sibling.next == draft.next) {
-            Some(twin) => {
-                twin.link = draft.link.or(twin.link.take());
-                twin.step = draft.step.or(twin.step.take());
-            }
-            None => siblings.push(draft),
-        }
+    /// A link and a given step that join the same numbers make one claim.
+    fn add(&mut self, claim: Claim) {
+        let siblings = self.claims.entry(claim.number.clone()).or_default();
+        let Some(twin) = siblings.iter_mut().find(|sibling| sibling.next == claim.next) else {
+            return siblings.push(claim);
+        };
+        twin.draft = match claim.step().or(twin.step()).cloned() {
+            Some(step) => Draft::Read { link: claim.link().or(twin.link()).cloned(), step },
+            None => claim.draft,
+        };
     }
 
-    /// The best draft from an N leads furthest down, and then to the most curves.
+    /// The best claim about an N leads furthest down, and then to the most curves.
     fn sort(&mut self) {
         let mut reaches: HashMap<&Natural, (u64, usize)> = HashMap::new();
-        for (number, siblings) in &mut self.drafts {
-            siblings.retain(|draft| !self.composites.contains(&draft.next));
-            let reach = |draft: &Draft| {
-                let end = (draft.next.significant_bits().max(u64::BITS.into()), 0);
-                let (bits, missing) = reaches.get(&draft.next).copied().unwrap_or(end);
-                (bits, missing + usize::from(draft.step.is_none()))
+        for (number, siblings) in &mut self.claims {
+            siblings.retain(|claim| !self.composites.contains(&claim.next));
+            let reach = |claim: &Claim| {
+                let end = (claim.next.significant_bits().max(u64::BITS.into()), 0);
+                let (bits, missing) = reaches.get(&claim.next).copied().unwrap_or(end);
+                (bits, missing + usize::from(claim.step().is_none()))
             };
-            siblings.sort_by_key(|draft| std::cmp::Reverse(reach(draft)));
+            siblings.sort_by_key(|claim| std::cmp::Reverse(reach(claim)));
             if let Some(best) = siblings.last().map(reach) {
                 reaches.insert(number, best);
             }
         }
     }
 
-    pub fn take_draft(&mut self, number: &Natural) -> Option<Draft> {
-        self.drafts.get_mut(number)?.pop()
+    /// Forgets the claims about `number` that do not lead to `next`. True if those were all.
+    pub fn keep_only(&mut self, number: &Natural, next: &Natural) -> bool {
+        let siblings = self.claims.get_mut(number).filter(|siblings| !siblings.is_empty());
+        siblings.is_some_and(|siblings| {
+            siblings.retain(|claim| claim.next == *next);
+            siblings.is_empty()
+        })
+    }
+
+    pub fn take_claim(&mut self, number: &Natural) -> Option<Claim> {
+        self.claims.get_mut(number)?.pop()
     }
 }

@@ -3,9 +3,9 @@
 
 use super::check::{CheckStep, Digest, StepBytes};
 use super::{Observer, Status};
-use crate::Error;
+use crate::problems::{Failure, Flaw, Warning};
 use crate::schedule::client::{BackgroundTask, Client};
-use crate::schedule::executor::Executor;
+use crate::schedule::executor::Scheduler;
 use crate::schedule::statistics::{Activity, StageProgress, Times};
 use crate::schedule::task::{Outputs, Task, outputs_of};
 use crate::schedule::workers::{Rank, Workers};
@@ -23,7 +23,7 @@ pub trait PassedChecks {
     fn has_passed(&self, digest: &Digest) -> bool;
     fn add_passed(&mut self, digest: Digest);
     /// Writes to the checkpoint whatever is due.
-    fn maintain(&mut self) -> Result<(), Error>;
+    fn maintain(&mut self) -> Result<(), Failure>;
 }
 
 /// Succeeds only if the certificate proves `number`. It checks the steps that have not passed
@@ -34,10 +34,10 @@ pub fn final_check(
     passed: &mut dyn PassedChecks,
     workers: &mut dyn Workers,
     observer: &mut dyn Observer,
-) -> Result<Duration, Error> {
+) -> Result<Duration, Failure> {
     let start = Instant::now();
     if certificate.number != *number {
-        return Err(rejects(&"it is for another number"));
+        return Err(Flaw::OtherNumber.into());
     }
     let all_but_the_steps =
         Check { is_wanted: &|_| false, threads: 1, fast: &none, watch: &|_, _| {} };
@@ -55,17 +55,17 @@ pub fn final_check(
     let cheap_conditions = start.elapsed();
 
     let (total, work) = (tasks.len(), SavedWork::new(None));
-    let checks = Checks { passed, observer, tasks, total, done: 0, refusal: None, work };
-    let mut executor = Executor::new(checks, workers);
-    executor.start_background()?;
-    while executor.client.done < total {
-        executor.wait()?;
+    let checks = &mut Checks { passed, observer, tasks, total, done: 0, refusal: None, work };
+    let mut scheduler = Scheduler::new(workers);
+    scheduler.working_for(checks).start_background()?;
+    while checks.done < total {
+        scheduler.working_for(checks).wait()?;
     }
-    Ok(cheap_conditions + executor.times()[Activity::Checks])
+    Ok(cheap_conditions + scheduler.times()[Activity::Checks])
 }
 
-fn rejects(why: &dyn Display) -> Error {
-    Error::Internal(format!("the verifier rejects the certificate: {why}"))
+fn rejects(why: &dyn Display) -> Failure {
+    Flaw::Rejected(why.to_string()).into()
 }
 
 struct Checks<'a> {
@@ -81,14 +81,14 @@ struct Checks<'a> {
 }
 
 impl Client for Checks<'_> {
-    fn poll(&mut self, _: &Times, _: Option<StageProgress>) -> Result<(), Error> {
+    fn poll(&mut self, _: &Times, _: Option<StageProgress>) -> Result<(), Failure> {
         self.passed.maintain()?;
         self.observer.poll(Status::Checking { done: self.done, total: self.total })?;
         self.refusal.as_ref().map_or(Ok(()), |why| Err(rejects(why)))
     }
 
-    fn warn(&mut self, message: &str) {
-        self.observer.warn(message);
+    fn warn(&mut self, warning: Warning) {
+        self.observer.warn(warning);
     }
 
     fn saved_work(&mut self) -> &mut SavedWork {

@@ -1,13 +1,14 @@
-//! What goes on beside the descent: each draft gets its curve, and then its check.
+//! What goes on beside the descent: each claim gets its curve, and then its check.
 
-use super::chain::{Chain, Draft};
+use super::chain::Chain;
 use super::check::{CheckStep, Digest, StepBytes};
 use super::checkpoint::records::{check_scope, curve_scope};
 use super::checkpoint::version_2;
+use super::claim::{Claim, Draft};
 use super::final_check::PassedChecks;
 use super::{Observer, Phases, Plan, Status};
-use crate::Error;
 use crate::curve::{CurvePoint, FindCurve, longest_number};
+use crate::problems::{Failure, Warning};
 use crate::schedule::client::{BackgroundTask, Client};
 use crate::schedule::cutting::{MOST_CURVES_IN_A_TASK, curves_in_a_task};
 use crate::schedule::statistics::{StageProgress, Times};
@@ -16,125 +17,140 @@ use crate::schedule::workers::Rank;
 use crate::store::{Key, SavedWork};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-/// A task, by the ids of its drafts.
+/// A task, by the ids of its claims.
 enum UnderWay {
     Curves(Vec<u64>),
     Check(u64),
 }
 
-pub struct Finisher<'a> {
-    pub chain: &'a mut Chain,
-    /// Drafts whose failure needs more than another try. They stay busy until that is decided.
-    pub troubled: Vec<u64>,
-    plan: &'a Plan<'a>,
-    observer: &'a mut dyn Observer,
-    under_way: HashMap<u64, UnderWay>,
+/// How often a claim has had no curve or a wrong one, and where the last was sought.
+#[derive(Default)]
+struct Setbacks {
+    count: u32,
+    rank: Option<Rank>,
 }
 
-impl<'a> Finisher<'a> {
-    pub fn new(chain: &'a mut Chain, plan: &'a Plan<'a>, observer: &'a mut dyn Observer) -> Self {
-        Self { chain, troubled: Vec::new(), plan, observer, under_way: HashMap::new() }
+/// The tasks for the claims. Those go by their ids, since the chain can be cut at any time.
+#[derive(Default)]
+pub struct Orders {
+    under_way: HashMap<u64, UnderWay>,
+    /// The claims for which a task or a decision is pending.
+    busy: BTreeSet<u64>,
+    setbacks: HashMap<u64, Setbacks>,
+    /// Those whose failure needs more than another try.
+    troubled: Vec<u64>,
+}
+
+impl Orders {
+    /// A claim about which the descent must decide, and its failures so far.
+    pub fn take_troubled(&mut self) -> Option<(u64, u32)> {
+        self.troubled.pop().map(|id| (id, self.setbacks[&id].count))
     }
 
-    fn needs_check(&self, draft: &Draft) -> bool {
-        draft.needs_check(self.plan.phases.parts(self.plan.verifies))
+    pub fn try_again(&mut self, id: u64) {
+        self.busy.remove(&id);
     }
 
-    pub fn is_done(&self) -> bool {
-        self.chain.drafts.iter().all(|draft| draft.step.is_some() && !self.needs_check(draft))
+    fn add_setback(&mut self, id: u64, rank: Option<Rank>) -> u32 {
+        let setbacks = self.setbacks.entry(id).or_default();
+        *setbacks = Setbacks { count: setbacks.count + 1, rank };
+        setbacks.count
     }
+}
 
+/// The executor's client during a descent.
+pub struct Finisher<'a> {
+    pub chain: &'a mut Chain,
+    pub orders: &'a mut Orders,
+    pub plan: &'a Plan<'a>,
+    pub observer: &'a mut dyn Observer,
+}
+
+impl Finisher<'_> {
     fn check(&mut self, position: usize) -> BackgroundTask {
-        let draft = &mut self.chain.drafts[position];
-        draft.is_busy = true;
-        let step = StepBytes::new(&draft.number, draft.step.as_ref().expect("it has its curve"));
+        let claim = &self.chain.claims[position];
+        let step = StepBytes::new(&claim.number, claim.step().expect("it has its curve"));
         let scopes = vec![check_scope(&step.digest())];
         let task = Task::new(Arc::new(CheckStep), vec![step]);
-        self.under_way.insert(task.id, UnderWay::Check(draft.id));
-        BackgroundTask { task, bits: draft.number.significant_bits(), scopes }
+        self.orders.busy.insert(claim.id);
+        self.orders.under_way.insert(task.id, UnderWay::Check(claim.id));
+        BackgroundTask { task, bits: claim.number.significant_bits(), scopes }
     }
 
     fn curves(&mut self, positions: &[usize]) -> BackgroundTask {
-        let (mut links, mut ids, mut suspect) = (Vec::new(), Vec::new(), None);
-        for &position in positions {
-            let draft = &mut self.chain.drafts[position];
-            draft.is_busy = true;
-            links.push(draft.link.clone().expect("a draft without a step has a link"));
-            ids.push(draft.id);
-            suspect = suspect.or(draft.source);
-        }
+        let claims = || positions.iter().map(|&position| &self.chain.claims[position]);
+        let links: Vec<_> = claims().filter_map(Claim::link).cloned().collect();
+        let ids: Vec<_> = claims().map(|claim| claim.id).collect();
+        let suspect = ids.iter().find_map(|id| self.orders.setbacks.get(id)?.rank);
         let bits = links.iter().map(longest_number).max().expect("a group has a link");
         let task = Task { suspect, ..Task::new(Arc::new(FindCurve), links) };
-        self.under_way.insert(task.id, UnderWay::Curves(ids));
-        BackgroundTask {
-            task,
-            bits,
-            scopes: self.scopes(positions[0], positions[positions.len() - 1]),
-        }
+        self.orders.busy.extend(&ids);
+        self.orders.under_way.insert(task.id, UnderWay::Curves(ids));
+        let scopes = self.scopes(positions[0], positions[positions.len() - 1]);
+        BackgroundTask { task, bits, scopes }
     }
 
     /// A group of curves saves its states in the scope of its first. With other workers, an earlier
     /// run may have had other groups, which started further up or down.
     fn scopes(&self, first: usize, last: usize) -> Vec<Key> {
-        let drafts = &self.chain.drafts;
+        let claims = &self.chain.claims;
         let earliest = (first + 1).saturating_sub(MOST_CURVES_IN_A_TASK);
-        let others = drafts[earliest..first].iter().chain(&drafts[first + 1..=last]);
-        let all = others.filter(|draft| draft.step.is_none()).chain([&drafts[first]]);
-        all.map(|draft| curve_scope(&draft.number)).collect()
+        let others = claims[earliest..first].iter().chain(&claims[first + 1..=last]);
+        let all = others.filter(|claim| claim.step().is_none()).chain([&claims[first]]);
+        all.map(|claim| curve_scope(&claim.number)).collect()
     }
 
-    fn take_curve(&mut self, position: usize, curve: Option<CurvePoint>, rank: Rank) {
-        let draft = &mut self.chain.drafts[position];
-        (draft.is_busy, draft.source) = (curve.is_none(), Some(rank));
-        match curve {
-            Some(curve) => self.chain.set_curve(position, curve),
-            None => {
-                draft.failures += 1;
-                self.troubled.push(draft.id);
-                let step = position + 1;
-                self.warn(&format!("no curve was found for step {step}, twice, last on {rank}"));
-            }
+    fn take_curve(&mut self, id: u64, curve: Option<CurvePoint>, rank: Rank) {
+        let Some(position) = self.chain.position(id) else { return };
+        if let Some(curve) = curve {
+            self.orders.busy.remove(&id);
+            return self.chain.set_curve(position, curve, rank);
         }
+        self.warn(Warning::NoCurve { step: position + 1, rank: rank.0 });
+        self.orders.add_setback(id, Some(rank));
+        self.orders.troubled.push(id);
     }
 
-    /// The first wrong curve of a link is simply found again.
-    fn take_check(&mut self, position: usize, outcome: Result<Digest, String>) {
-        let draft = &mut self.chain.drafts[position];
-        (draft.is_busy, draft.is_checked) = (false, outcome.is_ok());
-        let why = match outcome {
-            Ok(digest) => return self.chain.add_passed(digest),
+    fn take_check(&mut self, id: u64, result: Result<Digest, String>) {
+        let Some(position) = self.chain.position(id) else { return };
+        let claim = &mut self.chain.claims[position];
+        let why = match result {
+            Ok(digest) => {
+                claim.mark_checked();
+                self.orders.busy.remove(&id);
+                return self.chain.add_passed(digest);
+            }
             Err(why) => why,
         };
-        let origin = draft.source.map_or("a file".into(), |rank| rank.to_string());
-        let step = position + 1;
-        self.observer
-            .warn(&format!("step {step} from {origin} fails {why}, and is computed again"));
-        draft.failures += 1;
-        if draft.link.is_some() {
-            draft.step = None;
+        let rank = if let Draft::Computed { rank, .. } = claim.draft { Some(rank) } else { None };
+        let failures = self.orders.add_setback(id, rank);
+        if let Some(link) = claim.link().cloned() {
+            claim.draft = Draft::Link(link);
         }
-        if draft.failures > 1 || draft.link.is_none() {
-            draft.is_busy = true;
-            self.troubled.push(draft.id);
+        // The first wrong curve of a link is simply found again.
+        match claim.draft {
+            Draft::Link(_) if failures == 1 => self.orders.try_again(id),
+            _ => self.orders.troubled.push(id),
         }
+        self.warn(Warning::CheckFailed { step: position + 1, rank: rank.map(|rank| rank.0), why });
     }
 }
 
 impl Client for Finisher<'_> {
-    fn poll(&mut self, times: &Times, stage: Option<StageProgress>) -> Result<(), Error> {
+    fn poll(&mut self, times: &Times, stage: Option<StageProgress>) -> Result<(), Failure> {
         self.chain.times.clone_from(times);
         self.chain.maintain()?;
         for warning in self.chain.checkpoint.take_warnings() {
-            self.observer.warn(&warning);
+            self.observer.warn(warning);
         }
         self.observer.poll(Status::Proving(self.chain, stage))
     }
 
-    fn warn(&mut self, message: &str) {
-        self.observer.warn(message);
+    fn warn(&mut self, warning: Warning) {
+        self.observer.warn(warning);
     }
 
     fn saved_work(&mut self) -> &mut SavedWork {
@@ -147,18 +163,17 @@ impl Client for Finisher<'_> {
 
     fn background_tasks(&mut self, workers: usize) -> Vec<BackgroundTask> {
         let (mut tasks, mut without_curves) = (Vec::new(), Vec::new());
-        for position in 0..self.chain.drafts.len() {
-            match &self.chain.drafts[position] {
-                Draft { is_busy: true, .. } => {}
-                Draft { step: None, .. } => without_curves.push(position),
-                draft if self.needs_check(draft) => tasks.push(self.check(position)),
-                _ => {}
+        for position in 0..self.chain.claims.len() {
+            match &self.chain.claims[position] {
+                claim if self.plan.is_done_with(claim) || self.orders.busy.contains(&claim.id) => {}
+                Claim { draft: Draft::Link(_), .. } => without_curves.push(position),
+                _ => tasks.push(self.check(position)),
             }
         }
         let mut rest = if self.plan.phases == Phases::First { &[] } else { &without_curves[..] };
         let expects_more = self.plan.phases.will_extend(self.chain);
         while let Some(&first) = rest.first() {
-            let bits = self.chain.drafts[first].number.significant_bits();
+            let bits = self.chain.claims[first].number.significant_bits();
             let size = curves_in_a_task(first, bits, workers);
             let size = if expects_more { size } else { size.min(rest.len()) };
             let Some(group) = rest.split_off(..size) else { break };
@@ -167,21 +182,15 @@ impl Client for Finisher<'_> {
         tasks
     }
 
-    /// Ignores the drafts that the descent has left since.
-    fn receive(&mut self, id: u64, outputs: Outputs, rank: Rank) {
-        match self.under_way.remove(&id).expect("it was started here") {
+    /// Ignores the claims that the descent has left since.
+    fn receive(&mut self, task: u64, outputs: Outputs, rank: Rank) {
+        match self.orders.under_way.remove(&task).expect("it was started here") {
             UnderWay::Curves(ids) => {
                 for (id, curve) in ids.into_iter().zip(outputs_of::<FindCurve>(outputs)) {
-                    if let Some(position) = self.chain.position(id) {
-                        self.take_curve(position, curve, rank);
-                    }
+                    self.take_curve(id, curve, rank);
                 }
             }
-            UnderWay::Check(id) => {
-                if let Some(position) = self.chain.position(id) {
-                    self.take_check(position, outputs_of::<CheckStep>(outputs).remove(0));
-                }
-            }
+            UnderWay::Check(id) => self.take_check(id, outputs_of::<CheckStep>(outputs).remove(0)),
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Steps from other files: where they lead, and the link behind one whose curve is wrong or missing.
 
-use super::chain::Draft;
 use super::check::StepBytes;
 use super::checkpoint::records::Record;
-use crate::Error;
+use super::claim::{Claim, Draft};
 use crate::arith::small_residue;
 use crate::downrun::Link;
 use crate::field::class_number::class_numbers;
 use crate::field::discriminant::Discriminant;
+use crate::problems::Failure;
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Limit, Step};
 use ecpp_verifier::links;
 use malachite::base::num::arithmetic::traits::Square;
@@ -32,24 +32,24 @@ fn next_number(number: &Natural, step: &Step) -> Option<Natural> {
 }
 
 /// The steps of a certificate as far as they lead somewhere.
-pub fn given_records(certificate: &Certificate) -> Result<Vec<Record>, Error> {
+pub fn given_records(certificate: &Certificate) -> Result<Vec<Record>, Failure> {
     let (mut number, mut records, mut size) = (certificate.number.clone(), Vec::new(), 0);
     for step in &certificate.steps {
         let Some(next) = next_number(&number, step) else { break };
         // A short file can imply a vast chain.
         size += number.significant_bits() / 8;
-        Limit::FileSize.check(size)?;
+        Limit::FileSize.check(size).map_err(|_| Failure::Limit(Limit::FileSize))?;
         records.push(Record::Given(StepBytes::new(&number, step).0));
         number = next;
     }
     Ok(records)
 }
 
-pub fn given_draft(bytes: &[u8]) -> Option<Draft> {
+pub fn given_claim(bytes: &[u8]) -> Option<Claim> {
     let Certificate { number, mut steps, .. } = Certificate::from_bytes(bytes).ok()?;
     let step = steps.pop()?;
     let next = next_number(&number, &step)?;
-    Some(Draft::new(number, next, None, Some(step)))
+    Some(Claim::new(number, next, Draft::Read { link: None, step }))
 }
 
 /// `None` if the step leads nowhere.

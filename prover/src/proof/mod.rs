@@ -3,6 +3,7 @@
 pub mod chain;
 pub mod check;
 pub mod checkpoint;
+pub mod claim;
 mod descent;
 mod earlier_runs;
 pub mod final_check;
@@ -21,18 +22,17 @@ use crate::downrun::probable_prime::{FermatTest, StrongTest, obvious_factor};
 use crate::downrun::rating::Rate;
 use crate::downrun::roots::{CorrectRoot, NearRoots};
 use crate::downrun::smooth::SmoothPart;
-use crate::schedule::executor::Executor;
+use crate::options::Options;
+use crate::problems::{Failure, Stop, Warning, Witness};
 use crate::schedule::grid::Prepare;
 use crate::schedule::statistics::{Activity, StageProgress, Times};
 use crate::schedule::task::Decoder;
 use crate::schedule::workers::Workers;
-use crate::{Error, Options};
-use chain::{Chain, Parts};
+use chain::Chain;
 use check::CheckStep;
-use descent::Descent;
-use ecpp_cert_format::{Certificate, Limit};
-use final_check::PassedChecks;
-use finisher::Finisher;
+use claim::{Claim, Parts};
+use ecpp_cert_format::Limit;
+use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use spent::Spent;
 use std::time::Duration;
@@ -65,11 +65,6 @@ impl Phases {
     pub fn will_extend(self, chain: &Chain) -> bool {
         !chain.has_ended_phase_one() && (self != Self::Second || chain.backtracks > 0)
     }
-
-    pub fn parts(self, verifies: bool) -> Parts {
-        let curves = self != Self::First;
-        Parts { curves, checks: curves && verifies }
-    }
 }
 
 pub struct Plan<'a> {
@@ -77,6 +72,27 @@ pub struct Plan<'a> {
     pub phases: Phases,
     /// Whether the verifier checks the steps that this run finds.
     pub verifies: bool,
+}
+
+impl Plan<'_> {
+    pub fn parts(&self) -> Parts {
+        let curves = self.phases != Phases::First;
+        Parts { curves, checks: curves && self.verifies }
+    }
+
+    fn is_done_with(&self, claim: &Claim) -> bool {
+        claim.step().is_some() && !claim.needs_check(self.parts())
+    }
+}
+
+/// How a descent ends, if nothing cuts it short.
+#[derive(Debug, PartialEq, Eq)]
+pub enum End {
+    /// The chain is a whole proof.
+    Proved,
+    Composite(Witness),
+    NotSafe(Option<Witness>),
+    Stopped(Stop),
 }
 
 #[derive(Clone, Copy)]
@@ -89,14 +105,11 @@ pub enum Status<'a> {
 
 pub trait Observer {
     /// Is called often, and ends the run by returning an error.
-    fn poll(&mut self, _status: Status<'_>) -> Result<(), Error> {
+    fn poll(&mut self, _status: Status<'_>) -> Result<(), Failure> {
         Ok(())
     }
 
-    fn warn(&mut self, _message: &str) {}
-
-    /// Is called once, however the run ends.
-    fn end(&mut self, _times: &Times) {}
+    fn warn(&mut self, _warning: Warning) {}
 }
 
 /// Shows nothing and never stops a run.
@@ -119,40 +132,45 @@ pub struct Statistics {
     pub class_numbers: Vec<u64>,
 }
 
-/// Extends the chain to a certificate.
+impl Statistics {
+    pub fn of(chain: &Chain, verifies: bool) -> Self {
+        let Spent { times, jobs, .. } = chain.spent();
+        let links = || chain.claims.iter().filter_map(Claim::link);
+        Self {
+            check: verifies.then(|| times[Activity::Checks]),
+            times,
+            jobs,
+            saving: chain.checkpoint.time_spent(),
+            backtracks: chain.backtracks,
+            discriminants: links().map(|link| link.discriminant.0).collect(),
+            class_numbers: links().map(|link| link.class_number.into()).collect(),
+        }
+    }
+}
+
+/// Fails for a number that cannot have a certificate.
+pub fn check_size(number: &Natural) -> Result<(), Failure> {
+    match Limit::IntegerSize.check(number.significant_bits()) {
+        _ if *number < 2 => Err(Failure::BelowTwo),
+        within => within.map_err(|_| Failure::Limit(Limit::IntegerSize)),
+    }
+}
+
+/// Extends the chain to a proof.
 pub fn complete(
     chain: &mut Chain,
     plan: &Plan<'_>,
     workers: &mut dyn Workers,
     observer: &mut dyn Observer,
-) -> Result<(Certificate, Statistics), Error> {
-    Limit::IntegerSize.check(chain.number.significant_bits())?;
-    // A small factor needs no memory.
-    memory::check(chain, plan.options, &workers.caches().budget, workers.smallest_budget())
-        .map_err(|error| obvious_factor(&chain.number).map_or(error, Error::Composite))?;
-    let executor = Executor::new(Finisher::new(chain, plan, observer), workers);
-    let mut descent = Descent { executor, plan };
-    let ended = descent.run();
-    let times = descent.executor.times();
-    drop(descent);
-    observer.end(&times);
-    chain.times = times;
-    ended?;
-    chain.maintain()?;
+) -> Result<End, Failure> {
+    check_size(&chain.number)?;
+    let (own, for_tasks) = (&workers.caches().budget, workers.smallest_budget());
+    if let Err(failure) = memory::check(chain, plan.options, own, for_tasks) {
+        // A small factor needs no memory.
+        return obvious_factor(&chain.number).map(End::Composite).ok_or(failure);
+    }
+    let end = descent::descend(chain, plan, workers, observer)?;
     // It is written only if the checkpoint must be saved after all.
     chain.record_time();
-    let Spent { times, jobs, .. } = chain.spent();
-
-    let links = || chain.drafts.iter().filter_map(|draft| draft.link.as_ref());
-    let statistics = Statistics {
-        check: plan.verifies.then(|| times[Activity::Checks]),
-        times,
-        jobs,
-        saving: chain.checkpoint.time_spent(),
-        backtracks: chain.backtracks,
-        discriminants: links().map(|link| link.discriminant.0).collect(),
-        class_numbers: links().map(|link| link.class_number.into()).collect(),
-    };
-    let steps = chain.drafts.iter().filter_map(|draft| draft.step.clone()).collect();
-    Ok((Certificate { label: String::new(), number: chain.number.clone(), steps }, statistics))
+    Ok(end)
 }

@@ -1,6 +1,7 @@
 //! The processor time of a proof over all its jobs, and the share of the work that it has bought.
 
-use super::chain::{Chain, Parts};
+use super::chain::Chain;
+use super::claim::Parts;
 use crate::schedule::statistics::Times;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -62,7 +63,7 @@ impl Shares {
     /// With the steps that are not found yet.
     pub fn left(chain: &Chain, parts: Parts) -> Self {
         let (whole, below) = (Self::at_start(&chain.number, parts), cost(chain, chain.tip()));
-        let found = Self::left_of_drafts(chain, parts);
+        let found = Self::left_of_claims(chain, parts);
         Self {
             search: whole.search * below,
             curves: whole.curves * below + found.curves,
@@ -70,16 +71,16 @@ impl Shares {
         }
     }
 
-    pub fn left_of_drafts(chain: &Chain, parts: Parts) -> Self {
+    pub fn left_of_claims(chain: &Chain, parts: Parts) -> Self {
         // Even a run that skips its own checks has those of the steps that it reads.
         let whole = Self::at_start(&chain.number, Parts { checks: true, ..parts });
         let mut left = Self::default();
-        for draft in &chain.drafts {
-            let share = cost(chain, &draft.number) - cost(chain, &draft.next);
-            if draft.step.is_none() {
+        for claim in &chain.claims {
+            let share = cost(chain, &claim.number) - cost(chain, &claim.next);
+            if claim.step().is_none() {
                 left.curves += whole.curves * share;
             }
-            if draft.needs_check(parts) {
+            if claim.needs_check(parts) {
                 left.checks += whole.checks * share;
             }
         }
@@ -104,11 +105,10 @@ fn cost(chain: &Chain, n: &Natural) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::proof::Phases;
     use crate::proof::checkpoint::Checkpoint;
     use crate::proof::given::given_records;
     use crate::test_support::{descent, seeded_prime};
-    use crate::{Method, Options, prove};
+    use crate::{Options, prove};
 
     #[test]
     fn half_the_bits_are_most_of_the_search() {
@@ -128,10 +128,10 @@ mod tests {
     fn a_run_without_checks_counts_those_of_the_steps_that_it_reads() {
         let n = seeded_prime(200, 1);
         let given = given_records(&prove(&n, &Options::default()).unwrap()).unwrap();
-        let read = Chain::new(n.clone(), Method::Fast, Checkpoint::default(), given);
+        let read = Chain::new(n.clone(), &Options::default(), Checkpoint::default(), given);
         let mut found = Chain::unsaved(n.clone());
         descent(&n).into_iter().for_each(|link| found.add_link(link));
-        for parts in [Phases::Both.parts(false), Phases::First.parts(true)] {
+        for parts in [true, false].map(|curves| Parts { curves, checks: false }) {
             assert!((Shares::left(&read, parts).checks - MOST_FOR_CHECKS).abs() < 1e-9);
             assert_eq!(Shares::left(&found, parts).checks, 0.0);
         }

@@ -1,25 +1,26 @@
 use super::checkpoint::Checkpoint;
 use super::checkpoint::records::{Record, search_scope};
 use super::final_check::final_check;
+use super::finisher::{Finisher, Orders};
 use super::given::link_behind;
 use super::*;
-use crate::Witness;
 use crate::memory::Budget;
+use crate::problems::{Fault, Refusal};
 use crate::schedule::client::Client;
 use crate::schedule::stage::Stage;
-use crate::schedule::task::{Batch, Outputs, Work};
+use crate::schedule::task::{Outputs, Work};
 use crate::schedule::threads::Threads;
 use crate::store::{Key, State};
 use crate::test_support::{Serial, descent, next_prime, seeded_prime};
+use ecpp_cert_format::Certificate;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::any::Any;
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 
 pub fn items_of<S: Stage>(work: &dyn Work) -> Option<&[S::Item]> {
-    Some(&(work as &dyn Any).downcast_ref::<Batch<S>>()?.items)
+    Some(&work.batch::<S>()?.items)
 }
 
 /// An output for each item, if the work is of this stage.
@@ -30,28 +31,36 @@ pub fn answer<S: Stage>(
     Some(Box::new(items_of::<S>(work)?.iter().map(output).collect::<Vec<_>>()))
 }
 
-fn finish(
-    chain: &mut Chain,
-    workers: &mut dyn Workers,
-) -> Result<(Certificate, Statistics), Error> {
+fn finish(chain: &mut Chain, workers: &mut dyn Workers) -> Result<End, Failure> {
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
-    let (certificate, statistics) = complete(chain, plan, workers, &mut Unobserved)?;
-    assert_eq!((&certificate.number, ecpp_verifier::verify(&certificate)), (&chain.number, Ok(())));
-    Ok((certificate, statistics))
+    let end = complete(chain, plan, workers, &mut Unobserved)?;
+    assert_eq!(end == End::Proved, ecpp_verifier::verify(&chain.certificate("")).is_ok());
+    Ok(end)
+}
+
+fn proof(chain: &mut Chain, workers: &mut dyn Workers) -> Certificate {
+    assert_eq!(finish(chain, workers).unwrap(), End::Proved);
+    chain.certificate("")
+}
+
+fn backtracks_with(n: &Natural, meddle: impl FnMut(&dyn Work) -> Option<Outputs>) -> usize {
+    let chain = &mut Chain::unsaved(n.clone());
+    proof(chain, &mut Serial::new(meddle));
+    chain.backtracks
 }
 
 fn prove_with(
     n: &Natural,
     meddle: impl FnMut(&dyn Work) -> Option<Outputs>,
-) -> Result<Statistics, Error> {
-    Ok(finish(&mut Chain::unsaved(n.clone()), &mut Serial::new(meddle))?.1)
+) -> Result<End, Failure> {
+    finish(&mut Chain::unsaved(n.clone()), &mut Serial::new(meddle))
 }
 
 #[test]
 fn a_composite_in_the_middle_of_the_descent_is_backed_out_of() {
     for seed in 0..12 {
         let mut lies_left = 3;
-        let statistics = prove_with(&seeded_prime(400, seed), |task| {
+        let backtracks = backtracks_with(&seeded_prime(400, seed), |task| {
             let is_wanted =
                 |n: &Natural| (70..300).contains(&n.significant_bits()) && next_prime(n) != *n;
             let numbers = items_of::<FermatTest>(task).filter(|numbers| numbers.len() > 1)?;
@@ -59,7 +68,7 @@ fn a_composite_in_the_middle_of_the_descent_is_backed_out_of() {
             lies_left -= 1;
             answer::<FermatTest>(task, |number| number.0 == lie.0)
         });
-        assert!(lies_left == 0 && statistics.unwrap().backtracks > 0);
+        assert!(lies_left == 0 && backtracks > 0);
     }
 }
 
@@ -68,19 +77,19 @@ fn a_link_is_replaced_only_if_its_phase_2_keeps_failing() {
     let n = &seeded_prime(400, 1);
     let first = &descent(n)[0];
     for (mut failures_left, is_replaced) in [(1, false), (5, false), (u8::MAX, true)] {
-        let statistics = prove_with(n, |task| {
+        let backtracks = backtracks_with(n, |task| {
             items_of::<FindCurve>(task).filter(|links| links[0] == *first)?;
             failures_left = failures_left.checked_sub(1)?;
             answer::<FindCurve>(task, |_| None)
         });
-        assert_eq!(statistics.unwrap().backtracks > 0, is_replaced);
+        assert_eq!(backtracks > 0, is_replaced);
     }
 }
 
 #[test]
 fn a_prime_is_not_called_composite_without_a_witness() {
     let result = prove_with(&seeded_prime(200, 1), |task| answer::<NearRoots>(task, |_| None));
-    assert!(matches!(result, Err(Error::Internal(_))), "{result:?}");
+    assert!(matches!(result, Err(Failure::Fault(_))), "{result:?}");
 }
 
 #[test]
@@ -90,7 +99,7 @@ fn a_composite_that_passes_the_first_tests_still_gets_a_witness() {
         lies_left = items_of::<StrongTest>(task).and(u8::checked_sub(lies_left, 1))?;
         answer::<StrongTest>(task, |_| true)
     });
-    assert!(matches!(result, Err(Error::Composite(Witness::Base(_)))), "{result:?}");
+    assert!(matches!(result, Ok(End::Composite(Witness::Base(_)))), "{result:?}");
 }
 
 #[test]
@@ -103,7 +112,7 @@ fn tasks_cut_for_many_workers_give_the_same_proof() {
         let proofs = [1, 3, 100].map(|count| {
             let workers = &mut Serial::new(|_| None);
             workers.count = count;
-            finish(&mut Chain::unsaved(n.clone()), workers).unwrap().0
+            proof(&mut Chain::unsaved(n.clone()), workers)
         });
         assert!(proofs[0] == proofs[1] && proofs[0] == proofs[2]);
     }
@@ -113,9 +122,9 @@ fn tasks_cut_for_many_workers_give_the_same_proof() {
 fn phase_2_keeps_up_with_a_descent_that_leaves_it_no_time() {
     struct LongestLag(usize);
     impl Observer for LongestLag {
-        fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
             if let Status::Proving(chain, _) = status {
-                self.0 = self.0.max(chain.drafts.len() - chain.checked_count());
+                self.0 = self.0.max(chain.claims.len() - chain.checked_count());
             }
             Ok(())
         }
@@ -126,7 +135,7 @@ fn phase_2_keeps_up_with_a_descent_that_leaves_it_no_time() {
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
     let chain = &mut Chain::unsaved(seeded_prime(700, 1));
     complete(chain, plan, workers, lag).unwrap();
-    assert!(chain.drafts.len() > 20 && lag.0 == 11, "{} of {}", lag.0, chain.drafts.len());
+    assert!(chain.claims.len() > 20 && lag.0 == 11, "{} of {}", lag.0, chain.claims.len());
 }
 
 #[test]
@@ -136,7 +145,7 @@ fn the_curve_for_a_long_number_is_sought_without_waiting_for_further_links() {
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
     for workers in [1, 2] {
         let (chain, observer) = (&mut Chain::unsaved(proof.number.clone()), &mut Unobserved);
-        let finisher = &mut Finisher::new(chain, plan, observer);
+        let finisher = &mut Finisher { chain, orders: &mut Orders::default(), plan, observer };
         for step in &proof.steps[..3] {
             finisher.chain.add_link(link_behind(finisher.chain.tip(), step).unwrap());
             assert_eq!(finisher.background_tasks(workers).len(), 1);
@@ -149,13 +158,13 @@ fn one_long_batch_of_smooth_parts_shows_how_far_it_is() {
     /// The counts that are shown until the first batch is through.
     struct Counts(BTreeSet<usize>);
     impl Observer for Counts {
-        fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
+        fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
             if let Status::Proving(_, Some(stage)) = status
                 && stage.name == SmoothPart::TITLE
             {
                 self.0.insert(stage.done);
             } else if !self.0.is_empty() {
-                return Err(Error::Cancelled);
+                return Err(Failure::Stopped(Stop::Interrupted));
             }
             Ok(())
         }
@@ -166,13 +175,17 @@ fn one_long_batch_of_smooth_parts_shows_how_far_it_is() {
     let (plan, counts) =
         (&Plan { options, phases: Phases::First, verifies: false }, &mut Counts([].into()));
     let ended = complete(&mut Chain::unsaved(seeded_prime(400, 1)), plan, workers, counts);
-    assert!(matches!(ended, Err(Error::Cancelled)) && counts.0.len() > 3, "{:?}", counts.0);
+    assert!(
+        matches!(ended, Err(Failure::Stopped(Stop::Interrupted))) && counts.0.len() > 3,
+        "{:?}",
+        counts.0
+    );
 }
 
 #[test]
 fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
     let (chain, workers) = (&mut Chain::unsaved(seeded_prime(200, 1)), &mut Serial::new(|_| None));
-    let ((certificate, _), n) = (finish(chain, workers).unwrap(), &chain.number.clone());
+    let (certificate, n) = (proof(chain, workers), &chain.number.clone());
     workers.rounds.count.set(0);
     assert!(final_check(&certificate, n, chain, workers, &mut Unobserved).is_ok());
     assert_eq!(workers.rounds.count.get(), 0);
@@ -187,7 +200,7 @@ fn the_end_refuses_bytes_that_are_not_the_checked_steps() {
     {
         let result = final_check(&certificate, n, chain, workers, &mut Unobserved);
         assert!(
-            matches!(&result, Err(Error::Internal(message)) if message.contains(why)),
+            matches!(&result, Err(Failure::Fault(Fault::Certificate(flaw))) if flaw.to_string().contains(why)),
             "{result:?}"
         );
     }
@@ -213,7 +226,7 @@ fn outdated_states_leave_the_checkpoint_and_nothing_else_does() {
         checkpoint.maintain().unwrap();
         assert!(path.metadata().unwrap().len() < 40_000);
     }
-    assert!(matches!(open(), Err(Error::Checkpoint(message)) if message.contains("another run")));
+    assert!(matches!(open(), Err(Failure::CheckpointRefused { why: Refusal::InUse, .. })));
     drop(checkpoint);
     let (_, records) = open().unwrap();
     assert!(links.into_iter().all(|link| records.contains(&Record::Link(link))));
@@ -221,16 +234,17 @@ fn outdated_states_leave_the_checkpoint_and_nothing_else_does() {
     assert_eq!(directory.path().read_dir().unwrap().count(), 1);
 }
 
-/// Windows does not move a folder that has an open file.
-#[cfg(unix)]
+/// The path of its copy would be too long for Linux.
+#[cfg(target_os = "linux")]
 #[test]
 fn a_checkpoint_that_cannot_shrink_says_so_and_stays_whole() {
     let (directory, n) = (tempfile::tempdir().unwrap(), seeded_prime(200, 1));
-    let [before, after] = ["before", "after"].map(|name| directory.path().join(name));
-    std::fs::create_dir(&before).unwrap();
-    let (mut checkpoint, _) = Checkpoint::open(&before.join("c"), &n, Duration::ZERO).unwrap();
-    checkpoint.maintain().unwrap();
-    std::fs::rename(&before, &after).unwrap();
+    let mut folder = directory.path().canonicalize().unwrap();
+    while folder.as_os_str().len() < 4080 {
+        folder.push("deepdeep");
+    }
+    std::fs::create_dir_all(&folder).unwrap();
+    let (mut checkpoint, _) = Checkpoint::open(&folder.join("c"), &n, Duration::ZERO).unwrap();
     let state = |position| Record::State {
         scope: search_scope(&n),
         key: Key::of("a key", []),
@@ -241,7 +255,10 @@ fn a_checkpoint_that_cannot_shrink_says_so_and_stays_whole() {
         checkpoint.maintain().unwrap();
     }
     let warnings = std::mem::take(&mut checkpoint).take_warnings();
-    assert!(warnings.len() < 4 && warnings[0].starts_with("cannot shrink"), "{warnings:?}");
-    let (_, records) = Checkpoint::open(&after.join("c"), &n, Duration::ZERO).unwrap();
+    assert!(
+        warnings.len() < 4 && matches!(warnings[0], Warning::NoShrinking { .. }),
+        "{warnings:?}"
+    );
+    let (_, records) = Checkpoint::open(&folder.join("c"), &n, Duration::ZERO).unwrap();
     assert!(records.last() == Some(&state(19)));
 }

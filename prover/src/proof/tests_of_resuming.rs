@@ -7,12 +7,12 @@ use super::given::given_records;
 use super::tests::{answer, items_of};
 use super::*;
 use crate::downrun::cornacchia::Traces;
+use crate::prove;
 use crate::schedule::context::Runner;
 use crate::schedule::stage::Stage;
 use crate::schedule::task::{Outputs, Work};
 use crate::test_support::{Rounds, Serial, descent, seeded_prime};
-use crate::{Method, Witness, prove};
-use ecpp_cert_format::{Curve, Step};
+use ecpp_cert_format::{Certificate, Curve, Step};
 use malachite::Natural;
 use std::path::Path;
 use std::rc::Rc;
@@ -21,22 +21,29 @@ use std::rc::Rc;
 struct Clock(Rc<Rounds>, usize);
 
 impl Observer for Clock {
-    fn poll(&mut self, status: Status<'_>) -> Result<(), Error> {
-        let has_steps = matches!(status, Status::Proving(chain, _) if chain.drafts.len() >= self.1);
-        if self.0.is_cancelled() || has_steps { Err(Error::DeadlinePassed) } else { Ok(()) }
+    fn poll(&mut self, status: Status<'_>) -> Result<(), Failure> {
+        let has_steps = matches!(status, Status::Proving(chain, _) if chain.claims.len() >= self.1);
+        if self.0.is_cancelled() || has_steps {
+            Err(Failure::Stopped(Stop::TimeLimit))
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn resumed(path: &Path, n: &Natural) -> Chain {
     let (checkpoint, records) = Checkpoint::open(path, n, Duration::ZERO).unwrap();
-    Chain::new(n.clone(), Method::Fast, checkpoint, records)
+    Chain::new(n.clone(), &Options::default(), checkpoint, records)
 }
 
 /// One run on the first step of phase 1.
 fn search<F: FnMut(&dyn Work) -> Option<Outputs>>(chain: &mut Chain, workers: &mut Serial<F>) {
     let plan = &Plan { options: &Options::default(), phases: Phases::First, verifies: false };
     let clock = &mut Clock(workers.rounds.clone(), 1);
-    assert!(matches!(complete(chain, plan, workers, clock), Err(Error::DeadlinePassed)));
+    assert!(matches!(
+        complete(chain, plan, workers, clock),
+        Err(Failure::Stopped(Stop::TimeLimit))
+    ));
     chain.save().unwrap();
 }
 
@@ -52,7 +59,7 @@ fn a_search_ends_although_each_run_has_time_for_one_power_and_other_workers() {
         workers.count = count;
         workers.rounds.limit.set(limit);
         search(chain, workers);
-        chain.drafts.pop()?.link
+        chain.claims.pop()?.link().cloned()
     };
     let unbroken = run("whole", 1, None).unwrap();
     let ended = (0..300).find_map(|runs| Some((runs, run("broken", 1 + runs % 3, Some(2500))?)));
@@ -96,7 +103,7 @@ fn a_later_run_finds_nothing_of_a_search_that_went_wrong() {
         let mut chain = resumed(path, n);
         let ended = complete(&mut chain, plan, workers, &mut UntilAWarning(false));
         chain.save().unwrap();
-        (ended, chain.drafts.into_iter().next().and_then(|draft| draft.link))
+        (ended, chain.claims.first().and_then(Claim::link).cloned())
     };
     // False traces pass the quick look, and give a link that is not consistent.
     let mut trace = Natural::from(0u8);
@@ -105,19 +112,22 @@ fn a_later_run_finds_nothing_of_a_search_that_went_wrong() {
         Traces(vec![trace.clone()])
     };
     let faulty = &mut Serial::new(|work| answer::<Cornacchia>(work, &mut false_trace));
-    assert!(matches!(run(faulty), (Err(Error::Cancelled), None)));
+    assert!(matches!(run(faulty), (Err(Failure::Stopped(Stop::Interrupted)), None)));
     let (ended, link) = run(&mut Serial::new(|_| None));
-    assert!(matches!(ended, Err(Error::PhaseOneDone)) && link.as_ref() == descent(n).first());
+    assert!(
+        matches!(ended, Ok(End::Stopped(Stop::PhaseOneDone)))
+            && link.as_ref() == descent(n).first()
+    );
 }
 
 struct UntilAWarning(bool);
 
 impl Observer for UntilAWarning {
-    fn poll(&mut self, _: Status<'_>) -> Result<(), Error> {
-        if self.0 { Err(Error::Cancelled) } else { Ok(()) }
+    fn poll(&mut self, _: Status<'_>) -> Result<(), Failure> {
+        if self.0 { Err(Failure::Stopped(Stop::Interrupted)) } else { Ok(()) }
     }
 
-    fn warn(&mut self, _: &str) {
+    fn warn(&mut self, _: Warning) {
         self.0 = true;
     }
 }
@@ -128,7 +138,7 @@ fn in_short_runs(
     n: &Natural,
     rounds: u64,
     mut meddle: impl FnMut(&dyn Work) -> Option<Outputs>,
-) -> (Result<Certificate, Error>, usize) {
+) -> (End, Certificate, usize) {
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
     for runs in 1..500 {
         let (chain, workers) = (&mut resumed(path, n), &mut Serial::new(&mut meddle));
@@ -136,8 +146,8 @@ fn in_short_runs(
         let clock = &mut Clock(workers.rounds.clone(), usize::MAX);
         let ended = complete(chain, plan, workers, clock);
         chain.save().unwrap();
-        if !matches!(ended, Err(Error::DeadlinePassed)) {
-            return (ended.map(|(certificate, _)| certificate), runs);
+        if !matches!(ended, Err(Failure::Stopped(Stop::TimeLimit))) {
+            return (ended.unwrap(), chain.certificate(""), runs);
         }
     }
     panic!("the runs do not advance");
@@ -148,15 +158,15 @@ fn a_witness_is_confirmed_although_each_run_has_time_for_one_test() {
     let (directory, n) =
         (tempfile::tempdir().unwrap(), seeded_prime(700, 1) * seeded_prime(700, 2));
     // A test has a round for each bit.
-    let (ended, runs) = in_short_runs(&directory.path().join("file"), &n, 1500, |_| None);
-    assert!(matches!(ended, Err(Error::Composite(Witness::Base(2)))) && runs == 2, "{runs}");
+    let (end, _, runs) = in_short_runs(&directory.path().join("file"), &n, 1500, |_| None);
+    assert!(end == End::Composite(Witness::Base(2)) && runs == 2, "{runs}");
 }
 
 #[test]
 fn a_wrong_curve_is_replaced_although_each_run_is_shorter_than_the_search_for_it() {
     let (directory, n) = (tempfile::tempdir().unwrap(), &seeded_prime(700, 1));
     let whole = &directory.path().join("whole");
-    let proof = in_short_runs(whole, n, u64::MAX, |_| None).0.unwrap();
+    let proof = in_short_runs(whole, n, u64::MAX, |_| None).1;
     let (_, mut computed) = Checkpoint::open(whole, n, Duration::ZERO).unwrap();
     let mut wrong = proof.clone();
     let Step::EvenOrder { curve, .. } = &mut wrong.steps[0] else { panic!() };
@@ -183,8 +193,8 @@ fn a_wrong_curve_is_replaced_although_each_run_is_shorter_than_the_search_for_it
         }
         checkpoint.save().unwrap();
         drop(checkpoint);
-        let (ended, runs) = in_short_runs(path, n, 60, at_once);
-        assert!(ended.unwrap() == proof && runs > 5, "{name}: {runs}");
+        let (_, mended, runs) = in_short_runs(path, n, 60, at_once);
+        assert!(mended == proof && runs > 5, "{name}: {runs}");
     }
 }
 

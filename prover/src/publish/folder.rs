@@ -3,7 +3,7 @@
 use super::page::{self, CHECK_PAGE, Credits, Files, INDEX, PYTHON_CHECKER, Page, SUMS};
 use super::summary::Summary;
 use super::{ExportError, Target, write};
-use crate::files::avoiding_devices;
+use crate::files::safe_stem;
 use ecpp_cert_format::internal::sha256_hex;
 use ecpp_cert_format::{Certificate, Format};
 use std::collections::HashSet;
@@ -27,13 +27,12 @@ pub struct Folder {
 /// A name that needs no quoting in an address, a shell, GP or `SHA256SUMS`.
 fn stem_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let name = name.strip_suffix(".gz").unwrap_or(&name);
-    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-    let plain = stem.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+    let stem = safe_stem(name.strip_suffix(".gz").unwrap_or(&name), is_plain, LONGEST_STEM);
     // Hosts hide the files that start with some of these.
-    match plain.trim_matches(['.', '_', '-']) {
+    match stem.trim_start_matches(['.', '_', '-']) {
         "" => "certificate".into(),
-        plain => avoiding_devices(plain.chars().take(LONGEST_STEM).collect()),
+        visible => visible.into(),
     }
 }
 
@@ -66,14 +65,14 @@ impl Folder {
         own.map(String::as_str).chain(index).chain([CHECK_PAGE, PYTHON_CHECKER, SUMS])
     }
 
-    /// Hands each file to `put`, and each form that does not exist to `warn`. The certificates must
+    /// Hands each file to `put`, and each form that does not exist to `leave_out`. The certificates must
     /// have been verified.
     pub fn write(
         &self,
         certificates: &[Certificate],
         credits: &Credits,
         mut put: impl FnMut(&str, &[u8]) -> Result<(), String>,
-        warn: impl Fn(&str, ExportError),
+        leave_out: impl Fn(&str, ExportError) -> Result<(), String>,
     ) -> Result<(), String> {
         let (mut sums, mut rows) = (String::new(), Vec::new());
         let mut add = |name: &str, bytes: &[u8]| {
@@ -89,10 +88,7 @@ impl Folder {
             add(native, &bytes)?;
             let mut add_form = |name, target| match write(certificate, target) {
                 Ok(bytes) => add(name, &bytes).map(|()| Some(name)),
-                Err(refusal) => {
-                    warn(name, refusal);
-                    Ok(None)
-                }
+                Err(refusal) => leave_out(name, refusal).map(|()| None),
             };
             let (primo, pari) = (add_form(primo, Target::Primo)?, add_form(pari, Target::Pari)?);
             let summary = &Summary::new(&bytes, certificate, Format::Native, u64::MAX);

@@ -12,10 +12,13 @@ pub mod unfinished;
 
 use crate::arith::residue;
 use crate::curve::coefficients;
-use ecpp_cert_format::{Certificate, CurveStep, Format, Integer, Limit, Natural};
-use ecpp_verifier::{Rejection, links};
+use crate::files::shown;
+use crate::problems::{ExportError, Flaw};
+use ecpp_cert_format::{Certificate, CurveStep, Format, Integer, Limit, Natural, Step};
+use ecpp_verifier::links;
 use malachite::base::num::arithmetic::traits::{Pow, Square};
 use malachite::base::num::logic::traits::SignificantBits;
+use std::ffi::OsStr;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,48 +35,54 @@ pub enum Target {
     Coq,
 }
 
-/// Why a certificate cannot be written in a format.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ExportError {
-    /// The file would exceed a limit.
-    #[error(transparent)]
-    Format(#[from] ecpp_cert_format::Error),
-    /// A step fails one of the cheap conditions.
-    #[error("not proved: {0}")]
-    Rejected(#[from] Rejection),
-    /// The format has no place for a step.
-    #[error("the {format} format cannot hold step {step}: {reason}")]
-    #[non_exhaustive]
-    CannotHold {
-        /// The name of the format.
-        format: &'static str,
-        /// The position of the step, counted from 1.
-        step: usize,
-        /// Why not.
-        reason: &'static str,
-    },
-    /// The chain stops early, which the format of this name does not allow.
-    #[error("the chain stops above 2^64, which the {0} format does not allow")]
-    Incomplete(&'static str),
-    /// The chain ends on this composite.
-    #[error("not proved: the last number, {0}, is not prime")]
-    LastComposite(Natural),
-    /// A step that Coq cannot check needs a new proof, and none was found.
-    #[error("Coqprime cannot check step {step}, and no new proof was found for its N: {error}")]
-    #[non_exhaustive]
-    NoNewProof {
-        /// The position of the step, counted from 1.
-        step: usize,
-        /// Why not.
-        error: crate::Error,
-    },
-}
-
 impl Target {
-    pub fn of_extension(path: &Path) -> Option<Self> {
-        let is_its = |target: &Self| path.extension() == Some(target.extension().as_ref());
+    pub fn of_extension(extension: &OsStr) -> Option<Self> {
+        let is_its = |target: &Self| extension.eq_ignore_ascii_case(target.extension());
         <Self as clap::ValueEnum>::value_variants().iter().copied().find(is_its)
+    }
+
+    /// The format that a file's name asks for.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::of_extension(path.extension()?)
+    }
+
+    /// The nearest name that a reader of the format takes: Coq makes it that of a module.
+    pub fn fitting_stem(self, stem: &str) -> String {
+        let name = stem.replace(|c: char| !c.is_alphanumeric() && !"_'".contains(c), "_");
+        match self {
+            Self::Coq if name.starts_with(|c: char| c.is_alphabetic() || c == '_') => name,
+            Self::Coq => format!("p{name}"),
+            _ => stem.into(),
+        }
+    }
+
+    /// Fails for a name under which no reader would take the file.
+    pub fn check_name(self, path: &Path) -> Result<(), String> {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        match self.fitting_stem(&stem) {
+            better if better != stem && Self::of_path(path) == Some(self) => {
+                Err(format!("Coq refuses the name {}; {better}.v would do", shown(path)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if the format has no place for the step at this position, which may still lack its curve.
+    pub fn check_step(
+        self,
+        position: usize,
+        [n, next]: [&Natural; 2],
+        step: Option<&Step>,
+    ) -> Result<(), ExportError> {
+        let (format, refusal) = match self {
+            Self::Native | Self::Json => return Ok(()),
+            Self::Primo => (primo::NAME, primo::refusal(n, next, step)),
+            Self::Pari => (pari::NAME, step.and_then(pari::refusal)),
+            Self::Coq => (coq::NAME, coq::refusal(n, next, step)),
+        };
+        refusal.map_or(Ok(()), |reason| {
+            Err(ExportError::CannotHold { format, step: position, reason })
+        })
     }
 
     pub fn extension(self) -> &'static str {
@@ -100,16 +109,16 @@ pub fn write(certificate: &Certificate, target: Target) -> Result<Vec<u8>, Expor
 }
 
 /// The certificate in bytes that [`write`] has made for this target.
-pub fn read_back(bytes: &[u8], target: Target) -> Option<Certificate> {
-    let wanted = match target {
-        Target::Native => Format::Native,
-        Target::Primo => Format::Primo4,
-        Target::Pari => Format::Pari,
-        Target::Json => return None,
-        Target::Coq => return coq::read(bytes),
-    };
-    let (certificate, format) = ecpp_cert_format::parse(bytes).ok()?;
-    (format == wanted).then_some(certificate)
+pub fn read_back(bytes: &[u8], target: Target) -> Result<Certificate, Flaw> {
+    if let Some(certificate) = Some(bytes).filter(|_| target == Target::Coq).and_then(coq::read) {
+        return Ok(certificate);
+    }
+    match (ecpp_cert_format::parse(bytes).map_err(Flaw::Unreadable)?, target) {
+        ((certificate, Format::Native), Target::Native)
+        | ((certificate, Format::Primo4), Target::Primo)
+        | ((certificate, Format::Pari), Target::Pari) => Ok(certificate),
+        _ => Err(Flaw::OtherFormat),
+    }
 }
 
 /// a, b, x and y modulo N, for the curve y² = x³ + ax + b of a step and its point.

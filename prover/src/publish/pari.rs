@@ -4,12 +4,12 @@ use super::{ExportError, affine, survey};
 use ecpp_cert_format::{Certificate, Step};
 use ecpp_verifier::links;
 
-const NAME: &str = "PARI/GP";
+pub const NAME: &str = "PARI/GP";
+const ONLY_CURVES: &str = "it is an N-1 or N+1 step, and the format has only curves";
 
-/// Whether the format has a place for each of its steps.
-pub fn can_hold(certificate: &Certificate) -> bool {
-    let is_curve = |step: &Step| matches!(step, Step::EvenOrder { .. } | Step::PrimeOrder(_));
-    certificate.steps.iter().all(is_curve)
+/// Why the format has no place for a step.
+pub fn refusal(step: &Step) -> Option<&'static str> {
+    (!matches!(step, Step::EvenOrder { .. } | Step::PrimeOrder(_))).then_some(ONLY_CURVES)
 }
 
 pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
@@ -24,7 +24,7 @@ pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     for link in links(certificate) {
         let link = link?;
         let (Step::EvenOrder { curve: step, .. } | Step::PrimeOrder(step)) = link.step else {
-            let reason = "it is an N-1 or N+1 step, and the format has only curves";
+            let reason = ONLY_CURVES;
             return Err(ExportError::CannotHold { format: NAME, step: link.position, reason });
         };
         let (n, [a4, _, x, y]) = (&link.number, affine(step, &link.number));

@@ -4,11 +4,11 @@ use super::{ExportError, survey};
 use crate::arith::{balanced, inverse, residue};
 use ecpp_cert_format::internal::{Dialect, Label, judge_label, read};
 use ecpp_cert_format::{Certificate, Curve, Step};
-use ecpp_verifier::{Link, links};
+use ecpp_verifier::links;
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, Parity, Square};
 use malachite::{Integer, Natural};
 
-const NAME: &str = "Primo";
+pub const NAME: &str = "Primo";
 
 pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     if !survey(certificate, 2)? {
@@ -23,10 +23,8 @@ pub fn write(certificate: &Certificate) -> Result<String, ExportError> {
     text += &line("N", &(&certificate.number).into());
     for link in links(certificate) {
         let link = link?;
-        let fields = fields(&link).map_err(|reason| ExportError::CannotHold {
-            format: NAME,
-            step: link.position,
-            reason,
+        let fields = fields(&link.number, &link.next, link.step).map_err(|reason| {
+            ExportError::CannotHold { format: NAME, step: link.position, reason }
         })?;
         text += &format!("\n[{}]\n", link.position);
         text.extend(fields.iter().map(|(key, value)| line(key, value)));
@@ -80,10 +78,20 @@ fn line(key: &str, value: &Integer) -> String {
     format!("{key}={}${:X}\n", if *value < 0 { "-" } else { "" }, value.unsigned_abs_ref())
 }
 
-fn fields(link: &Link<'_>) -> Result<Vec<(&'static str, Integer)>, &'static str> {
-    let n = &link.number;
-    Ok(match link.step {
-        _ if link.next >= *n => return Err("R must be below N"),
+/// Why the format has no place for a step, or for any from `n` to `next`.
+pub fn refusal(n: &Natural, next: &Natural, step: Option<&Step>) -> Option<&'static str> {
+    step.map_or((next >= n).then_some(UPWARDS), |step| fields(n, next, step).err())
+}
+
+const UPWARDS: &str = "R must be below N";
+
+fn fields(
+    n: &Natural,
+    next: &Natural,
+    step: &Step,
+) -> Result<Vec<(&'static str, Integer)>, &'static str> {
+    Ok(match step {
+        _ if next >= n => return Err(UPWARDS),
         // If [c/2^k]P has order 2N', then [c]P has order N', as Primo asks.
         Step::EvenOrder { curve: step, .. } | Step::PrimeOrder(step) => {
             if (&step.trace).square() == n << 2u8 {

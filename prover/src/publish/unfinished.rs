@@ -2,16 +2,19 @@
 
 use super::json::number;
 use super::times::{self, Row};
-use crate::Method;
+use crate::problems::Failure;
 use crate::proof::chain::Chain;
-use crate::proof::checkpoint::Checkpoint;
-use crate::proof::checkpoint::records::{Record, Snapshot};
+use crate::proof::checkpoint::job::SavedJob;
+use crate::proof::checkpoint::records::{self, Record, Snapshot, last_job, last_label};
+use crate::proof::checkpoint::{self, Checkpoint};
 use crate::proof::spent::{Shares, Spent};
 use crate::schedule::statistics::Activity;
 use ecpp_cert_format::Certificate;
 use ecpp_cert_format::internal::{Fingerprint, counted, roughly};
 use malachite::base::num::logic::traits::SignificantBits;
 use serde_json::{Map, Value, json};
+use std::io::Cursor;
+use std::path::Path;
 
 pub struct Unfinished {
     size: u64,
@@ -35,8 +38,22 @@ fn time_rows(Spent { times, .. }: &Spent) -> [Row; 10] {
 }
 
 impl Unfinished {
-    pub fn new(Snapshot { number, contents, size }: Snapshot) -> Self {
-        let (label, damaged_bytes) = (contents.label().to_owned(), contents.damaged_bytes);
+    /// `None` unless it is a regular file, and a checkpoint. It may be longer than any certificate.
+    pub fn in_file(path: &Path) -> Option<Result<Self, Failure>> {
+        records::is_checkpoint(path).then(|| checkpoint::look_at(path).map(Self::new))
+    }
+
+    /// The same for the bytes that have come through a pipe.
+    pub fn in_bytes(bytes: &[u8], path: &Path) -> Option<Result<Self, Failure>> {
+        let read = || records::read_any(Cursor::new(bytes)).expect("memory can be read");
+        let refused = |why| Failure::CheckpointRefused { path: path.into(), why };
+        bytes.starts_with(records::MAGIC).then(|| read().map(Self::new).map_err(refused))
+    }
+
+    fn new(Snapshot { number, contents, size }: Snapshot) -> Self {
+        let label = last_label(&contents.records).unwrap_or_default().to_owned();
+        let options = &last_job(&contents.records).map(SavedJob::options).unwrap_or_default();
+        let damaged_bytes = contents.damaged_bytes;
         let count =
             |is_wanted: fn(&&Record) -> bool| contents.records.iter().filter(is_wanted).count();
         let state = match number {
@@ -46,7 +63,7 @@ impl Unfinished {
                 checks: count(|record| matches!(record, Record::Checked(_))),
             },
             Some(number) => State::Proof(
-                Chain::new(number, Method::Fast, Checkpoint::default(), contents.records).into(),
+                Chain::new(number, options, Checkpoint::default(), contents.records).into(),
             ),
         };
         Self { size, damaged_bytes, label, state }
@@ -55,8 +72,7 @@ impl Unfinished {
     /// The steps down to the first that lacks its curve.
     pub fn certificate(self) -> Result<Certificate, &'static str> {
         let State::Proof(chain) = self.state else { return Err("this checkpoint holds no steps") };
-        let steps = chain.drafts.into_iter().map_while(|draft| draft.step).collect();
-        Ok(Certificate { label: self.label, number: chain.number, steps })
+        Ok(chain.certificate(&self.label))
     }
 
     pub fn text(&self) -> String {
@@ -90,7 +106,7 @@ impl Unfinished {
             "number      {}\n{file}\nphase 1     {}, {left}\nphase 2     {}, {} checked\nwork        about {:.1}% done\n\
              verdict     none: ecpp-prove resumes the proof\n",
             Fingerprint::of(&chain.number),
-            counted(chain.drafts.len(), "step"),
+            counted(chain.claims.len(), "step"),
             counted(chain.curve_count(), "curve"),
             chain.checked_count(),
             100.0 * Shares::done(chain),
@@ -115,7 +131,7 @@ impl Unfinished {
             State::Proof(chain) => {
                 let spent = chain.spent_before();
                 object["number"] = number(&chain.number);
-                object["steps"] = json!(chain.drafts.len());
+                object["steps"] = json!(chain.claims.len());
                 object["curves"] = json!(chain.curve_count());
                 object["checked"] = json!(chain.checked_count());
                 object["bits_left"] = json!(chain.bits_left());

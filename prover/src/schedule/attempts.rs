@@ -4,14 +4,14 @@ use super::client::Client;
 use super::stage::Verdict;
 use super::task::{Outputs, Saving, Task, Work};
 use super::workers::Rank;
-use crate::Error;
+use crate::problems::{Failure, Fault, Warning};
 use crate::store::{Change, Key, SavedWork, State, States};
 use malachite::Natural;
 use std::sync::Arc;
 
 const MOST_ATTEMPTS: u32 = 5;
 
-pub enum Outcome {
+pub enum Judgement {
     Believed(Outputs),
     Repeat(Task),
 }
@@ -66,15 +66,15 @@ impl Attempts {
         &mut self,
         outputs: Option<Outputs>,
         rank: Rank,
-        client: &mut (impl Client + ?Sized),
-    ) -> Result<Outcome, Error> {
+        client: &mut dyn Client,
+    ) -> Result<Judgement, Failure> {
         if let Some(outputs) = self.believed(outputs, rank, client) {
-            return Ok(Outcome::Believed(outputs));
+            return Ok(Judgement::Believed(outputs));
         }
         self.count += 1;
         if self.count == MOST_ATTEMPTS {
-            let name = self.task.work.kind().name;
-            return Err(Error::Internal(format!("{name} went wrong {MOST_ATTEMPTS} times")));
+            let stage = self.task.work.kind().name;
+            return Err(Fault::Task { stage, attempts: MOST_ATTEMPTS }.into());
         }
         if self.task.saving.is_some() {
             // The fault may be in its saved states, which a later run must not find either.
@@ -86,29 +86,28 @@ impl Attempts {
             let state = State { position: rank as u64, numbers: vec![hash] };
             self.save(States::from([(doubt_key(&*self.task.work), state)]), client.saved_work());
         }
-        Ok(Outcome::Repeat(Task { suspect: Some(rank), ..afresh(&self.task) }))
+        Ok(Judgement::Repeat(Task { suspect: Some(rank), ..afresh(&self.task) }))
     }
 
     fn believed(
         &mut self,
         outputs: Option<Outputs>,
         rank: Rank,
-        client: &mut (impl Client + ?Sized),
+        client: &mut dyn Client,
     ) -> Option<Outputs> {
         let (work, kind) = (&self.task.work, self.task.work.kind());
         let verdict = outputs.as_ref().map_or(Verdict::Wrong, |outputs| work.check(outputs));
         let Some(outputs) = outputs.filter(|_| verdict != Verdict::Wrong) else {
-            client.warn(&format!("{} went wrong on {rank}, and is computed again", kind.name));
+            client.warn(Warning::TaskFailed { stage: kind.name, rank: rank.0 });
             return None;
         };
         let doubt = (verdict == Verdict::Doubtful)
             .then(|| (Key::of_bytes("output", &(kind.encode_outputs)(&outputs)).to_number(), rank));
         match (std::mem::replace(&mut self.doubt, doubt), &self.doubt) {
             (Some((first, _)), Some((second, _))) if first == *second => return Some(outputs),
-            (Some((_, earlier)), _) => client.warn(&format!(
-                "{} failed on {earlier}, but not so when computed again on {rank}",
-                kind.name
-            )),
+            (Some((_, Rank(first))), _) => {
+                client.warn(Warning::TasksDisagree { stage: kind.name, first, second: rank.0 })
+            }
             (None, _) => {}
         }
         self.doubt.is_none().then_some(outputs)

@@ -3,7 +3,7 @@
 use super::statistics::{StageProgress, Times};
 use super::task::{Outputs, Task, Work};
 use super::workers::Rank;
-use crate::Error;
+use crate::problems::{Failure, Warning};
 use crate::store::{Key, SavedWork};
 use std::any::Any;
 
@@ -19,9 +19,9 @@ pub struct BackgroundTask {
 pub trait Client {
     /// Is called often, and ends the run by returning an error. It hears of the time so far, and of
     /// the stage whose results are being read.
-    fn poll(&mut self, times: &Times, stage: Option<StageProgress>) -> Result<(), Error>;
+    fn poll(&mut self, times: &Times, stage: Option<StageProgress>) -> Result<(), Failure>;
 
-    fn warn(&mut self, message: &str);
+    fn warn(&mut self, warning: Warning);
 
     fn saved_work(&mut self) -> &mut SavedWork;
 

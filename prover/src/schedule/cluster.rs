@@ -8,8 +8,9 @@ use super::task::{Decoder, Task};
 use super::threads::Threads;
 use super::worker_rank;
 use super::workers::{Event, Rank, Report, Workers};
+use crate::Options;
 use crate::memory::Budget;
-use crate::{Error, Options};
+use crate::problems::Failure;
 use malachite::Natural;
 use mpi::Threading;
 use mpi::traits::Communicator;
@@ -39,24 +40,19 @@ pub fn in_job<T>(
     options: &Options,
     stages: &'static [Decoder],
     lead: impl FnOnce(&mut dyn Workers) -> T,
-) -> Result<Option<T>, Error> {
-    let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
-        .ok_or_else(|| Error::Internal("MPI is already initialised".into()))?;
+) -> Result<Option<T>, Failure> {
+    let (universe, granted) =
+        mpi::initialize_with_threading(Threading::Funneled).expect("a process starts MPI once");
     if granted < Threading::Funneled {
-        return Err(Error::Usage(
-            "this MPI library allows no threads; use one with MPI_THREAD_FUNNELED or more".into(),
-        ));
+        return Err(Failure::MpiWithoutThreads);
     }
     let (rank, size) = (universe.world().rank(), universe.world().size());
-    if let (1, Some(count @ 2..)) = (size, launched_processes()) {
-        return Err(Error::Usage(format!(
-            "{count} processes were started, but MPI has made each a job of its own; \
-             use the mpirun of the library that this was built with, or srun --mpi=pmix or --mpi=pmi2"
-        )));
+    if let (1, Some(processes @ 2..)) = (size, launched_processes()) {
+        return Err(Failure::WrongLauncher { processes });
     }
     let neighbours = universe.world().split_shared(0).size() as usize;
     let budget = Budget::new(options.memory, neighbours);
-    let threads = |budget| Threads::within(options.thread_count(), budget);
+    let threads = |budget| Threads::of_process(options.thread_count(), budget);
     let mailbox = Mailbox::new(universe.world());
     let take_part = || {
         if size == 1 {
@@ -173,7 +169,7 @@ impl Workers for Cluster {
         &self.smallest_budget
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         for task in tasks {
             let activity = task.work.kind().activity;
             match task.suspect {

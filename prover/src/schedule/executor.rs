@@ -1,7 +1,7 @@
 //! The executor hands the tasks of one proof to the workers, and collects the results that it
 //! believes. `results.rs` has what the mathematics calls.
 
-use super::attempts::{Attempts, Outcome};
+use super::attempts::{Attempts, Judgement};
 use super::client::{BackgroundTask, Client};
 use super::clock::thread_time;
 use super::context::InPlace;
@@ -11,8 +11,8 @@ use super::stage::Priority;
 use super::statistics::{Activity, Times};
 use super::task::{Outputs, Saving, Task};
 use super::workers::{Event, Report, Workers};
-use crate::Error;
 use crate::memory::Lease;
+use crate::problems::Failure;
 use crate::store::{Change, Key, SavedWork};
 use std::collections::HashMap;
 use std::time::Duration;
@@ -20,48 +20,71 @@ use std::time::Duration;
 /// The longest that the client goes without being polled.
 const TICK: Duration = Duration::from_millis(50);
 
-pub struct Executor<'a, C: ?Sized + 'a = dyn Client + 'a> {
+/// The workers of a proof, with its tasks. Dropping it cancels them.
+pub struct Scheduler<'a> {
     workers: &'a mut dyn Workers,
+    books: Books,
+}
+
+/// What lasts from one stage to the next.
+#[derive(Default)]
+pub(super) struct Books {
     /// The tasks whose results are not yet believed.
     pending: HashMap<u64, Attempts>,
     in_background: usize,
     /// Results that are ahead of their turn.
     arrived: HashMap<u64, Outputs>,
-    /// The size of the current N, and where the results of its stages are saved, if they are.
-    pub(super) bits: u64,
-    pub(super) scope: Option<Key>,
     /// The slices of the table that the workers have built.
-    pub(super) prepared: Option<Slices>,
-    pub(super) meter: Meter,
+    pub prepared: Option<Slices>,
     times: Times,
     /// The thread's time up to which its own work is in `times`.
     counted_to: Duration,
-    pub client: C,
 }
 
-impl<'a, C: Client> Executor<'a, C> {
-    pub fn new(client: C, workers: &'a mut dyn Workers) -> Self {
-        Self {
-            workers,
-            pending: HashMap::new(),
-            in_background: 0,
-            arrived: HashMap::new(),
-            bits: 0,
-            scope: None,
-            prepared: None,
-            meter: Meter::default(),
-            times: Times::default(),
-            counted_to: thread_time(),
-            client,
-        }
+/// A scheduler at work for a client.
+pub struct Executor<'a> {
+    workers: &'a mut dyn Workers,
+    pub(super) books: &'a mut Books,
+    pub(super) client: &'a mut dyn Client,
+    /// The size of the current N, and where the results of its stages are saved, if they are.
+    pub(super) bits: u64,
+    pub(super) scope: Option<Key>,
+    pub(super) meter: Meter,
+}
+
+impl<'w> Scheduler<'w> {
+    pub fn new(workers: &'w mut dyn Workers) -> Self {
+        Self { workers, books: Books { counted_to: thread_time(), ..Books::default() } }
+    }
+
+    pub fn working_for<'a>(&'a mut self, client: &'a mut dyn Client) -> Executor<'a> {
+        let Self { workers, books } = self;
+        Executor { workers: *workers, books, client, bits: 0, scope: None, meter: Meter::default() }
+    }
+
+    pub fn times(&self) -> Times {
+        self.books.times()
+    }
+
+    /// Whether the client's tasks alone would keep every worker busy, with some to spare.
+    pub fn has_backlog(&self) -> bool {
+        self.books.in_background > self.workers.count()
     }
 }
 
-impl<C: Client + ?Sized> Executor<'_, C> {
+impl Books {
+    fn times(&self) -> Times {
+        let mut times = self.times.clone();
+        times[Activity::Discriminants] += thread_time() - self.counted_to;
+        times
+    }
+}
+
+impl Executor<'_> {
     /// The stages to come work modulo a number of this size, and save their results in this scope.
-    pub fn focus_on(&mut self, bits: u64, scope: Key) {
-        (self.bits, self.meter.round) = (bits, 0);
-        self.scope = self.client.saved_work().interval(bits).map(|_| scope);
+    pub fn focus_on(&mut self, bits: u64, scope: Option<Key>) {
+        self.bits = bits;
+        self.scope = self.client.saved_work().interval().and(scope);
     }
 
     /// For the display.
@@ -69,41 +92,30 @@ impl<C: Client + ?Sized> Executor<'_, C> {
         self.meter.round += 1;
     }
 
-    fn poll(&mut self) -> Result<(), Error> {
-        self.client.poll(&self.times, self.meter.progress())
+    fn poll(&mut self) -> Result<(), Failure> {
+        self.client.poll(&self.books.times, self.meter.progress())
     }
 
     /// Memory for what the caller itself holds, at the cost of the caches and of later tasks.
-    pub fn lease(&self, bytes: u64) -> Result<Lease, Error> {
+    pub fn lease(&self, bytes: u64) -> Result<Lease, Failure> {
         let caches = self.workers.caches();
         let lease = caches.budget.lease_for_proof(bytes);
         caches.make_room();
         caches.budget.check(0).map(|()| lease)
     }
 
-    pub fn times(&self) -> Times {
-        let mut times = self.times.clone();
-        times[Activity::Discriminants] += thread_time() - self.counted_to;
-        times
-    }
-
     /// Starts the client's tasks. With one worker they run to their end, so that the executor does
     /// not become a second one.
-    pub fn start_background(&mut self) -> Result<(), Error> {
+    pub fn start_background(&mut self) -> Result<(), Failure> {
         self.submit_background()?;
-        while self.workers.count() == 1 && self.in_background > 0 {
+        while self.workers.count() == 1 && self.books.in_background > 0 {
             self.wait()?;
         }
         Ok(())
     }
 
-    /// Whether the client's tasks alone would keep every worker busy, with some to spare.
-    pub fn has_backlog(&self) -> bool {
-        self.in_background > self.workers.count()
-    }
-
     /// Waits a moment for a report.
-    pub fn wait(&mut self) -> Result<(), Error> {
+    pub fn wait(&mut self) -> Result<(), Failure> {
         self.poll()?;
         self.receive(TICK).map(drop)
     }
@@ -123,7 +135,7 @@ impl<C: Client + ?Sized> Executor<'_, C> {
         Capacity { workers, processes, memory: budget.workspace() }
     }
 
-    pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Error> {
+    pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Failure> {
         let is_one_wave = tasks.len() <= self.workers.count();
         for task in &mut tasks {
             task.is_one_wave = is_one_wave;
@@ -134,15 +146,15 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     /// Waits for the results of a task that has been submitted.
-    pub(super) fn outputs(&mut self, id: u64) -> Result<Outputs, Error> {
+    pub(super) fn outputs(&mut self, id: u64) -> Result<Outputs, Failure> {
         self.workers.depend_on(id);
         self.wait_for(id)
     }
 
-    pub(super) fn outputs_in_place(&mut self, task: Task) -> Result<Outputs, Error> {
+    pub(super) fn outputs_in_place(&mut self, task: Task) -> Result<Outputs, Failure> {
         let id = task.id;
         self.poll()?;
-        while self.in_background > 0 && self.receive(Duration::ZERO)? {}
+        while self.books.in_background > 0 && self.receive(Duration::ZERO)? {}
         self.register(&task, Vec::from_iter(self.scope));
         self.run_in_place(task)?;
         self.wait_for(id)
@@ -150,8 +162,8 @@ impl<C: Client + ?Sized> Executor<'_, C> {
 
     pub(super) fn cancel(&mut self, mut ids: Vec<u64>) {
         for id in &ids {
-            self.arrived.remove(id);
-            self.pending.remove(id);
+            self.books.arrived.remove(id);
+            self.books.pending.remove(id);
         }
         ids.sort_unstable();
         for run in ids.chunk_by(|a, b| a + 1 == *b) {
@@ -159,9 +171,9 @@ impl<C: Client + ?Sized> Executor<'_, C> {
         }
     }
 
-    fn wait_for(&mut self, id: u64) -> Result<Outputs, Error> {
+    fn wait_for(&mut self, id: u64) -> Result<Outputs, Failure> {
         loop {
-            match self.arrived.remove(&id) {
+            match self.books.arrived.remove(&id) {
                 Some(outputs) => return Ok(outputs),
                 None => self.wait()?,
             }
@@ -169,28 +181,28 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     fn register(&mut self, task: &Task, scopes: Vec<Key>) {
-        self.pending.insert(task.id, Attempts::new(task, scopes, self.client.saved_work()));
+        self.books.pending.insert(task.id, Attempts::new(task, scopes, self.client.saved_work()));
     }
 
     /// Its time is not the executor's own.
     fn aside<T>(&mut self, work: impl FnOnce(&mut dyn Workers) -> T) -> T {
-        self.times = self.times();
+        self.books.times = self.books.times();
         let result = work(self.workers);
-        self.counted_to = thread_time();
+        self.books.counted_to = thread_time();
         result
     }
 
-    fn run_in_place(&mut self, task: Task) -> Result<(), Error> {
+    fn run_in_place(&mut self, task: Task) -> Result<(), Failure> {
         let report = self.aside(|workers| task.run(&InPlace, workers.caches()));
         self.take_report(report)
     }
 
-    fn submit_background(&mut self) -> Result<(), Error> {
+    fn submit_background(&mut self) -> Result<(), Failure> {
         let (workers, mut handed_over) = (self.workers.count(), Vec::new());
         for BackgroundTask { mut task, bits, mut scopes } in self.client.background_tasks(workers) {
             self.workers.smallest_budget().check(task.memory)?;
             let saved = self.client.saved_work();
-            if let Some(interval) = saved.interval(bits) {
+            if let Some(interval) = saved.interval().filter(|_| SavedWork::is_worth_saving(bits)) {
                 if task.suspect.is_some() {
                     // It has failed before, perhaps because of these states.
                     for &scope in &scopes {
@@ -202,7 +214,7 @@ impl<C: Client + ?Sized> Executor<'_, C> {
                 scopes.clear();
             }
             self.register(&task, scopes);
-            self.in_background += 1;
+            self.books.in_background += 1;
             let is_short = !SavedWork::is_worth_saving(bits);
             // Waking the only worker for a short task would cost a share of the proof.
             if workers == 1 && is_short && bits <= self.workers.most_bits_in_place() {
@@ -215,16 +227,16 @@ impl<C: Client + ?Sized> Executor<'_, C> {
     }
 
     /// Whether there was a report.
-    fn receive(&mut self, timeout: Duration) -> Result<bool, Error> {
+    fn receive(&mut self, timeout: Duration) -> Result<bool, Failure> {
         let report = self.aside(|workers| workers.wait(timeout));
         report.map_or(Ok(false), |report| self.take_report(report).map(|()| true))
     }
 
-    fn take_report(&mut self, Report { id, rank, event }: Report) -> Result<(), Error> {
+    fn take_report(&mut self, Report { id, rank, event }: Report) -> Result<(), Failure> {
         if let Event::Saved(_, times) | Event::Ended(_, times) = &event {
-            self.times += times;
+            self.books.times += times;
         }
-        let Some(attempts) = self.pending.get_mut(&id) else { return Ok(()) };
+        let Some(attempts) = self.books.pending.get_mut(&id) else { return Ok(()) };
         let outcome = match event {
             Event::Saved(states, _) => {
                 attempts.save(states, self.client.saved_work());
@@ -234,27 +246,27 @@ impl<C: Client + ?Sized> Executor<'_, C> {
                 self.meter.reach(id, items);
                 return Ok(());
             }
-            Event::Ended(outputs, _) => attempts.judge(outputs, rank, &mut self.client)?,
+            Event::Ended(outputs, _) => attempts.judge(outputs, rank, self.client)?,
         };
         let outputs = match outcome {
-            Outcome::Repeat(task) => return self.workers.submit(vec![task]),
-            Outcome::Believed(outputs) => outputs,
+            Judgement::Repeat(task) => return self.workers.submit(vec![task]),
+            Judgement::Believed(outputs) => outputs,
         };
         let is_urgent = attempts.task().route().priority == Priority::Urgent;
-        self.pending.remove(&id);
+        self.books.pending.remove(&id);
         if is_urgent {
-            self.arrived.insert(id, outputs);
+            self.books.arrived.insert(id, outputs);
             return Ok(());
         }
-        self.in_background -= 1;
+        self.books.in_background -= 1;
         self.client.receive(id, outputs, rank);
         self.submit_background()
     }
 }
 
-impl<C: ?Sized> Drop for Executor<'_, C> {
+impl Drop for Scheduler<'_> {
     fn drop(&mut self) {
-        for &id in self.pending.keys() {
+        for &id in self.books.pending.keys() {
             self.workers.cancel(id..id + 1);
         }
     }

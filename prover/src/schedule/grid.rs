@@ -10,7 +10,7 @@ use super::share::Share;
 use super::stage::{Cost, Stage, Verdict};
 use super::statistics::Activity;
 use super::task::{Batch, Saving, Task, encode};
-use crate::Error;
+use crate::problems::Failure;
 use crate::store::{Key, States};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -47,10 +47,10 @@ impl Executor<'_> {
         &mut self,
         stage: S,
         items: Vec<S::Item>,
-    ) -> Result<Vec<S::Output>, Error> {
+    ) -> Result<Vec<S::Output>, Failure> {
         let layout = Layout::new(|memory| stage.grid(memory), self.capacity());
         let Layout { grid, slices, capacity: Capacity { workers, .. }, .. } = layout;
-        if workers > 1 && layout.kept > 0.0 && self.prepared.replace(slices) != Some(slices) {
+        if workers > 1 && layout.kept > 0.0 && self.books.prepared.replace(slices) != Some(slices) {
             let rounds = preparation(&stage, layout);
             self.meter.start(S::TABLE, 0, rounds.iter().map(Vec::len).sum());
             for tasks in rounds {
@@ -80,7 +80,7 @@ impl Executor<'_> {
     fn saving(&mut self) -> Option<Saving> {
         let saved = self.client.saved_work();
         let states = saved.states(self.scope?).cloned().unwrap_or_default();
-        Some(Saving { states, interval: saved.interval(self.bits)? })
+        Some(Saving { states, interval: saved.interval()? })
     }
 }
 

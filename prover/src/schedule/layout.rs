@@ -2,6 +2,7 @@
 //!
 //! Each further batch repeats the pass over the table, and each further slice the work on the items.
 
+use crate::memory::Budget;
 use std::ops::Range;
 
 /// With less memory for each task, fewer run at once. They end as soon, since each takes more items.
@@ -69,7 +70,7 @@ impl Layout {
     /// memory, of which they have more if nothing is kept.
     pub fn new(grid: impl Fn(u64) -> Grid, capacity: Capacity) -> Self {
         let whole = grid(capacity.memory);
-        let most_cached = capacity.memory / 2;
+        let most_cached = Budget::for_caches(capacity.memory);
         // Where one process cannot keep the table, they share it out.
         let needed = whole.table_bytes.div_ceil(most_cached.max(1)).next_power_of_two();
         let homes = needed.min(capacity.processes.next_power_of_two() as u64);

@@ -83,7 +83,8 @@ impl Mailbox {
         let (rank, bytes) = self.inbox.pop_front()?;
         let Some(message) = decode(&bytes) else {
             end_job(&format!(
-                "a message from {rank} cannot be read; do all ranks run the same build?"
+                "a message from rank {} cannot be read; do all ranks run the same build?",
+                rank.0
             ))
         };
         Some((rank, message))

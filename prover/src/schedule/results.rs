@@ -6,8 +6,8 @@
 use super::cutting::task_size;
 use super::executor::Executor;
 use super::stage::{Stage, Verdict};
-use super::task::{Batch, Task, Work, check_all, decode, encode, outputs_of};
-use crate::Error;
+use super::task::{Batch, Task, Work, check_all, decode, encode, merged, outputs_of};
+use crate::problems::Failure;
 use crate::store::{Change, Key};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ impl<'a> Executor<'a> {
         &mut self,
         stage: S,
         items: Vec<S::Item>,
-    ) -> Result<Vec<S::Output>, Error> {
+    ) -> Result<Vec<S::Output>, Failure> {
         self.results(stage, items)?.collect()
     }
 
@@ -30,7 +30,7 @@ impl<'a> Executor<'a> {
         stage: S,
         items: Vec<S::Item>,
         is_wanted: impl Fn(&S::Output) -> bool,
-    ) -> Result<Option<usize>, Error> {
+    ) -> Result<Option<usize>, Failure> {
         for (place, output) in self.results(stage, items)?.enumerate() {
             if is_wanted(&output?) {
                 return Ok(Some(place));
@@ -44,7 +44,7 @@ impl<'a> Executor<'a> {
         &mut self,
         stage: S,
         items: Vec<S::Item>,
-    ) -> Result<Results<'_, 'a, S>, Error> {
+    ) -> Result<Results<'_, 'a, S>, Failure> {
         let (cost, bits, workers) = (stage.cost(), self.bits, self.capacity().workers);
         let is_in_place = self.works_in_place();
         let list = &Batch { stage: Arc::new(stage), items };
@@ -108,7 +108,7 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
         executor: &'e mut Executor<'a>,
         list: &Batch<S>,
         Cutting { cut, merge, is_in_place }: Cutting<'_, S>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Failure> {
         let key = executor.scope.map(|_| Key::of_bytes(S::NAME, &list.to_bytes()));
         let mut saved = executor.saved(key, list);
         // So that the last gap ends at saved results too.
@@ -136,7 +136,7 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
         Ok(Self { executor, key, sources, merge, fetched: 0, ready: Vec::new().into_iter() })
     }
 
-    fn fetch(&mut self, source: Source<S>) -> Result<Vec<S::Output>, Error> {
+    fn fetch(&mut self, source: Source<S>) -> Result<Vec<S::Output>, Failure> {
         let executor = &mut *self.executor;
         let parts: Result<Vec<_>, _> = match source {
             Source::Saved(outputs) => return Ok(outputs),
@@ -145,9 +145,7 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
                 tasks.into_iter().map(|task| executor.outputs_in_place(task)).collect()
             }
         };
-        let merge = |merged: Vec<_>, more: Vec<_>| {
-            merged.into_iter().zip(more).map(|(a, b)| (self.merge)(a, b)).collect()
-        };
+        let merge = |first, second| merged(first, second, self.merge);
         let outputs = parts?.into_iter().map(outputs_of::<S>).reduce(merge).unwrap_or_default();
         if let Some((scope, list)) = executor.scope.zip(self.key) {
             let (start, bytes) = (self.fetched as u64, encode(&outputs[..]));
@@ -158,7 +156,7 @@ impl<'e, 'a, S: Stage> Results<'e, 'a, S> {
 }
 
 impl<S: Stage> Iterator for Results<'_, '_, S> {
-    type Item = Result<S::Output, Error>;
+    type Item = Result<S::Output, Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.len() == 0 {

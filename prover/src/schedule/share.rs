@@ -1,6 +1,7 @@
 //! What one task of a grid gets: a slice of the table, its memory, and a place for its progress.
 
 use super::context::Context;
+use super::task::merged;
 use crate::store::{Key, LongLoop, Stored};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -53,7 +54,7 @@ impl Share {
             let (reached, more) = pass(place..end, &|| began.elapsed() / intervals >= interval);
             results = match results.is_empty() {
                 true => more,
-                false => results.into_iter().zip(more).map(|(a, b)| merge(a, b)).collect(),
+                false => merged(results, more, merge),
             };
             (place, intervals) = (reached, MOST_INTERVALS.min(2 * intervals));
             progress.save_now(place, &results);

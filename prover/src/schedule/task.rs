@@ -18,7 +18,7 @@ use std::time::Duration;
 
 const LARGEST_MESSAGE: usize = 1 << 30;
 /// What any task may take beside its stage's estimate.
-const LEAST_MEMORY: u64 = 1 << 20;
+pub const LEAST_MEMORY: u64 = 1 << 20;
 
 pub struct Task {
     /// Never used twice, since several proofs may share the workers.
@@ -99,6 +99,18 @@ pub trait Work: Any + Send + Sync {
     fn check(&self, outputs: &Outputs) -> Verdict;
     fn broadcasts(&self) -> &[Broadcast];
     fn to_bytes(&self) -> Vec<u8>;
+}
+
+impl dyn Work {
+    /// `None` if the work is of another stage.
+    pub fn batch<S: Stage>(&self) -> Option<&Batch<S>> {
+        (self as &dyn Any).downcast_ref()
+    }
+}
+
+/// Joins two lists of results for the same items.
+pub fn merged<T>(first: Vec<T>, second: Vec<T>, merge: fn(T, T) -> T) -> Vec<T> {
+    first.into_iter().zip(second).map(|(a, b)| merge(a, b)).collect()
 }
 
 /// The worst verdict on one of the results.

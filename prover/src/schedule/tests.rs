@@ -1,7 +1,7 @@
 use super::client::{BackgroundTask, Client};
 use super::context::Context;
 use super::dispatch::{Dispatcher, Home, Queue, Route};
-use super::executor::Executor;
+use super::executor::{Executor, Scheduler};
 use super::grid::GridStage;
 use super::layout::{Capacity, Grid, Layout};
 use super::share::Share;
@@ -10,8 +10,8 @@ use super::statistics::Activity;
 use super::task::{Outputs, Task, outputs_of};
 use super::threads::Threads;
 use super::workers::Rank;
-use crate::Error;
 use crate::memory::Budget;
+use crate::problems::{Failure, Warning};
 use crate::store::{Change, Key, LongLoop, Monitor, SavedWork};
 use malachite::Natural;
 use serde::{Deserialize, Serialize};
@@ -34,12 +34,12 @@ impl Client for Listener {
         &mut self,
         _: &super::statistics::Times,
         _: Option<super::statistics::StageProgress>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Failure> {
         Ok(())
     }
 
-    fn warn(&mut self, message: &str) {
-        self.warnings.push(message.into());
+    fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning.to_string());
     }
 
     fn saved_work(&mut self) -> &mut SavedWork {
@@ -63,19 +63,25 @@ fn threads(count: usize) -> Threads {
     Threads::new(count.try_into().unwrap())
 }
 
+struct Proof<'a> {
+    scheduler: Scheduler<'a>,
+    client: Listener,
+}
+
 /// It has started these tasks in the background.
-fn executor(threads: &mut Threads, tasks: Vec<Task>) -> Executor<'_, Listener> {
+fn proof(threads: &mut Threads, tasks: Vec<Task>) -> Proof<'_> {
     let tasks =
         tasks.into_iter().map(|task| BackgroundTask { task, bits: BITS, scopes: vec![scope()] });
     let work = SavedWork::new(Some(Duration::ZERO));
-    let listener = Listener { warnings: vec![], tasks: tasks.collect(), received: vec![], work };
-    let mut executor = Executor::new(listener, threads);
-    executor.focus_on(BITS, scope());
-    executor.start_background().unwrap();
-    executor
+    let client = Listener { warnings: vec![], tasks: tasks.collect(), received: vec![], work };
+    let mut proof = Proof { scheduler: Scheduler::new(threads), client };
+    run(&mut proof).start_background().unwrap();
+    proof
 }
 
-fn run<'a, 'b>(executor: &'b mut Executor<'a, Listener>) -> &'b mut Executor<'a> {
+fn run<'a>(Proof { scheduler, client }: &'a mut Proof<'_>) -> Executor<'a> {
+    let mut executor = scheduler.working_for(client);
+    executor.focus_on(BITS, Some(scope()));
     executor
 }
 
@@ -137,14 +143,14 @@ impl Stage for Endless {
 fn believed(script: &[u8], endless: usize) -> Option<(u8, usize)> {
     let (stage, mut threads) = (Arc::new(Endless::default()), threads(2));
     let tasks = (0..endless).map(|_| Task::new(stage.clone(), vec![()])).collect();
-    let mut executor = executor(&mut threads, tasks);
+    let mut proof = proof(&mut threads, tasks);
     while stage.0.load(Relaxed) < endless {
-        executor.wait().unwrap();
+        run(&mut proof).wait().unwrap();
     }
-    let outputs = run(&mut executor).map(Scripted(script.into(), 0.into()), vec![()]).ok()?;
-    let warnings = std::mem::take(&mut executor.client.warnings);
+    let outputs = run(&mut proof).map(Scripted(script.into(), 0.into()), vec![()]).ok()?;
+    let warnings = std::mem::take(&mut proof.client.warnings);
     assert!(warnings.iter().all(|warning| warning.contains("rank 0")));
-    drop(executor);
+    drop(proof);
     drop(threads);
     assert_eq!(Arc::strong_count(&stage), 1, "a task has outlived its threads");
     Some((outputs[0], warnings.len()))
@@ -197,7 +203,7 @@ impl Stage for Forgetful {
 #[test]
 fn the_states_of_a_task_that_went_wrong_are_discarded_before_it_runs_again() {
     let (threads, task) = (&mut threads(1), Task::new(Arc::new(Forgetful(0.into())), vec![()]));
-    let Listener { received, work, .. } = &mut executor(threads, vec![task]).client;
+    let Listener { received, work, .. } = &mut proof(threads, vec![task]).client;
     assert_eq!(outputs_of::<Forgetful>(received.remove(0)), [false]);
     assert!(matches!(work.take_changes()[..], [(_, Change::Discard)]));
 }
@@ -230,12 +236,12 @@ impl Stage for Square {
 fn saved_results_serve_any_number_of_workers_unless_they_are_lost_or_wrong() {
     let items: Vec<_> = (0..960).collect();
     let (first_threads, wanted) = (&mut threads(3), Vec::from_iter(items.iter().map(|x| x * x)));
-    let mut first = executor(first_threads, vec![]);
+    let mut first = proof(first_threads, vec![]);
     let found = run(&mut first).position(Square::default(), items.clone(), |&x| x == 400 * 400);
     assert_eq!(found.unwrap(), Some(400));
 
     let (stage, second_threads) = (Square::default(), &mut threads(7));
-    let mut second = executor(second_threads, vec![]);
+    let mut second = proof(second_threads, vec![]);
     // There are six tasks of 80 items. One is lost, and one has an odd square of an even number.
     for (index, (scope, mut change)) in first.client.work.take_changes().into_iter().enumerate() {
         match (index, &mut change) {
@@ -283,14 +289,14 @@ impl Stage for Hungry {
 #[test]
 fn only_as_many_tasks_run_at_once_as_fit_and_one_that_never_fits_is_an_error() {
     let threads = &mut Threads::within(16.try_into().unwrap(), Budget::of(100 << 30));
-    let executor = &mut executor(threads, vec![]);
+    let proof = &mut proof(threads, vec![]);
     for (gigabytes, fitting) in [(25, 3), (80, 1)] {
         let stage = Hungry(gigabytes << 30, Arc::default());
-        run(executor).map(stage.clone(), vec![(); 20]).unwrap();
+        run(proof).map(stage.clone(), vec![(); 20]).unwrap();
         assert!(stage.1[1].load(Relaxed) <= fitting);
     }
-    let too_large = run(executor).map(Hungry(90 << 30, Arc::default()), vec![()]);
-    assert!(matches!(too_large, Err(Error::Memory { needed, .. }) if needed > 100 << 30));
+    let too_large = run(proof).map(Hungry(90 << 30, Arc::default()), vec![()]);
+    assert!(matches!(too_large, Err(Failure::Memory { needed, .. }) if needed > 100 << 30));
 }
 
 /// Sums the numbers of the pieces of a table, times each item, and counts the pieces that it visits.
@@ -352,17 +358,16 @@ impl GridStage for Sums {
 
 #[test]
 fn a_pass_over_a_long_table_goes_on_from_where_a_short_job_has_left_it() {
-    let sums = |executor: &mut Executor<'_, Listener>| {
+    let sums = |proof: &mut Proof<'_>| {
         let stage = Sums(Share::new(0..16 * PIECE, 0), Arc::default());
         assert_eq!(
-            run(executor).map_grid(stage.clone(), vec![1, 2, 3, 4]).unwrap(),
+            run(proof).map_grid(stage.clone(), vec![1, 2, 3, 4]).unwrap(),
             [120, 240, 360, 480]
         );
         stage.1.load(Relaxed)
     };
     let (first_threads, second_threads) = (&mut threads(2), &mut threads(2));
-    let (first, second) =
-        (&mut executor(first_threads, vec![]), &mut executor(second_threads, vec![]));
+    let (first, second) = (&mut proof(first_threads, vec![]), &mut proof(second_threads, vec![]));
     assert_eq!(sums(first), 32);
     // The job is ended after five pieces, long before any item has its result.
     for (scope, change) in first.client.work.take_changes().into_iter().take(5) {

@@ -7,9 +7,10 @@ use super::stage::Priority;
 use super::statistics::Times;
 use super::task::Task;
 use super::workers::{Event, Rank, Report, Workers};
+use crate::Options;
 use crate::memory::{Budget, Lease, limit_arenas, release_free_pages};
+use crate::problems::{Failure, Fault};
 use crate::store::States;
-use crate::{Error, Options};
 use std::collections::{BTreeSet, HashMap};
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -73,9 +74,14 @@ impl Threads {
     /// A small budget gives fewer threads.
     pub fn within(count: NonZeroUsize, budget: Budget) -> Self {
         let count = budget.threads(count);
-        limit_arenas(budget.total(), count);
         let shared = Arc::new(Shared { count, caches: Caches::new(budget), ..Shared::default() });
         Self { shared, reports: channel(), owns_threads: true }
+    }
+
+    /// For a program of ours, which may tune the allocator of its process.
+    pub fn of_process(count: NonZeroUsize, budget: Budget) -> Self {
+        limit_arenas(budget.total(), budget.threads(count));
+        Self::within(count, budget)
     }
 
     /// Runs the job at least once and up to `copies` times at once, all on these threads.
@@ -264,14 +270,14 @@ impl Workers for Threads {
         &self.shared.caches
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error> {
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         let (mut schedule, count) = (self.shared.lock(), tasks.len());
         for _ in 0..count.min(self.shared.count - schedule.threads.len()) {
             let shared = self.shared.clone();
             match thread::Builder::new().spawn(move || shared.work()) {
                 Ok(thread) => schedule.threads.push(thread),
                 Err(error) if schedule.threads.is_empty() => {
-                    return Err(Error::Internal(format!("cannot start a thread: {error}")));
+                    return Err(Fault::NoThread(error).into());
                 }
                 Err(_) => break,
             }

@@ -5,12 +5,16 @@ use super::messages::{Command, Reply};
 use super::task::{Decoder, Kind, Saving, Task};
 use super::threads::Threads;
 use super::workers::{Event, Rank, Report, Workers};
-use crate::Error;
+use crate::problems::Failure;
 use crate::store::States;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub fn serve(mut mailbox: Mailbox, mut threads: Threads, stages: &[Decoder]) -> Result<(), Error> {
+pub fn serve(
+    mut mailbox: Mailbox,
+    mut threads: Threads,
+    stages: &[Decoder],
+) -> Result<(), Failure> {
     let (mut kept, mut running) = (HashMap::new(), HashMap::<u64, Kind>::new());
     let mut states = States::new();
     let reply = |mailbox: &mut Mailbox, id, event| {

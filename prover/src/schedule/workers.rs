@@ -4,8 +4,8 @@ use super::context::Caches;
 use super::statistics::Times;
 use super::task::{Outputs, Task};
 use super::threads::Threads;
-use crate::Error;
 use crate::memory::Budget;
+use crate::problems::Failure;
 use crate::store::States;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -14,12 +14,6 @@ use std::time::Duration;
 /// The MPI rank of a process. The executor's is 0, also without MPI.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rank(pub usize);
-
-impl std::fmt::Display for Rank {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if self.0 == 0 { write!(f, "rank 0 (this process)") } else { write!(f, "rank {}", self.0) }
-    }
-}
 
 /// What a worker says about a task.
 pub struct Report {
@@ -69,7 +63,7 @@ pub trait Workers {
         &self.caches().budget
     }
 
-    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Error>;
+    fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure>;
 
     /// Nobody waits any more for these tasks. They may still be reported.
     fn cancel(&mut self, ids: Range<u64>);

@@ -117,6 +117,12 @@ impl<'a, T: Stored> LongLoop<'a, T> {
         Some(value)
     }
 
+    /// That of [`Self::resume`].
+    pub(super) fn position(&self) -> Option<u64> {
+        let (key, states) = self.saving?;
+        Some(states.borrow().known.get(&key)?.position)
+    }
+
     /// [`Self::resume`] for a state that is too large to keep a copy of.
     pub(super) fn take(&self) -> Option<Vec<T>> {
         let (key, states) = self.saving?;

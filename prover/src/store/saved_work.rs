@@ -7,7 +7,7 @@ use malachite::Natural;
 use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, Instant};
 
-/// Shorter numbers are done with in milliseconds.
+/// With the default options, shorter numbers are done with in milliseconds.
 const FEWEST_BITS_FOR_SAVING: u64 = 512;
 /// The states of a scope can take gigabytes. Beyond 32 MB only the first task gets them.
 const MOST_WORDS_TO_COPY: u64 = 1 << 22;
@@ -47,9 +47,9 @@ impl SavedWork {
         Self { interval, earlier, new, has_urgent_change, last_taken: Instant::now() }
     }
 
-    /// How often work on a number of this size is saved, if it is.
-    pub fn interval(&self, bits: u64) -> Option<Duration> {
-        self.interval.filter(|_| Self::is_worth_saving(bits))
+    /// How often work is saved, if it is.
+    pub fn interval(&self) -> Option<Duration> {
+        self.interval
     }
 
     pub fn is_worth_saving(bits: u64) -> bool {

@@ -91,6 +91,27 @@ impl<'a> Tables<'a> {
         Some(table)
     }
 
+    /// A table of which an earlier run has left every row.
+    pub fn whole<T: Stored>(
+        &self,
+        label: (&str, &[u64]),
+        (rows, width): (usize, usize),
+    ) -> Option<Table<T>> {
+        let (key, mut end) = (self.key(label), 0);
+        while end < rows {
+            end = self.piece::<T>(key, end).position().filter(|&next| next > end as u64)? as usize;
+        }
+        Some(self.resume(key, rows, width)).filter(|table| table.rows() == rows)
+    }
+
+    /// Before long work on this table: if it is time, saves it in place of all others.
+    pub fn keep<T: Stored>(&self, table: &Table<T>) {
+        if self.is_due() {
+            self.save(table);
+            self.erase_all_but(&[table.key]);
+        }
+    }
+
     /// The first of so many attempts that succeeds. A later run skips those that have failed.
     pub fn first_success<T>(
         &self,

@@ -41,10 +41,6 @@ impl Request {
     pub fn from_command_line() -> Result<Self, NonZeroU8> {
         let arguments = Arc::new(Arguments::parse());
         let deadline = Deadline::after(arguments.time_limit);
-        let expected = match arguments.expect.clone() {
-            Some(text) => evaluate(text, &deadline).map_err(complain)?,
-            None => None,
-        };
         let files =
             arguments
                 .files
@@ -54,13 +50,34 @@ impl Request {
                     true => files_in(path).unwrap_or_else(|_| vec![path.clone()]),
                     false => vec![path.clone()],
                 });
-        Ok(Self {
+        let mut request = Self {
             files: files.collect(),
-            expected,
+            expected: None,
             wants_safe: arguments.safe,
             arguments,
             deadline,
-        })
+        };
+        if let Some(text) = request.arguments.expect.clone() {
+            request.expected = Some(request.evaluate(text)?);
+        }
+        Ok(request)
+    }
+
+    /// Without the value of `--expect` there is no request, so no status 0 either.
+    fn evaluate(&self, text: String) -> Result<Integer, NonZeroU8> {
+        let reading = self.deadline.run(move || read(&text, Dialect::Standard));
+        let Some(reading) = reading.map_err(complain)? else {
+            for path in &self.files {
+                self.print(path, &Err(Unchecked::TimeLimit))
+                    .map_err(|error| complain(format!("cannot write the verdict: {error}")))?;
+            }
+            return Err(status::TIME_LIMIT);
+        };
+        let reading = reading.map_err(|error| complain(format!("--expect: {error}")))?;
+        for warning in &reading.warnings {
+            let _ = writeln!(io::stderr(), "ecpp-verify: --expect: warning: {warning}");
+        }
+        Ok(reading.value)
     }
 
     /// Prints a verdict for each file. Unless all are prime, the error is the exit status.
@@ -137,16 +154,4 @@ impl Request {
             _ => writeln!(io::stdout(), "{}", line()),
         }
     }
-}
-
-/// `None` if the time runs out, which it then has for every file too.
-fn evaluate(text: String, deadline: &Deadline) -> Result<Option<Integer>, String> {
-    let Some(reading) = deadline.run(move || read(&text, Dialect::Standard))? else {
-        return Ok(None);
-    };
-    let reading = reading.map_err(|error| format!("--expect: {error}"))?;
-    for warning in &reading.warnings {
-        let _ = writeln!(io::stderr(), "ecpp-verify: --expect: warning: {warning}");
-    }
-    Ok(Some(reading.value))
 }

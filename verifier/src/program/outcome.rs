@@ -5,8 +5,8 @@ use super::progress::{Progress, Tally};
 use crate::chain::could_be_safe;
 use crate::internal::{Check, Fast, Prime, by_fft, fastest, none};
 use crate::{Condition, Rejection};
-use ecpp_cert_format::internal::{counted, parse_or_name, read_file};
-use ecpp_cert_format::{Certificate, Error, Format, Integer};
+use ecpp_cert_format::internal::{counted, read_file};
+use ecpp_cert_format::{Certificate, Error, Format, Integer, parse};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -64,7 +64,7 @@ pub fn judge(
     arguments: &Arguments,
     threads: usize,
 ) -> Outcome {
-    let read = read_file(path).and_then(|bytes| parse_or_name(&bytes));
+    let read = read_file(path).and_then(|bytes| parse(&bytes));
     let (certificate, format) = read.map_err(Unchecked::Unreadable)?;
     let (verdict, tally) = if expected.is_some_and(|expected| expected != certificate.number) {
         (Verdict::UnexpectedNumber, Tally::default())

@@ -1,4 +1,4 @@
-//! The instruction set in use, and the environment variables that restrict it.
+//! The instruction set in use, and the environment variable that restricts it.
 
 use fearless_simd::Level;
 use std::sync::LazyLock;
@@ -72,9 +72,7 @@ impl Setting {
 
     /// The setting that the environment asks for, or what is wrong with it.
     pub fn from_environment() -> Result<Self, String> {
-        let is_portable = std::env::var_os("ECPP_PORTABLE").is_some_and(|value| value != "0");
         let wanted = std::env::var_os(VARIABLE).filter(|value| !value.is_empty());
-        let wanted = wanted.or(is_portable.then(|| "portable".into()));
         let found = Self::available().find(|(name, _)| wanted.as_ref().is_none_or(|w| w == name));
         found.map(|(_, setting)| setting).ok_or_else(|| {
             let names: Vec<_> = Self::available().map(|(name, _)| name).collect();

@@ -3,14 +3,11 @@
 //! Two digits of 27 bits enter the transform as three of 18. Each entry is transformed once.
 
 use super::lehmer::{BASE, Digit, Matrix, apply, is_zero, multiple_of_base};
-use crate::arith::transform::{Row, Transform, formula, is_length, round};
+use crate::arith::transform::{RoundOff, Row, Transform, formula, is_length, round};
 use fearless_simd::prelude::*;
 use std::collections::HashMap;
 
 const SHORT_BASE: f64 = (1 << 18) as f64;
-/// Random numbers stay below 0.02, with coefficients below 2^44.
-const LARGEST_ERROR: f64 = 0.125;
-const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
 
 /// Of the two numbers of a pair.
 type Spectra<S> = [Vec<Row<S>>; 2];
@@ -111,7 +108,7 @@ fn short_digits<S: Simd>(
 #[inline(always)]
 fn join<S: Simd>(simd: S, outputs: &Spectra<S>, count: usize) -> Option<Vec<Digit<S>>> {
     let zero = S::f64s::splat(simd, 0.0);
-    let (mut error, mut largest, mut spills) = (zero, zero, [zero; 2]);
+    let (mut round_off, mut spills) = (RoundOff::new(simd), [zero; 2]);
     let mut pair = Vec::with_capacity(count / 3 * 4 + 1);
     for is_upper_half in [false, true] {
         for start in (0..count).step_by(3) {
@@ -120,9 +117,7 @@ fn join<S: Simd>(simd: S, outputs: &Spectra<S>, count: usize) -> Option<Vec<Digi
                 let mut short = [zero; 3];
                 for (short, row) in short.iter_mut().zip(&outputs[side][start..start + 3]) {
                     let value = if is_upper_half { row.im } else { row.re } * (1.0 / count as f64);
-                    *short = round::<S>(value);
-                    (error, largest) =
-                        (error.max((value - *short).abs()), largest.max(value.abs()));
+                    *short = round_off.round(value);
                 }
                 let (second, third) =
                     (short[1] * SHORT_BASE, short[2] * (SHORT_BASE.powi(2) / BASE));
@@ -144,6 +139,5 @@ fn join<S: Simd>(simd: S, outputs: &Spectra<S>, count: usize) -> Option<Vec<Digi
     while pair.len() > 1 && is_zero::<S>(pair[pair.len() - 1]) {
         pair.pop();
     }
-    (error.reduce_max() <= LARGEST_ERROR && largest.reduce_max() <= LARGEST_COEFFICIENT)
-        .then_some(pair)
+    round_off.is_small().then_some(pair)
 }

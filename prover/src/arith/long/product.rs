@@ -2,7 +2,7 @@
 
 use super::Room;
 use crate::arith::backend::{FEWEST_WORDS_BY_FFT, Setting};
-use crate::arith::transform::{self, Row, SHIFT, formula, prefetch, round, with_vectors};
+use crate::arith::transform::{self, RoundOff, Row, SHIFT, formula, prefetch, with_vectors};
 use crate::memory::{Budget, Lease, with_huge_pages};
 use crate::store::Monitor;
 use fearless_simd::{Level, prelude::*};
@@ -17,11 +17,6 @@ use std::sync::Mutex;
 
 /// A longer transform is not kept for the next task, which pays for it many times over.
 const MOST_WORDS_IN_A_SPARE: usize = 1 << 19;
-/// Random numbers stay below 0.07. A product that does not is left to malachite.
-const LARGEST_ERROR: f64 = 0.125;
-/// Above this a coefficient has too few bits after the point to show its error, and two no longer
-/// share a word.
-const LARGEST_COEFFICIENT: f64 = (1u64 << 46) as f64;
 
 type Transform<S> = transform::Transform<S, false, true>;
 /// The words of one number, the lowest first.
@@ -289,7 +284,7 @@ fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
 #[inline(always)]
 fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64>> {
     let count = rows.len() * S::f64s::LEN;
-    let (mut error, mut largest) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
+    let mut round_off = RoundOff::new(simd);
     let (mut words, mut carries) = (with_huge_pages(count / 2), [0i128; 2]);
     addend.iter().for_each(|piece| words.extend_from_slice(piece));
     words.resize(count / 2, 0);
@@ -303,9 +298,7 @@ fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64
             let coefficients = &mut [0.0; 64][..4 * size];
             for (row, place) in leaf.iter().zip(coefficients.chunks_exact_mut(S::f64s::LEN)) {
                 let values = [row.re, row.im][half] * (1.0 / count as f64);
-                let rounded = round::<S>(values);
-                (error, largest) = (error.max((values - rounded).abs()), largest.max(values.abs()));
-                (rounded + SHIFT).store_slice(place);
+                (round_off.round(values) + SHIFT).store_slice(place);
             }
             for (word, [a, b, c, d]) in words.iter_mut().zip(coefficients.as_chunks().0) {
                 let integer = |x: &f64| x.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
@@ -323,6 +316,5 @@ fn join<S: Simd>(simd: S, rows: &[Row<S>], addend: Pieces<'_>) -> Option<Vec<u64
         let sum = carry + i128::from(*word);
         (*word, carry) = (sum as u64, sum >> 64);
     }
-    (error.reduce_max() <= LARGEST_ERROR && largest.reduce_max() <= LARGEST_COEFFICIENT)
-        .then_some(words)
+    round_off.is_small().then_some(words)
 }

@@ -6,11 +6,13 @@
 mod fourier;
 mod passes;
 mod pointwise;
+mod round_off;
 mod row;
 mod twiddles;
 
 pub(crate) use pointwise::formula;
 pub use pointwise::{Formula, Pointwise};
+pub use round_off::RoundOff;
 pub use row::{Row, SHIFT, prefetch, prefetch_row, round};
 
 use fearless_simd::prelude::*;

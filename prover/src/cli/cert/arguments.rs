@@ -8,9 +8,9 @@ use std::path::PathBuf;
 
 const AFTER_HELP: &str = "\
 Examples:
-  ecpp-cert convert p.ecpp --to primo -o p.out
-  ecpp-cert convert primo.out --to native -o p.ecpp
-  ecpp-cert convert p.ecpp --to coq -o p.v
+  ecpp-cert convert p.ecpp -o p.out
+  ecpp-cert convert primo.out -o p.ecpp
+  ecpp-cert convert p.ecpp -o p.v
   ecpp-cert show p.ecpp
   ecpp-cert report p.ecpp -o p.html
   ecpp-cert publish p.ecpp -o site
@@ -34,13 +34,13 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Action {
     /// Write a certificate, a folder of them, or the finished steps of a checkpoint, in another format, without verifying it
-    #[command(after_help = "Example:\n  ecpp-cert convert p.ecpp --to pari -o p.gp")]
+    #[command(after_help = "Example:\n  ecpp-cert convert p.ecpp -o p.gp")]
     Convert {
         #[command(flatten)]
         source: Source,
-        /// The format to write
+        /// The format to write [default: by the output's extension, .ecpp, .out, .gp, .json or .v]
         #[arg(long, value_enum, value_name = "FORMAT")]
-        to: Target,
+        to: Option<Target>,
         #[command(flatten)]
         destination: Destination,
     },

@@ -1,28 +1,39 @@
 //! `convert`, of one file or of a folder.
 
 use super::arguments::{Destination, Source};
-use super::{Content, Failure, note};
-use crate::cli::output::{Output, is_standard};
-use crate::files::{directory_of, remove_leftovers, shown};
-use crate::publish::{self, Target};
+use super::{Complaint, Content, note};
+use crate::files::{directory_of, is_standard, remove_leftovers, shown};
+use crate::options::Options;
+use crate::publish::Target;
+use crate::run::{Runner, Stopper};
 use ecpp_cert_format::internal::files_in;
 use std::collections::HashSet;
 use std::fs;
 
-fn converted(source: &Source, to: Target) -> Result<Vec<u8>, Failure> {
+fn converted(source: &Source, to: Target) -> Result<Vec<u8>, Complaint> {
     let certificate = match source.content()? {
         Content::Certificate(_, certificate, _) => certificate,
         Content::Checkpoint(checkpoint) => {
             checkpoint.certificate().map_err(|why| format!("{}: {why}", shown(&source.file)))?
         }
     };
-    publish::write(&certificate, to).map_err(|refusal| source.blame(refusal))
+    let export = |runner: &mut Runner<'_>| runner.export(&certificate, to);
+    Runner::on_threads(&Options::default(), Stopper::default(), export)
+        .map_err(|refusal| source.blame(refusal))
 }
 
-pub fn convert(source: &Source, to: Target, destination: &Destination) -> Result<(), Failure> {
+pub fn convert(
+    source: &Source,
+    to: Option<Target>,
+    destination: &Destination,
+) -> Result<(), Complaint> {
+    let unnamed =
+        "name the format with --to, or an output that ends in .ecpp, .out, .gp, .json or .v";
+    let to = to.or(Target::of_path(&destination.output)).ok_or(unnamed.to_owned())?;
     if source.file.is_dir() && !is_standard(&source.file) {
         return convert_folder(source, to, destination);
     }
+    to.check_name(&destination.output)?;
     let output = destination.prepare(source, to == Target::Native)?;
     Ok(output.write(&converted(source, to)?)?)
 }
@@ -32,7 +43,7 @@ fn convert_folder(
     folder: &Source,
     to: Target,
     Destination { output, force }: &Destination,
-) -> Result<(), Failure> {
+) -> Result<(), Complaint> {
     if is_standard(output) {
         return Err(format!("{} is a folder, so -o must name one too", shown(&folder.file)).into());
     }
@@ -47,6 +58,10 @@ fn convert_folder(
             path.set_extension("");
         }
         path.set_extension(to.extension());
+        if to.check_name(&path).is_err() {
+            let stem = to.fitting_stem(&path.file_stem().unwrap_or_default().to_string_lossy());
+            path.set_file_name(format!("{stem}.{}", to.extension()));
+        }
         if path.canonicalize().is_ok_and(|path| protected.contains(&path)) {
             return Err(format!(
                 "{}: {} is an input, or was written from another",
@@ -59,9 +74,9 @@ fn convert_folder(
         let directory = directory_of(&path);
         fs::create_dir_all(directory)
             .map_err(|error| format!("cannot create {}: {error}", shown(directory)))?;
-        Output::prepare(&path, *force, false)?.write(&bytes)?;
+        super::prepared(&path, *force, false)?.write(&bytes)?;
         protected.extend(path.canonicalize());
-        Ok::<_, Failure>(())
+        Ok::<_, Complaint>(())
     };
     let (mut failures, mut status) = (0, 0);
     for file in &files {
@@ -72,7 +87,7 @@ fn convert_folder(
     }
     match failures {
         0 => Ok(()),
-        _ => Err(Failure {
+        _ => Err(Complaint {
             status,
             message: format!("{failures} of {} files were not converted", files.len()),
         }),

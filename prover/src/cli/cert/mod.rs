@@ -5,32 +5,36 @@ mod converting;
 mod manual;
 mod publishing;
 
-use super::output::Output;
 use super::{note, prove, status, survive_file_size_limit};
-use crate::files::{directory_of, is_same, remove_leftovers, shown};
-use crate::proof::checkpoint::records;
+use crate::files::{Existing, Output, OutputError, directory_of, is_same, remove_leftovers, shown};
+use crate::problems::{Error, ExportError};
 use crate::publish::summary::Summary;
-use crate::publish::{self, ExportError, unfinished::Unfinished};
+use crate::publish::{self, unfinished::Unfinished};
 use arguments::{Action, Arguments, Destination, Program, Source};
 use clap::{CommandFactory, Parser, ValueEnum};
-use ecpp_cert_format::internal::{Dialect, Reading, parse_or_name, read, read_file};
-use ecpp_cert_format::{Certificate, Format};
+use ecpp_cert_format::internal::{Dialect, Reading, read, read_file};
+use ecpp_cert_format::{Certificate, Format, parse};
 use manual::manual;
-use std::io::Cursor;
 use std::path::Path;
 use std::process::ExitCode;
 
 /// A search for a prime of this size takes a fraction of a second.
 const QUICK_SEARCH_BITS: u64 = 1700;
 
-struct Failure {
+struct Complaint {
     status: u8,
     message: String,
 }
 
-impl From<String> for Failure {
+impl From<String> for Complaint {
     fn from(message: String) -> Self {
         Self { status: status::BAD_INPUT, message }
+    }
+}
+
+impl From<OutputError> for Complaint {
+    fn from(error: OutputError) -> Self {
+        error.to_string().into()
     }
 }
 
@@ -41,7 +45,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(failure.status)
 }
 
-fn run(action: Action) -> Result<(), Failure> {
+fn run(action: Action) -> Result<(), Complaint> {
     match action {
         Action::Convert { source, to, destination } => {
             converting::convert(&source, to, &destination)
@@ -76,7 +80,7 @@ fn run(action: Action) -> Result<(), Failure> {
     }
 }
 
-fn show(source: &Source, as_json: bool) -> Result<(), Failure> {
+fn show(source: &Source, as_json: bool) -> Result<(), Complaint> {
     let line = |object: serde_json::Value| publish::json::for_terminal(&object.to_string()) + "\n";
     match source.content()? {
         Content::Checkpoint(checkpoint) => {
@@ -90,14 +94,19 @@ fn show(source: &Source, as_json: bool) -> Result<(), Failure> {
     }
 }
 
-fn print(bytes: &[u8]) -> Result<(), Failure> {
-    Ok(Output::prepare(Path::new("-"), false, false)?.write(bytes)?)
+fn print(bytes: &[u8]) -> Result<(), Complaint> {
+    Ok(prepared(Path::new("-"), false, false)?.write(bytes)?)
+}
+
+fn prepared(path: &Path, force: bool, is_binary: bool) -> Result<Output, OutputError> {
+    let output = Output::new(path, Existing::unless_forced(force));
+    output.check(is_binary).map(|()| output)
 }
 
 impl Program {
     fn command(self) -> clap::Command {
         match self {
-            Self::Prove => prove::arguments::Arguments::command(),
+            Self::Prove => prove::flags::Flags::command(),
             Self::Verify => ecpp_verifier::internal::arguments::Arguments::command(),
             Self::Cert => Arguments::command(),
         }
@@ -105,14 +114,14 @@ impl Program {
 }
 
 impl Destination {
-    fn prepare(&self, source: &Source, is_binary: bool) -> Result<Output, String> {
-        let output = Output::prepare(&self.output, self.force, is_binary)?;
+    fn prepare(&self, source: &Source, is_binary: bool) -> Result<Output, Complaint> {
+        let output = prepared(&self.output, self.force, is_binary)?;
         if output.is_regular() {
             remove_leftovers(directory_of(&self.output));
         }
         // A conversion may drop a signature or a label, and a page holds no proof.
         match output.is_regular() && is_same(&self.output, &source.file) {
-            true => Err(format!("{} is the input too", shown(&self.output))),
+            true => Err(format!("{} is the input too", shown(&self.output)).into()),
             false => Ok(output),
         }
     }
@@ -124,43 +133,36 @@ enum Content {
 }
 
 impl Source {
-    fn content(&self) -> Result<Content, Failure> {
-        // A checkpoint may be longer than any certificate.
-        let snapshot = match records::open_if_checkpoint(&self.file) {
-            Some(file) => records::read_any(file),
+    fn content(&self) -> Result<Content, Complaint> {
+        let checkpoint = match Unfinished::in_file(&self.file) {
+            Some(checkpoint) => checkpoint,
             None => {
                 let bytes = read_file(&self.file).map_err(|error| self.blame(error))?;
-                if !bytes.starts_with(records::MAGIC) {
-                    let (certificate, format) =
-                        parse_or_name(&bytes).map_err(|error| self.blame(error))?;
+                let Some(checkpoint) = Unfinished::in_bytes(&bytes, &self.file) else {
+                    let (certificate, format) = parse(&bytes).map_err(|error| self.blame(error))?;
                     return Ok(Content::Certificate(bytes, certificate, format));
-                }
-                records::read_any(Cursor::new(bytes))
+                };
+                checkpoint
             }
         };
-        let unreadable = |why: &dyn ToString| {
-            format!("cannot read the checkpoint {}: {}", shown(&self.file), why.to_string())
-        };
-        let snapshot =
-            snapshot.map_err(|error| unreadable(&error))?.map_err(|why| unreadable(&why))?;
-        Ok(Content::Checkpoint(Unfinished::new(snapshot)))
+        Ok(Content::Checkpoint(checkpoint.map_err(|failure| failure.to_string())?))
     }
 
-    fn read(&self) -> Result<(Vec<u8>, Certificate, Format), Failure> {
+    fn read(&self) -> Result<(Vec<u8>, Certificate, Format), Complaint> {
         let bytes = read_file(&self.file).map_err(|error| self.blame(error))?;
-        let (certificate, format) = parse_or_name(&bytes).map_err(|error| self.blame(error))?;
+        let (certificate, format) = parse(&bytes).map_err(|error| self.blame(error))?;
         Ok((bytes, certificate, format))
     }
 
-    fn blame(&self, refusal: impl Into<ExportError>) -> Failure {
+    fn blame(&self, refusal: impl Into<ExportError>) -> Complaint {
         let refusal = refusal.into();
         let status = match refusal {
             ExportError::Rejected(_)
             | ExportError::LastComposite(_)
-            | ExportError::NoNewProof { error: crate::Error::Composite(_), .. }
+            | ExportError::NoNewProof { error: Error::Composite(_), .. }
             | ExportError::Format(ecpp_cert_format::Error::BrokenChain { .. }) => status::NOT_PRIME,
             _ => status::BAD_INPUT,
         };
-        Failure { status, message: format!("{}: {refusal}", shown(&self.file)) }
+        Complaint { status, message: format!("{}: {refusal}", shown(&self.file)) }
     }
 }

@@ -1,10 +1,9 @@
 //! `report` and `publish`, which write nothing for a proof that does not hold.
 
 use super::arguments::{Destination, Publication, Source};
-use super::{Failure, note};
-use crate::Options;
-use crate::cli::output::{Output, is_standard};
-use crate::files::{remove_leftovers, shown};
+use super::{Complaint, note, prepared};
+use crate::files::{is_standard, remove_leftovers, shown};
+use crate::options::Options;
 use crate::publish::folder::Folder;
 use crate::publish::page::{Credits, Files, INDEX, Page};
 use crate::publish::summary::Summary;
@@ -21,7 +20,7 @@ impl Publication {
         Credits { prover, date, note, source }
     }
 
-    fn verify(&self, source: &Source, certificate: &Certificate) -> Result<(), Failure> {
+    fn verify(&self, source: &Source, certificate: &Certificate) -> Result<(), Complaint> {
         let threads = Options { threads: self.threads, ..Options::default() }.thread_count().get();
         let progress = Progress::new(&source.file, certificate, 1..=certificate.steps.len(), false);
         let watch = &|link: &ecpp_verifier::Link<'_>, event| progress.note(link, event);
@@ -32,7 +31,7 @@ impl Publication {
         Ok(())
     }
 
-    pub fn report(&self, source: &Source, destination: &Destination) -> Result<(), Failure> {
+    pub fn report(&self, source: &Source, destination: &Destination) -> Result<(), Complaint> {
         let output = destination.prepare(source, false)?;
         let (bytes, certificate, format) = source.read()?;
         self.verify(source, &certificate)?;
@@ -42,7 +41,12 @@ impl Publication {
         Ok(output.write(Page { summary, files, credits: &self.credits() }.html().as_bytes())?)
     }
 
-    pub fn publish(&self, files: &[PathBuf], directory: &Path, force: bool) -> Result<(), Failure> {
+    pub fn publish(
+        &self,
+        files: &[PathBuf],
+        directory: &Path,
+        force: bool,
+    ) -> Result<(), Complaint> {
         if is_standard(directory) {
             return Err("publish writes a folder; name one with -o".to_owned().into());
         }
@@ -58,7 +62,7 @@ impl Publication {
     }
 
     /// Whatever can go wrong soon is found before the checks, which can take days.
-    fn fill(&self, files: &[PathBuf], directory: &Path, force: bool) -> Result<(), Failure> {
+    fn fill(&self, files: &[PathBuf], directory: &Path, force: bool) -> Result<(), Complaint> {
         let sources: Vec<_> = files.iter().map(|file| Source { file: file.clone() }).collect();
         let folder = Folder::new(files);
         let inputs: HashSet<_> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
@@ -67,7 +71,7 @@ impl Publication {
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
                 return Err(format!("{} is an input too; name another folder", shown(&path)).into());
             }
-            Output::prepare(&path, force, false)?;
+            prepared(&path, force, false)?;
         }
         let read = |source: &Source| source.read().map(|(_, certificate, _)| certificate);
         let certificates: Vec<_> = sources.iter().map(read).collect::<Result<_, _>>()?;
@@ -75,12 +79,20 @@ impl Publication {
             self.verify(source, certificate)?;
         }
         remove_leftovers(directory);
-        folder.write(
-            &certificates,
-            &self.credits(),
-            |name, bytes| Output::prepare(&directory.join(name), force, false)?.write(bytes),
-            |name, refusal| note(format_args!("ecpp-cert: {name} is left out: {refusal}")),
-        )?;
+        let put = |name: &str, bytes: &[u8]| {
+            let written =
+                prepared(&directory.join(name), force, false).and_then(|file| file.write(bytes));
+            written.map_err(|error| error.to_string())
+        };
+        // An older proof's file of that name would pass for this one's.
+        let leave_out = |name: &str, refusal| {
+            note(format_args!("ecpp-cert: {name} is left out: {refusal}"));
+            let older = Some(directory.join(name)).filter(|path| force && path.exists());
+            older
+                .map_or(Ok(()), fs::remove_file)
+                .map_err(|error| format!("cannot remove {name}: {error}"))
+        };
+        folder.write(&certificates, &self.credits(), put, leave_out)?;
         note(format_args!("wrote {}", shown(&directory.join(INDEX))));
         Ok(())
     }

@@ -1,12 +1,8 @@
 //! What a user should hear before a long run.
 
-use super::arguments::Arguments;
-use crate::Method;
 use crate::arith::{log2, small_residue};
 use crate::cli::note;
-use crate::files::shown;
-use crate::publish::Target;
-use clap::ValueEnum;
+use crate::options::{Method, Options};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivisibleBy, Square};
 use malachite::base::num::basic::traits::One;
@@ -19,21 +15,11 @@ pub const LEAST_SECONDS: f64 = 60.0;
 const FEWEST_BITS: u64 = 4000;
 const TRIAL_DIVISION_BOUND: u64 = 1 << 20;
 
-pub fn on_flags(arguments: &Arguments) {
-    if let Some(path) = arguments.output.as_deref().filter(|path| !path.is_dir())
-        && let Some(meant) = Target::of_extension(path).filter(|&meant| meant != arguments.format)
-    {
-        let name = |format: Target| {
-            format.to_possible_value().expect("none is skipped").get_name().to_owned()
-        };
-        note(format_args!(
-            "ecpp-prove: warning: {} gets the {} format, though its name suggests {}; --format chooses",
-            shown(path),
-            name(arguments.format),
-            name(meant)
-        ));
+pub fn on_flags(options: &Options, is_lone_rank: bool) {
+    if is_lone_rank {
+        note("ecpp-prove: warning: this MPI job has only one rank, so it runs as without --mpi");
     }
-    if arguments.options().method == Method::Basic {
+    if options.method == Method::Basic {
         note(
             "ecpp-prove: warning: --method basic is for study: it gains one bit a step, and can take hours at 100 digits",
         );

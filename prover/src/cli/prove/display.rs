@@ -1,21 +1,13 @@
 //! Progress on standard error: a bar on a terminal, and timestamped lines anywhere else.
 
-use super::advice;
-use super::number::Job;
 use super::tally::Tally;
-use super::time_left::TimeLeft;
+use super::{advice, warn};
 use crate::cli::note;
 use crate::files::shown;
-use crate::forecast::Machine;
-use crate::schedule::statistics::StageProgress;
-use crate::schedule::workers::Workers;
-use crate::{Method, Natural, Options, Phase, Progress};
-use ecpp_cert_format::internal::{counted, printable, roughly};
+use crate::run::{Clock, Event, Job, Phase, Progress, StageProgress};
+use ecpp_cert_format::internal::{counted, roughly};
 use indicatif::{ProgressBar, ProgressStyle};
-use malachite::base::num::logic::traits::SignificantBits;
-use std::cell::{Cell, OnceCell};
 use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant, SystemTime};
@@ -26,19 +18,12 @@ const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(10), Duration:
 const BAR_LENGTH: u64 = 1000;
 
 pub struct Display<'a> {
-    number: &'a Natural,
+    job: &'a Job,
     tally: &'a Tally,
-    options: Options,
-    machine: Machine,
-    is_quiet: bool,
-    checkpoint: Option<String>,
     bar: Option<ProgressBar>,
     started: Instant,
-    next_report: Cell<Duration>,
-    /// The processor time of earlier jobs, from the first report.
-    spent_before: OnceCell<Duration>,
-    time_left: OnceCell<TimeLeft>,
-    final_check_started: OnceCell<Instant>,
+    needs_introduction: bool,
+    next_report: Duration,
 }
 
 pub fn log(text: &str) {
@@ -97,14 +82,8 @@ fn state(&Progress { phase, steps, curves, checked, bits_left, stage, .. }: &Pro
 }
 
 impl<'a> Display<'a> {
-    pub fn new(
-        Job { arguments, tally, .. }: &'a Job<'_>,
-        number: &'a Natural,
-        workers: &dyn Workers,
-        shows_progress: bool,
-        checkpoint: Option<&Path>,
-    ) -> Self {
-        let is_shown = shows_progress && !arguments.quiet;
+    pub fn new(job: &'a Job, tally: &'a Tally, is_quiet: bool, is_alone: bool) -> Self {
+        let is_shown = is_alone && !is_quiet;
         let has_bar = is_shown && io::stderr().is_terminal() && !ProgressBar::new(0).is_hidden();
         let bar = has_bar.then(|| {
             let style = ProgressStyle::with_template("[{bar:16}] {prefix}\n{wide_msg}");
@@ -112,66 +91,49 @@ impl<'a> Display<'a> {
                 .with_style(style.expect("a valid template").progress_chars("=> "))
         });
         let first_report = if has_bar { BAR_INTERVAL } else { FIRST_LINE };
-        let memory = workers.smallest_budget().total().saturating_mul(workers.processes() as u64);
+        let next_report = if is_shown { first_report } else { Duration::MAX };
         Self {
-            number,
+            job,
             tally,
-            options: arguments.options(),
-            machine: Machine { workers: workers.count(), memory },
-            is_quiet: arguments.quiet,
-            checkpoint: checkpoint.map(shown),
             bar,
             started: Instant::now(),
-            next_report: Cell::new(if is_shown { first_report } else { Duration::MAX }),
-            spent_before: OnceCell::new(),
-            time_left: OnceCell::new(),
-            final_check_started: OnceCell::new(),
+            needs_introduction: !is_quiet,
+            next_report,
         }
     }
 
-    pub fn warn(&self, message: &str) {
-        let print = || note(format_args!("ecpp-prove: warning: {}", printable(message)));
-        self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+    pub fn take(&mut self, event: Event<'_>) {
+        match (event, &self.bar) {
+            (Event::Progress(progress, clock), _) => self.show(progress, clock),
+            (Event::Warning(warning), Some(bar)) => bar.suspend(|| warn(warning)),
+            (Event::Warning(warning), None) => warn(warning),
+        }
     }
 
-    fn time_left(&self) -> &TimeLeft {
-        self.time_left.get_or_init(|| {
-            TimeLeft::new(self.number.significant_bits(), &self.options, self.machine)
-        })
-    }
-
-    fn introduce(&self, progress: &Progress) {
-        if let Some(path) = self.checkpoint.as_ref().filter(|_| progress.is_resumed) {
+    fn introduce(&self, progress: &Progress, clock: &Clock<'_>) {
+        if let Some(path) =
+            self.job.checkpoint.as_deref().filter(|_| progress.is_resumed).map(shown)
+        {
             let (steps, curves) = (counted(progress.steps, "step"), progress.curves);
             note(format_args!("resuming from {path}: {steps} of phase 1, {curves} of phase 2"));
         } else if progress.steps == 0
-            && let Some(advice) = advice::classical_proof(self.number)
-            && self.time_left().forecast_wall() > advice::LEAST_SECONDS
+            && let Some(advice) = advice::classical_proof(&self.job.number)
+            && clock.seconds_for_a_whole_proof() > advice::LEAST_SECONDS
         {
             note(format_args!("ecpp-prove: note: {advice}; going on all the same"));
         }
     }
 
-    pub fn show(&self, progress: &Progress) {
-        let spent = progress.spent.times.total();
-        let spent_before = *self.spent_before.get_or_init(|| {
-            if !self.is_quiet {
-                self.introduce(progress);
-            }
-            spent
-        });
-        let check_started =
-            progress.is_final_check.then(|| self.final_check_started.get_or_init(Instant::now));
+    fn show(&mut self, progress: &Progress, clock: &Clock<'_>) {
+        if std::mem::take(&mut self.needs_introduction) {
+            self.introduce(progress, clock);
+        }
         let (elapsed, fraction) = (self.started.elapsed(), progress.fraction);
-        if elapsed < self.next_report.get() {
+        if elapsed < self.next_report {
             return;
         }
-        let seconds_left = match check_started {
-            Some(start) => start.elapsed().as_secs_f64() * (1.0 - fraction) / fraction,
-            None if self.options.method == Method::Basic => f64::INFINITY,
-            None => self.time_left().seconds(progress, spent.saturating_sub(spent_before), elapsed),
-        };
-        let of_the_list = self.tally.beside(self.number, 1.0 - fraction, seconds_left);
+        let seconds_left = clock.seconds_left(progress);
+        let of_the_list = self.tally.beside(self.job, 1.0 - fraction, seconds_left);
         let share = format!(
             "{:.1}%{}{of_the_list}",
             (1000.0 * fraction).floor() / 10.0,
@@ -181,10 +143,10 @@ impl<'a> Display<'a> {
             bar.set_position((fraction * BAR_LENGTH as f64) as u64);
             bar.set_prefix(share);
             bar.set_message(state(progress));
-            self.next_report.set(elapsed + BAR_INTERVAL);
+            self.next_report = elapsed + BAR_INTERVAL;
         } else {
             log(&format!("{}, {share}", state(progress)));
-            self.next_report.set(elapsed + line_interval(elapsed));
+            self.next_report = elapsed + line_interval(elapsed);
         }
     }
 }

@@ -1,65 +1,64 @@
-//! `ecpp-prove`: for each number, the proof and its file.
+//! `ecpp-prove`: flags become jobs, and outcomes become lines and an exit status.
 
 mod advice;
-pub mod arguments;
 mod display;
-mod earlier_work;
 mod estimate;
-mod launch;
-mod list;
-mod list_checkpoint;
-mod number;
-mod paths;
-mod results;
+pub mod flags;
+mod json;
+mod report;
+mod resolve;
+mod signals;
 mod source;
-mod stop;
 mod tally;
-mod time_left;
 
 use super::{note, status, survive_file_size_limit};
 use crate::arith::backend::Setting;
-use crate::schedule::workers::Workers;
-use arguments::Arguments;
+use crate::options::Options;
+use crate::problems::Warning;
+use crate::run::Runner;
 use clap::Parser;
-use list_checkpoint::ListCheckpoint;
-use source::Source;
+use ecpp_cert_format::internal::printable;
+use flags::Flags;
+use report::Reporter;
 use std::io::{self, Write};
 use std::process::ExitCode;
-use stop::Stopper;
-use tally::Tally;
 
 pub fn main() -> ExitCode {
     survive_file_size_limit();
-    let arguments = &Arguments::parse();
-    let stopper = &Stopper::new(arguments.time_limit);
-    let ended = launch::with_workers(arguments, stopper, |workers| {
-        run(arguments, stopper, workers).unwrap_or_else(|message| refuse(arguments, &message))
-    });
-    ExitCode::from(ended.unwrap_or_else(|message| refuse(arguments, &message)))
-}
-
-fn run(arguments: &Arguments, stopper: &Stopper, workers: &mut dyn Workers) -> Result<u8, String> {
-    Setting::from_environment()?;
-    let mut arguments = arguments.clone();
-    let Source { entries, problems, imported } = &source::read(&mut arguments)?;
-    let arguments = &arguments;
-    let at_least = if problems.is_empty() { status::SUCCESS } else { status::BAD_INPUT };
-    if arguments.estimate {
-        return estimate::run(arguments, entries, imported).map(|()| at_least);
+    let flags = &Flags::parse();
+    let stopper = signals::stopper(flags.time_limit);
+    if flags.mpi {
+        // A scheduler signals every rank. The others must live until rank 0 has saved the work.
+        signals::catch();
     }
-    advice::on_flags(arguments);
-    paths::check(arguments, entries.len())?;
-    stopper.catch_signals();
-    let list =
-        paths::is_list(arguments, entries.len()).then(|| ListCheckpoint::open(arguments, entries));
-    let tally = Tally::new(entries, problems.len(), arguments.quiet);
-    let job = number::Job { arguments, stopper, imported, problems, list, tally };
-    Ok(list::prove_all(&job, entries, workers).max(at_least))
+    let ended =
+        Runner::in_program(&flags.options(&Options::default()), flags.mpi, stopper, |runner| {
+            run(flags, runner).unwrap_or_else(|message| refuse(flags, &message))
+        });
+    let status = ended.unwrap_or_else(|failure| Some(refuse(flags, &failure.to_string())));
+    status.unwrap_or(status::SUCCESS).into()
 }
 
-fn refuse(arguments: &Arguments, message: &str) -> u8 {
-    if arguments.json {
-        let _ = writeln!(io::stdout(), "{}", results::json_error(message));
+fn run(flags: &Flags, runner: &mut Runner<'_>) -> Result<u8, String> {
+    Setting::from_environment()?;
+    let request = &resolve::request(flags)?;
+    if flags.estimate {
+        return estimate::print(request, flags.json).map(|()| request.least_status());
+    }
+    advice::on_flags(&request.jobs[0].options, flags.mpi && !runner.is_on_ranks());
+    signals::catch();
+    let reporter = Reporter::new(request, flags);
+    runner.prove_all(&request.jobs, &reporter);
+    Ok(reporter.conclude())
+}
+
+fn warn(warning: Warning) {
+    note(format_args!("ecpp-prove: warning: {}", printable(&warning.to_string())));
+}
+
+fn refuse(flags: &Flags, message: &str) -> u8 {
+    if flags.json {
+        let _ = writeln!(io::stdout(), "{}", json::error(message));
     }
     note(format_args!("ecpp-prove: {message}"));
     status::BAD_INPUT

@@ -1,74 +1,39 @@
-//! The numbers to prove, from the command line, from files of numbers or from earlier work.
+//! The numbers to prove, from the command line or from files of numbers.
 
-use super::arguments::Arguments;
-use super::{advice, display, earlier_work, paths};
+use super::advice;
+use super::flags::Flags;
 use crate::cli::note;
-use crate::files::shown;
 use crate::input::batch::Batch;
 use crate::input::{self, Entry, Item, Layout};
-use crate::proof::checkpoint::records::Record;
-use ecpp_cert_format::internal::counted;
+use ecpp_cert_format::internal::{Dialect, counted};
 use std::path::{Path, PathBuf};
 
 const MOST_WARNINGS: usize = 20;
 
-pub struct Source {
-    /// At least one.
-    pub entries: Vec<Entry>,
-    /// The bad lines and files, each with the number of entries before it.
-    pub problems: Vec<(usize, String)>,
-    /// What `--continue` has found for its one number.
-    pub imported: Vec<Record>,
-}
-
-/// This notes in the arguments which files were read.
-pub fn read(arguments: &mut Arguments) -> Result<Source, String> {
-    let (items, imported) = display::while_reading(arguments.quiet, || items(arguments))?;
-    let (mut entries, mut problems) = (Vec::new(), Vec::new());
-    for item in items {
-        match item {
-            Ok(entry) => entries.push(entry),
-            Err(problem) => problems.push((entries.len(), problem)),
-        }
-    }
-    let fatal = entries
-        .is_empty()
-        .then(|| problems.pop().map_or("there is no number to prove".into(), |(_, last)| last));
-    for (_, problem) in &problems {
-        note(format_args!("ecpp-prove: {problem}"));
-    }
-    fatal.map_or(Ok(Source { entries, problems, imported }), Err)
-}
-
-fn items(arguments: &mut Arguments) -> Result<(Vec<Item>, Vec<Record>), String> {
-    if let Some(path) = &arguments.earlier_work.clone() {
-        arguments.protect(path);
-        let work = earlier_work::read(path, arguments);
-        let (entry, imported) = work.map_err(|problem| format!("{}: {problem}", shown(path)))?;
-        return Ok((vec![Ok(entry)], imported));
-    }
-    let paths = match arguments.number.as_deref() {
-        None => arguments.input.clone(),
+/// With the files that were read. In a folder, `is_output` tells those that the run itself writes.
+pub fn read(
+    flags: &Flags,
+    is_output: &dyn Fn(&Path) -> bool,
+) -> Result<(Vec<Item>, Vec<PathBuf>), String> {
+    let paths = match flags.number.as_deref() {
+        None => flags.input.clone(),
         Some("-") => vec![PathBuf::from("-")],
-        Some(text) => return Ok((from_text(text, arguments)?, Vec::new())),
+        Some(text) => return Ok((from_text(text, flags)?, Vec::new())),
     };
-    let is_output = &|file: &Path| paths::could_be_output(arguments, file);
-    let Batch { items, warnings, files, has_names, .. } =
-        Batch::read(&paths, arguments.layout(), arguments.pfgw, is_output)?;
+    let Batch { items, warnings, files, .. } =
+        Batch::read(&paths, flags.layout(), flags.pfgw, is_output)?;
     for warning in warnings.iter().take(MOST_WARNINGS) {
         note(format_args!("ecpp-prove: {warning}"));
     }
     if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) {
         note(format_args!("ecpp-prove: and {}", counted(more, "more warning")));
     }
-    if has_names {
-        files.iter().for_each(|file| arguments.protect(file));
-    }
-    Ok((items, Vec::new()))
+    Ok((items, files))
 }
 
-fn from_text(text: &str, arguments: &Arguments) -> Result<Vec<Item>, String> {
-    let (layout, dialect) = (arguments.layout(), arguments.dialect());
+fn from_text(text: &str, flags: &Flags) -> Result<Vec<Item>, String> {
+    let (layout, dialect) =
+        (flags.layout(), if flags.pfgw { Dialect::Pfgw } else { Dialect::Standard });
     if layout == Layout::Hex || layout != Layout::Unstated && text.contains(',') {
         return input::parse(text.as_bytes(), layout, dialect, &mut Vec::new());
     }

@@ -1,18 +1,10 @@
 //! How far a list has come, and what has become of its numbers.
 
 use super::display::{FIRST_LINE, line_interval, log, to_go};
-use super::results::Proved;
-use crate::api::Failed;
 use crate::cli::note;
-use crate::input::Entry;
-use crate::proof::spent::GROWTH;
-use crate::{Error, Natural};
-use malachite::base::num::logic::traits::SignificantBits;
+use crate::run::{Job, Outcome};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
-
-/// A short proof takes longer than its size suggests, as if it had so many more bits.
-const EXTRA_BITS: f64 = 500.0;
 
 pub struct Tally {
     /// With the lines and files that could not be read.
@@ -34,10 +26,6 @@ struct Counts {
     next_report: Duration,
 }
 
-fn work(number: &Natural) -> f64 {
-    (number.significant_bits() as f64 + EXTRA_BITS).powi(GROWTH)
-}
-
 impl Counts {
     fn done(&self) -> usize {
         self.proved + self.kept + self.composite + self.failed
@@ -45,11 +33,11 @@ impl Counts {
 }
 
 impl Tally {
-    pub fn new(entries: &[Entry], unreadable: usize, is_quiet: bool) -> Self {
-        let work_left = entries.iter().map(|entry| work(entry.value.unsigned_abs_ref())).sum();
+    pub fn new(jobs: &[Job], unreadable: usize, is_quiet: bool) -> Self {
+        let work_left = jobs.iter().map(Job::weight).sum();
         let counts =
             Counts { failed: unreadable, work_left, next_report: FIRST_LINE, ..Counts::default() };
-        let total = entries.len() + unreadable;
+        let total = jobs.len() + unreadable;
         Self {
             total,
             is_shown: total > 1 && !is_quiet,
@@ -62,19 +50,17 @@ impl Tally {
         self.counts.lock().expect("a panic ends the program")
     }
 
-    pub fn add(&self, entry: &Entry, result: &Result<Proved, Failed>) {
-        let (counts, work) = (&mut *self.counts(), work(entry.value.unsigned_abs_ref()));
-        match result {
-            Ok(Proved { statistics: Some(_), .. }) => {
+    pub fn add(&self, job: &Job, outcome: &Outcome) {
+        let (counts, work) = (&mut *self.counts(), job.weight());
+        match outcome {
+            Outcome::Proved(..) => {
                 counts.proved += 1;
                 counts.work_done += work;
             }
-            Ok(_) => counts.kept += 1,
-            Err(Failed { error: Error::Composite(_) | Error::NotSafe(_), .. }) => {
-                counts.composite += 1
-            }
-            Err(Failed { error, .. }) if error.is_stop() => return,
-            Err(_) => counts.failed += 1,
+            Outcome::Kept(_) => counts.kept += 1,
+            Outcome::Composite(_) | Outcome::NotSafe(_) => counts.composite += 1,
+            _ if outcome.ends_the_run() => return,
+            _ => counts.failed += 1,
         }
         counts.work_left -= work;
         let elapsed = self.started.elapsed();
@@ -91,8 +77,8 @@ impl Tally {
     }
 
     /// For the display of a long number, which has this share and so many seconds to go.
-    pub fn beside(&self, number: &Natural, share_left: f64, seconds_left: f64) -> String {
-        let (counts, own) = (self.counts(), work(number));
+    pub fn beside(&self, job: &Job, share_left: f64, seconds_left: f64) -> String {
+        let (counts, own) = (self.counts(), job.weight());
         if !self.is_shown {
             return String::new();
         }

@@ -2,16 +2,13 @@
 //! records, so no failure can harm what it holds.
 
 use super::index::Index;
-use super::mounts::local_locks;
 use super::records::{self, Lifetime, Owner, Record};
-use crate::Error;
 use crate::files::{
-    Opened, directory_of, open_locked, remove_leftovers, shown, sync, sync_name, temporary_in,
+    Held, Opened, directory_of, open_locked, remove_leftovers, sync, sync_name, temporary_in,
 };
-use ecpp_cert_format::internal::counted;
-use std::fmt::Display;
+use crate::problems::{Failure, Refusal, Warning};
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use tempfile::NamedTempFile;
@@ -20,16 +17,23 @@ use tempfile::NamedTempFile;
 const LONGEST_WAIT_FOR_LOCK: Duration = Duration::from_secs(5);
 
 pub struct Journal {
+    /// As the user knows it, and in a form that outlasts a change of the working directory.
     path: PathBuf,
-    /// Locked, where the file system has locks.
-    file: File,
+    absolute: PathBuf,
+    file: Held,
+    /// As this run has left it.
+    size: u64,
     index: Index,
     /// After a copy has failed, as on a full disk, the size at which to try again.
     least_size_to_copy: u64,
 }
 
-pub fn cannot(verb: &str, path: &Path, reason: impl Display) -> Error {
-    Error::Checkpoint(format!("cannot {verb} the checkpoint {}: {reason}", shown(path)))
+pub fn cannot(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Failure {
+    move |error| Failure::CheckpointIo { action, path: path.into(), error }
+}
+
+pub fn refused(path: &Path, why: Refusal) -> Failure {
+    Failure::CheckpointRefused { path: path.into(), why }
 }
 
 impl Journal {
@@ -37,141 +41,154 @@ impl Journal {
     pub fn claim(
         path: &Path,
         owner: &Owner,
-        warnings: &mut Vec<String>,
-    ) -> Result<(Self, Vec<Record>), Error> {
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Self, Vec<Record>), Failure> {
         if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-            return Err(cannot("use", path, "it is not a regular file"));
+            return Err(refused(path, Refusal::NotAFile));
         }
+        let absolute = std::path::absolute(path).map_err(cannot("open", path))?;
         let file = open_and_lock(path, warnings)?;
-        if let Some(option) = local_locks(path) {
-            let path = shown(path);
-            warnings.push(format!("the lock on {path} holds only on this machine, by the mount option {option}; start no second run on it"));
+        let size = file.metadata().map_err(cannot("read", path))?.len();
+        let contents = records::read_own(owner, &file).map_err(cannot("read", path))?;
+        let contents = contents.map_err(|why| refused(path, why))?;
+        if contents.damaged_bytes > 0 {
+            warnings.push(Warning::Damage { path: path.into(), bytes: contents.damaged_bytes });
         }
-        let contents = records::read(owner, &file).map_err(|error| cannot("read", path, error))?;
-        let contents = contents.map_err(|why| cannot("use", path, why))?;
-        let is_empty = contents.records.is_empty() && contents.damaged_bytes == 0;
-        if is_empty {
-            sync_name(path);
-        } else if contents.records.is_empty() {
-            // It may be somebody's file, which the end of the run would delete.
-            let moved = move_aside(path).map_err(|error| cannot("move aside", path, error))?;
-            let (path_shown, moved) = (shown(path), shown(&moved));
-            warnings.push(format!("{path_shown} holds no readable checkpoint; it is now {moved}"));
-            return Self::claim(path, owner, warnings);
-        } else if contents.damaged_bytes > 0 {
-            let damage = counted(contents.damaged_bytes, "damaged byte");
-            warnings.push(format!("skipped {damage} in {}", shown(path)));
-        }
-        if !is_empty {
-            remove_leftovers(directory_of(path));
+        if size == 0 {
+            sync_name(path)
+        } else {
+            remove_leftovers(directory_of(path))
         }
         let mut index = Index::default();
         for (record, span) in contents.records.iter().zip(contents.spans) {
             index.add(record.lifetime(), span);
         }
-        Ok((Self { path: path.into(), file, index, least_size_to_copy: 0 }, contents.records))
+        let path = path.into();
+        Ok((Self { path, absolute, file, size, index, least_size_to_copy: 0 }, contents.records))
+    }
+
+    /// Makes sure that the path leads to the file as this run has left it. A scratch folder may
+    /// have been purged, and a lock may not reach the machine of a second run.
+    pub fn confirm(&mut self, warnings: &mut Vec<Warning>) -> Result<(), Failure> {
+        match self.is_untouched() {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(refused(&self.path, Refusal::Changed)),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                self.restore().map_err(|error| cannot("write", &self.path)(error))?;
+                warnings.push(Warning::Restored(self.path.clone()));
+                Ok(())
+            }
+            Err(error) => Err(cannot("write", &self.path)(error)),
+        }
+    }
+
+    fn is_untouched(&self) -> io::Result<bool> {
+        Ok(self.file.is_at(&self.absolute)? && self.file.metadata()?.len() == self.size)
+    }
+
+    /// A file that has been removed can be read for as long as it is open.
+    fn restore(&mut self) -> io::Result<()> {
+        let target = self.absolute.clone();
+        fs::create_dir_all(directory_of(&target))?;
+        self.file = self.copy_beside(&target)?.persist_noclobber(&target).map_err(|e| e.error)?;
+        self.size = self.index.close_gaps();
+        sync_name(&target);
+        Ok(())
     }
 
     pub fn append(
         &mut self,
         records: &[(Lifetime, Vec<u8>)],
-        warnings: &mut Vec<String>,
-    ) -> Result<(), Error> {
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(), Failure> {
+        self.confirm(warnings)?;
         let bytes = records.iter().map(|(_, record)| &record[..]).collect::<Vec<_>>().concat();
-        let start = self.file.seek(SeekFrom::End(0));
-        let start = start.and_then(|start| self.file.write_all(&bytes).map(|()| start));
-        let mut size = start.map_err(|error| cannot("write", &self.path, error))?;
-        for (lifetime, record) in records {
-            self.index.add(*lifetime, size..size + record.len() as u64);
-            size += record.len() as u64;
+        let mut file = &*self.file;
+        if let Err(error) = file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(&bytes)) {
+            // A part may have been written.
+            self.size = file.metadata().map_or(self.size, |metadata| metadata.len());
+            return Err(cannot("write", &self.path)(error));
         }
-        if size >= self.least_size_to_copy && self.index.is_wasteful(size) {
+        for (lifetime, record) in records {
+            self.index.add(*lifetime, self.size..self.size + record.len() as u64);
+            self.size += record.len() as u64;
+        }
+        if self.size >= self.least_size_to_copy && self.index.is_wasteful(self.size) {
             self.least_size_to_copy = 0;
             if let Err(error) = self.compact(warnings)? {
-                let path = shown(&self.path);
-                warnings.push(format!("cannot shrink {path}: {error}; it stays whole, and grows"));
-                self.least_size_to_copy = 2 * size;
+                warnings.push(Warning::NoShrinking { path: self.path.clone(), error });
+                self.least_size_to_copy = 2 * self.size;
             }
         }
         Ok(())
     }
 
     /// After the inner error, the old file goes on serving.
-    fn compact(&mut self, warnings: &mut Vec<String>) -> Result<io::Result<()>, Error> {
-        let (copy, target) = match self.copy() {
+    fn compact(&mut self, warnings: &mut Vec<Warning>) -> Result<io::Result<()>, Failure> {
+        // A link is followed, so that it stays a link.
+        let target = self.absolute.canonicalize();
+        let (copy, target) = match target.and_then(|path| Ok((self.copy_beside(&path)?, path))) {
             Ok(copied) => copied,
             Err(error) => return Ok(Err(error)),
         };
+        // A long copy gives another run time to add to the file.
+        if self.is_untouched().is_ok_and(|is_untouched| !is_untouched) {
+            return Err(refused(&self.path, Refusal::Changed));
+        }
         let (file, name) = copy.into_parts();
         // Windows replaces no file that is open. Elsewhere the old one keeps its lock to the last.
         let old = Some(std::mem::replace(&mut self.file, file)).filter(|_| !cfg!(windows));
         if let Err(refusal) = name.persist(&target) {
-            self.file = old.map_or_else(|| open_and_lock(&self.path, warnings), Ok)?;
+            self.file = old.map_or_else(|| open_and_lock(&self.absolute, warnings), Ok)?;
             return Ok(Err(refusal.error));
         }
-        self.index.close_gaps();
+        self.size = self.index.close_gaps();
         sync_name(&target);
         Ok(Ok(()))
     }
 
-    /// The records that are needed, on the disk, and the path that they are to take.
-    fn copy(&mut self) -> io::Result<(NamedTempFile, PathBuf)> {
-        // A link is followed, so that it stays a link.
-        let target = self.path.canonicalize()?;
-        let copy = temporary_in(directory_of(&target))?;
-        let mut writer = BufWriter::new(copy.as_file());
+    /// The records that are needed, on the disk.
+    fn copy_beside(&mut self, target: &Path) -> io::Result<NamedTempFile<Held>> {
+        let (mut old, copy) = (&*self.file, temporary_in(directory_of(target))?);
+        let mut writer = BufWriter::new(&**copy.as_file());
         for span in self.index.spans() {
-            self.file.seek(SeekFrom::Start(span.start))?;
+            old.seek(SeekFrom::Start(span.start))?;
             let length = span.end - span.start;
-            if io::copy(&mut (&self.file).take(length), &mut writer)? < length {
-                return Err(io::ErrorKind::UnexpectedEof.into());
+            if io::copy(&mut old.take(length), &mut writer)? < length {
+                return Err(ErrorKind::UnexpectedEof.into());
             }
         }
-        let file = writer.into_inner()?;
-        file.set_permissions(self.file.metadata()?.permissions())?;
-        sync(file)?;
-        Ok((copy, target))
+        let new = writer.into_inner()?;
+        new.set_permissions(old.metadata()?.permissions())?;
+        sync(new)?;
+        Ok(copy)
     }
 
-    pub fn sync(&self) -> Result<(), Error> {
-        sync(&self.file).map_err(|error| cannot("write", &self.path, error))
+    pub fn sync(&self) -> Result<(), Failure> {
+        sync(&self.file).map_err(cannot("write", &self.path))
     }
 
-    pub fn remove(self) -> Result<(), Error> {
-        match fs::remove_file(&self.path) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => {
-                Err(cannot("remove", &self.path, error))
-            }
+    /// A file that somebody else has put there or added to stays.
+    pub fn remove(self) -> Result<(), Failure> {
+        match self.is_untouched() {
+            Ok(true) => fs::remove_file(&self.absolute).map_err(cannot("remove", &self.path)),
             _ => Ok(()),
         }
     }
 }
 
-fn open_and_lock(path: &Path, warnings: &mut Vec<String>) -> Result<File, Error> {
+pub fn open_and_lock(path: &Path, warnings: &mut Vec<Warning>) -> Result<Held, Failure> {
     let start = Instant::now();
     while start.elapsed() < LONGEST_WAIT_FOR_LOCK {
         let opened = open_locked(File::options().read(true).append(true).create(true), path);
-        match opened.map_err(|error| cannot("open", path, error))? {
+        match opened.map_err(cannot("open", path))? {
             Opened::Locked(file) => return Ok(file),
             Opened::Busy => std::thread::sleep(Duration::from_millis(20)),
             Opened::Unlocked(file, error) => {
-                let path = shown(path);
-                warnings.push(format!(
-                    "cannot lock {path}: {error}; going on, but start no second run on it"
-                ));
+                warnings.push(Warning::NoLock { path: path.into(), error });
                 return Ok(file);
             }
         }
     }
-    Err(cannot("use", path, "another run is using it"))
-}
-
-fn move_aside(path: &Path) -> io::Result<PathBuf> {
-    let name = |count: u32| {
-        let mut name = path.to_owned().into_os_string();
-        name.push(format!(".unreadable-{count}"));
-        PathBuf::from(name)
-    };
-    let free = (1..).map(name).find(|name| !name.exists()).expect("some name is free");
-    fs::rename(path, &free).map(|()| free)
+    Err(refused(path, Refusal::InUse))
 }

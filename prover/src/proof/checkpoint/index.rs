@@ -57,12 +57,13 @@ impl Index {
         spans
     }
 
-    /// Follows a copy of just those spans.
-    pub fn close_gaps(&mut self) {
+    /// Follows a copy of just those spans, and returns its size.
+    pub fn close_gaps(&mut self) -> u64 {
         let mut start = 0;
         for span in self.spans() {
             *span = start..start + length(span);
             start = span.end;
         }
+        start
     }
 }

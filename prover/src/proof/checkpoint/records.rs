@@ -2,9 +2,13 @@
 //!
 //! A record is the magic, the version (2 bytes), the SHA-256 of N in hexadecimal, the length of the
 //! payload (4 bytes), the payload in bincode, and the SHA-256 of all that. Integers are big-endian.
+//! The payload of a record that [vouches](Record::vouches) for something ends in its seal.
 
+use super::job::SavedJob;
+use super::seal::Seal;
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
+use crate::problems::Refusal;
 use crate::proof::spent::Spent;
 use crate::store::{Key, State};
 use bincode::config::{Config, standard};
@@ -13,13 +17,14 @@ use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use std::cell::LazyCell;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
 pub const MAGIC: &[u8; 8] = b"ECPPCKPT";
-const VERSION: u16 = 3;
+const VERSION: u16 = 4;
 /// The bytes before a payload, and after it.
 const HEADER: usize = 46;
 const HASH: usize = 32;
@@ -28,8 +33,8 @@ const LARGEST_PAYLOAD: usize = 1 << 28;
 
 pub type Owner = [u8; 32];
 
-/// The order of the variants and of all their fields is fixed. Version 1 has the first four, and
-/// version 2 the first nine.
+/// The order of the variants and of all their fields is fixed. Version 1 has the first four,
+/// version 2 the first nine, and version 3 the first fourteen.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Record {
     /// Claims a file of version 1 for its number.
@@ -73,6 +78,10 @@ pub enum Record {
     Label(String),
     /// Over all jobs so far. Replaces any earlier one.
     Spent(Spent),
+    /// The last one counts.
+    Job(SavedJob),
+    /// The SHA-256 of a certificate that a list has written in place of an older one.
+    Replacement([u8; 32]),
 }
 
 /// How long a record is needed.
@@ -88,6 +97,11 @@ pub fn search_scope(n: &Natural) -> Key {
     Key::of_numbers("search", [n])
 }
 
+/// Of all strong tests, since a verdict can rest on their results. It never ends.
+pub fn witness_scope() -> Key {
+    Key::of("witnesses", [])
+}
+
 pub fn curve_scope(n: &Natural) -> Key {
     Key::of_numbers("curve", [n])
 }
@@ -98,7 +112,17 @@ pub fn check_scope(digest: &[u8; 32]) -> Key {
 
 impl Record {
     pub fn is_work(&self) -> bool {
-        !matches!(self, Self::Opened | Self::Number(_) | Self::Label(_) | Self::Spent(_))
+        use Record::{Job, Label, Number, Opened, Spent};
+        !matches!(self, Opened | Number(_) | Label(_) | Spent(_) | Job(_))
+    }
+
+    /// Whether a verdict would rest on it. All other records only suggest work, which is checked.
+    pub fn vouches(&self) -> bool {
+        match self {
+            Self::Checked(_) | Self::Witness(..) => true,
+            Self::State { scope, .. } | Self::Results { scope, .. } => *scope == witness_scope(),
+            _ => false,
+        }
     }
 
     pub fn lifetime(&self) -> Lifetime {
@@ -121,33 +145,30 @@ impl Record {
     }
 }
 
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Refusal {
-    #[error("it belongs to another number")]
-    OtherNumber,
-    #[error("it has version {0}, which a later release may read")]
-    UnknownVersion(u16),
-    #[error("it has no whole record")]
-    Unreadable,
-}
-
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Contents {
+    /// Those that vouch for something are here only if they have this user's seal.
     pub records: Vec<Record>,
     /// Where each record is.
     pub spans: Vec<Range<u64>>,
+    /// How many have been left out for lack of that seal.
+    pub unsealed: usize,
     pub damaged_bytes: usize,
 }
 
-impl Contents {
-    /// It need not be true.
-    pub fn label(&self) -> &str {
-        let label = self.records.iter().rev().find_map(|record| match record {
-            Record::Label(label) => Some(label),
-            _ => None,
-        });
-        label.map_or("", |label| label)
-    }
+/// It need not be true.
+pub fn last_label(records: &[Record]) -> Option<&str> {
+    records.iter().rev().find_map(|record| match record {
+        Record::Label(label) => Some(label.as_str()),
+        _ => None,
+    })
+}
+
+pub fn last_job(records: &[Record]) -> Option<&SavedJob> {
+    records.iter().rev().find_map(|record| match record {
+        Record::Job(job) => Some(job),
+        _ => None,
+    })
 }
 
 fn configuration() -> impl Config {
@@ -158,11 +179,11 @@ pub fn owner(number: &Natural) -> Owner {
     Sha256::digest(format!("{number:x}")).into()
 }
 
-pub fn encode(owner: &Owner, record: &Record) -> Vec<u8> {
-    seal(owner, &bincode::serde::encode_to_vec(record, configuration()).expect("plain data"))
+pub fn payload(record: &Record) -> Vec<u8> {
+    bincode::serde::encode_to_vec(record, configuration()).expect("plain data")
 }
 
-pub fn seal(owner: &Owner, payload: &[u8]) -> Vec<u8> {
+pub fn framed(owner: &Owner, payload: &[u8]) -> Vec<u8> {
     let length = (payload.len() as u32).to_be_bytes();
     let mut record = [MAGIC, &VERSION.to_be_bytes()[..], owner, &length, payload].concat();
     record.extend(Sha256::digest(&record));
@@ -185,6 +206,7 @@ fn read_for(
     let (mut source, mut contents, mut bytes) =
         (BufReader::new(source), Contents::default(), Vec::new());
     let (size, mut start) = (source.seek(SeekFrom::End(0))?, 0);
+    let seal = LazyCell::new(Seal::existing);
     source.rewind()?;
     while start < size {
         read_candidate(&mut source, size - start, &mut bytes)?;
@@ -204,6 +226,12 @@ fn read_for(
         match bincode::serde::borrow_decode_from_slice(frame.payload, configuration()) {
             Ok((Record::Link(link), _)) if !link.is_consistent() => {
                 contents.damaged_bytes += bytes.len()
+            }
+            Ok((record, length))
+                if record.vouches()
+                    && !seal.as_ref().is_some_and(|seal| seal.is_on(frame.payload, length)) =>
+            {
+                contents.unsealed += 1
             }
             Ok((record, _)) => {
                 contents.records.push(record);
@@ -251,12 +279,34 @@ pub fn read_any(mut source: impl Read + Seek) -> io::Result<Result<Snapshot, Ref
     }))
 }
 
-/// The file, if it is a regular one that starts as a checkpoint does.
-pub fn open_if_checkpoint(path: &Path) -> Option<File> {
-    let (mut file, mut start) =
-        (File::open(Some(path).filter(|path| path.is_file())?).ok()?, [0; MAGIC.len()]);
-    file.read_exact(&mut start).ok()?;
-    (start == *MAGIC).then_some(file)
+/// The first bytes of a regular file, as far as a header would go.
+fn beginning(path: &Path) -> Option<Vec<u8>> {
+    let (file, mut bytes) = (File::open(Some(path).filter(|path| path.is_file())?).ok()?, vec![]);
+    file.take(HEADER as u64).read_to_end(&mut bytes).ok().map(|_| bytes)
+}
+
+pub fn is_checkpoint(path: &Path) -> bool {
+    beginning(path).is_some_and(|bytes| bytes.starts_with(MAGIC))
+}
+
+pub fn owner_of_file(path: &Path) -> Option<Owner> {
+    split_header(&beginning(path)?).map(|(_, owner, ..)| *owner)
+}
+
+/// For a run, which will add to the file and remove it in the end. So it refuses whatever may be
+/// somebody's own file. A kill can leave any part of the first record.
+pub fn read_own(owner: &Owner, mut file: &File) -> io::Result<Result<Contents, Refusal>> {
+    let mut start = Vec::new();
+    file.take(HEADER as u64).read_to_end(&mut start)?;
+    let agrees = |at: usize, wanted: &[u8]| start.iter().skip(at).zip(wanted).all(|(a, b)| a == b);
+    if !agrees(0, MAGIC) {
+        return Ok(Err(Refusal::NotACheckpoint));
+    }
+    Ok(read(owner, &mut file)?.and_then(|contents| {
+        let is_torn = agrees(MAGIC.len() + size_of_val(&VERSION), owner);
+        let is_ours = is_torn || !contents.records.is_empty();
+        if is_ours { Ok(contents) } else { Err(Refusal::Unreadable) }
+    }))
 }
 
 struct Frame<'a> {

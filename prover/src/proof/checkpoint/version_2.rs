@@ -6,7 +6,7 @@
 
 use crate::arith::square_root::NearRoot;
 use crate::downrun::cornacchia::{Cornacchia, CurveOrder, Traces};
-use crate::downrun::probable_prime::{FermatTest, OddNumber, StrongTest};
+use crate::downrun::probable_prime::{FermatTest, OddNumber};
 use crate::downrun::rating::{Rate, Unrated};
 use crate::downrun::roots::NearRoots;
 use crate::downrun::smooth::SmoothPart;
@@ -21,7 +21,7 @@ use std::any::Any;
 use std::collections::BTreeSet;
 
 /// The state without the hash that it may end in.
-pub fn unsealed(key: Key, mut state: State) -> State {
+pub fn without_hash(key: Key, mut state: State) -> State {
     if let Some((last, numbers)) = state.numbers.split_last() {
         let head = [key.to_number(), state.position.into()];
         if *last == Key::of_numbers("seal", head.iter().chain(numbers)).to_number() {
@@ -38,7 +38,6 @@ pub fn results(states: &States, list: &dyn Work) -> Option<Box<dyn Any>> {
         .or_else(|| migrate(traces, states, list))
         .or_else(|| migrate(cofactors, states, list))
         .or_else(|| migrate(failed_tests, states, list))
-        .or_else(|| migrate(passed_bases, states, list))
 }
 
 type Migration<S> = fn(&States, &S, &[<S as Stage>::Item]) -> Option<KnownResults<S>>;
@@ -49,7 +48,7 @@ fn migrate<S: Stage>(
     states: &States,
     list: &dyn Work,
 ) -> Option<Box<dyn Any>> {
-    let Batch { stage, items } = (list as &dyn Any).downcast_ref::<Batch<S>>()?;
+    let Batch { stage, items } = list.batch::<S>()?;
     Some(Box::new(migration(states, stage, items)?))
 }
 
@@ -133,13 +132,4 @@ fn failed_tests(
     let state =
         states.get(&Key::of("tests", items.iter().map(|item| u64::wrapping_from(&item.0))))?;
     Some([(0, vec![false; items.len().min(state.position as usize)])].into())
-}
-
-fn passed_bases(
-    states: &States,
-    stage: &StrongTest,
-    bases: &[u32],
-) -> Option<KnownResults<StrongTest>> {
-    let state = states.get(&Key::of_numbers("bases passed", [&stage.n]))?;
-    Some([(0, vec![true; bases.len().min(state.position as usize)])].into())
 }

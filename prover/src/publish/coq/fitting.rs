@@ -1,11 +1,8 @@
-//! Coqprime has no N + 1 test, and wants a larger N' than we do. Such steps are replaced.
+//! Coqprime has no N + 1 test, and wants a larger N' than we do.
 
+use super::NAME;
 use crate::downrun::least_next;
-use crate::proof::chain::Chain;
-use crate::proof::{Phases, Plan, Unobserved, complete};
-use crate::publish::ExportError;
-use crate::schedule::threads::Threads;
-use crate::{Error, Options};
+use crate::problems::ExportError;
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Natural, Step};
 use ecpp_verifier::{check_step, links};
 use malachite::Integer;
@@ -24,44 +21,49 @@ const RATIONAL_J: [(i64, i64); 7] = [
 /// Modulo a prime, the first abscissa nearly always serves.
 const ABSCISSAS: std::ops::Range<u8> = 3..7;
 
-/// The same claim, in steps that Coqprime can check. From a step that it cannot, the proof is new.
+const NO_CURVE: &str = "no curve of class number 1 stands in for this N+1 step";
+
+/// Why Coqprime cannot check a step, or any from `n` to `next`.
+pub fn refusal(n: &Natural, next: &Natural, step: Option<&Step>) -> Option<&'static str> {
+    match step {
+        Some(Step::NMinusOne { .. }) => None,
+        _ if *next < least_next(n) => Some("Coqprime needs (N' - 1)^2 > 4N"),
+        Some(Step::NPlusOne { .. }) if supersingular_curve(n).is_none() => Some(NO_CURVE),
+        _ => None,
+    }
+}
+
+/// The same proof, in steps that Coqprime can check.
 pub fn for_coqprime(certificate: &Certificate) -> Result<Certificate, ExportError> {
     let mut steps = Vec::new();
     for link in links(certificate) {
         let link = link?;
-        let step = match link.step {
+        let step = match (refusal(&link.number, &link.next, Some(link.step)), link.step) {
             _ if link.number <= u64::MAX => break,
-            Step::NMinusOne { .. } => Some(link.step.clone()),
-            _ if link.next < least_next(&link.number) => None,
-            Step::NPlusOne { cofactor, .. } => supersingular(&link.number, cofactor),
-            curve => Some(curve.clone()),
+            (Some(reason), _) => Err(reason),
+            (_, Step::NPlusOne { cofactor, .. }) => {
+                on_a_curve(&link.number, cofactor).ok_or(NO_CURVE)
+            }
+            (_, step) => Ok(step.clone()),
         };
-        let Some(step) = step else {
-            let tail = new_steps(link.number);
-            steps.extend(
-                tail.map_err(|error| ExportError::NoNewProof { step: link.position, error })?,
-            );
-            break;
-        };
-        steps.push(step);
+        let cannot_hold =
+            |reason| ExportError::CannotHold { format: NAME, step: link.position, reason };
+        steps.push(step.map_err(cannot_hold)?);
     }
     Ok(Certificate { label: String::new(), number: certificate.number.clone(), steps })
 }
 
-fn new_steps(number: Natural) -> Result<Vec<Step>, Error> {
-    let options = &Options::default();
-    let plan = &Plan { options, phases: Phases::Both, verifies: true };
-    let workers = &mut Threads::for_options(options);
-    Ok(complete(&mut Chain::unsaved(number), plan, workers, &mut Unobserved)?.0.steps)
-}
-
 /// If −D is no square modulo a prime N, a curve with its multiplication has N + 1 points.
-fn supersingular(number: &Natural, cofactor: &Natural) -> Option<Step> {
+fn supersingular_curve(number: &Natural) -> Option<Curve> {
     let coefficients = |a: u8, b: u8| Curve::Coefficients { a: a.into(), b: b.into() };
     let curves = [(3, coefficients(0, 1)), (4, coefficients(1, 0))];
     let mut curves = curves.into_iter().chain(RATIONAL_J.map(|(d, j)| (d, Curve::J(j.into()))));
     let n = Integer::from(number);
-    let (_, curve) = curves.find(|(d, _)| Integer::from(-d).jacobi_symbol(&n) == -1)?;
+    Some(curves.find(|(d, _)| Integer::from(-d).jacobi_symbol(&n) == -1)?.1)
+}
+
+fn on_a_curve(number: &Natural, cofactor: &Natural) -> Option<Step> {
+    let curve = supersingular_curve(number)?;
     let step = |abscissa: u8| {
         let (cofactor, curve) = (cofactor.clone(), curve.clone());
         Step::PrimeOrder(CurveStep { trace: 0.into(), cofactor, curve, abscissa: abscissa.into() })

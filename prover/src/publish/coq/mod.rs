@@ -4,6 +4,7 @@ mod fitting;
 mod reading;
 mod small;
 
+pub use fitting::refusal;
 pub use reading::read;
 
 use super::{ExportError, affine, survey};
@@ -12,7 +13,7 @@ use ecpp_cert_format::{Certificate, Natural, Step};
 use ecpp_verifier::links;
 use malachite::base::num::factorization::traits::IsPrime;
 
-const NAME: &str = "Coq";
+pub const NAME: &str = "Coq";
 const HEADER: &str = "\
 From Coq Require Import ZArith Znumtheory List.
 From Coqprime Require Import PocklingtonCertificat.

@@ -1,10 +1,11 @@
 //! The ways in which a reader can check a proof, with their commands and their times.
 
-use super::html::{escaped, link};
+use super::html::link;
 use super::{Files, Page};
 use crate::publish::pari;
 use ecpp_cert_format::Format;
 use ecpp_cert_format::internal::roughly;
+use maud::{Markup, html};
 use std::f64::consts::LOG2_10;
 
 pub const PYTHON_CHECKER: &str = "ecpp_verify.py";
@@ -55,25 +56,24 @@ impl Page<'_> {
         }
     }
 
-    /// `text` is HTML, and `commands` is not.
-    fn route(&self, program: &str, speed: &Speed, text: &str, commands: &str) -> String {
-        let (time, commands) = (self.time(speed), escaped(commands));
-        format!(
-            "<h3>With {program} <small>{time}</small></h3>\n<p>{text}</p>\n<pre>{commands}</pre>\n"
-        )
+    fn route(&self, program: &str, speed: &Speed, text: Markup, commands: &str) -> Markup {
+        html! {
+            h3 { "With " (program) " " small { (self.time(speed)) } }
+            p { (text) }
+            pre { (commands) }
+        }
     }
 
-    pub(super) fn routes(&self) -> String {
+    pub(super) fn routes(&self) -> Markup {
         let name = self.file_name();
-        let file = shell_word(&format!("{}{name}", if name.starts_with('-') { "./" } else { "" }));
-        let routes = [
-            self.with_verifier(&file),
-            self.with_pari(&file),
-            self.with_python(&file),
-            self.in_primo_format(),
-            self.with_coq(&file),
-        ];
-        routes.concat()
+        let file = &shell_word(&format!("{}{name}", if name.starts_with('-') { "./" } else { "" }));
+        html! {
+            (self.with_verifier(file))
+            (self.with_pari(file))
+            @if let Files::Folder { .. } = self.files { (self.with_python(file)) }
+            @if let Files::Folder { primo: Some(file), .. } = self.files { (self.in_primo_format(file)) }
+            @if self.summary.number.digits <= MOST_DIGITS_FOR_COQ { (self.with_coq(file)) }
+        }
     }
 
     fn verify_command(&self, file: &str) -> String {
@@ -83,102 +83,79 @@ impl Page<'_> {
         }
     }
 
-    fn with_verifier(&self, file: &str) -> String {
-        let source = match &self.credits.source {
-            Some(address) => format!("its source, at <a href=\"{0}\">{0}</a>,", escaped(address)),
-            None => "its source,".into(),
-        };
+    fn with_verifier(&self, file: &str) -> Markup {
         let (sums, meaning) = match self.files {
             Files::Alone { .. } => {
-                (format!("sha256sum {file}"), "prints the SHA-256 of the file".into())
+                (format!("sha256sum {file}"), html! { "prints the SHA-256 of the file" })
             }
             Files::Folder { .. } => (
                 format!("sha256sum --check --ignore-missing {SUMS}"),
-                format!("compares the files with {}", link(SUMS)),
+                html! { "compares the files with " (link(SUMS)) },
             ),
         };
-        let text = format!(
-            "This is the verifier of the ecpp toolchain, which is free software in Rust. In a copy of {source} \
-             <code>cargo install --locked --path verifier</code> installs it. Download {}. The first command \
-             {meaning}. The second checks the proof, and prints the SHA-256 of the digits.",
-            self.file_link()
-        );
-        self.route(
-            "ecpp-verify",
-            &VERIFIER,
-            &text,
-            &format!("{sums}\n{}", self.verify_command(file)),
-        )
+        let text = html! {
+            "This is the verifier of the ecpp toolchain, which is free software in Rust. In a copy of its source, "
+            @if let Some(address) = &self.credits.source { "at " a href=(address) { (address) } ", " }
+            code { "cargo install --locked --path verifier" } " installs it. Download " (self.file_link())
+            ". The first command " (meaning) ". The second checks the proof, and prints the SHA-256 of the digits."
+        };
+        let commands = format!("{sums}\n{}", self.verify_command(file));
+        self.route("ecpp-verify", &VERIFIER, text, &commands)
     }
 
-    fn with_pari(&self, file: &str) -> String {
-        let cannot = |why| {
-            format!("<h3>With PARI/GP</h3>\n<p>It cannot check this certificate: {why}.</p>\n")
+    fn with_pari(&self, file: &str) -> Markup {
+        let cannot = |why: &str| {
+            html! { h3 { "With PARI/GP" } p { "It cannot check this certificate: " (why) "." } }
         };
-        let (vector, prepare, download) = match self.files {
-            _ if !pari::can_hold(self.summary.certificate) => {
+        let (vector, prepare) = match self.files {
+            _ if self
+                .summary
+                .certificate
+                .steps
+                .iter()
+                .any(|step| pari::refusal(step).is_some()) =>
+            {
                 return cannot("its format has no N−1 or N+1 steps");
             }
             Files::Folder { pari: None, .. } => return cannot("the file would be too large"),
-            Files::Folder { pari: Some(vector), .. } => {
-                (vector, String::new(), format!("Download {}. ", link(vector)))
+            Files::Folder { pari: Some(vector), .. } => (vector, String::new()),
+            _ if self.summary.format == Format::Pari && !self.summary.is_gzipped => {
+                ("for-pari.gp", format!("cp {file} for-pari.gp\n"))
             }
-            Files::Alone { .. }
-                if self.summary.format == Format::Pari && !self.summary.is_gzipped =>
-            {
-                ("for-pari.gp", format!("cp {file} for-pari.gp\n"), String::new())
-            }
-            Files::Alone { .. } => (
-                "for-pari.gp",
-                format!("ecpp-cert convert {file} --to pari -o for-pari.gp\n"),
-                String::new(),
-            ),
+            _ => ("for-pari.gp", format!("ecpp-cert convert {file} --to pari -o for-pari.gp\n")),
         };
         let number = if self.summary.rows.is_empty() { "c" } else { "c[1][1]" };
         let check = format!("c = read(\"{vector}\"); print({number}); print(primecertisvalid(c))");
-        let text = format!(
-            "{download}PARI/GP shares no code with the ecpp toolchain. It prints the number, and then 1."
-        );
-        self.route(
-            "PARI/GP",
-            &PARI,
-            &text,
-            &format!("{prepare}echo '{check}' | gp -q -D parisizemax=8G"),
-        )
+        let text = html! {
+            @if let Files::Folder { .. } = self.files { "Download " (link(vector)) ". " }
+            "PARI/GP shares no code with the ecpp toolchain. It prints the number, and then 1."
+        };
+        let commands = format!("{prepare}echo '{check}' | gp -q -D parisizemax=8G");
+        self.route("PARI/GP", &PARI, text, &commands)
     }
 
-    fn with_python(&self, file: &str) -> String {
-        let Files::Folder { .. } = self.files else { return String::new() };
-        let text = format!(
-            "Download {} and {}, which is short enough to read first. It needs Python 3.11 and nothing else, \
-             and prints the SHA-256 of the digits.",
-            self.file_link(),
-            link(PYTHON_CHECKER)
-        );
-        self.route("Python", &PYTHON, &text, &format!("python3 {PYTHON_CHECKER} {file}"))
+    fn with_python(&self, file: &str) -> Markup {
+        let text = html! {
+            "Download " (self.file_link()) " and " (link(PYTHON_CHECKER)) ", which is short enough to read first. "
+            "It needs Python 3.11 and nothing else, and prints the SHA-256 of the digits."
+        };
+        self.route("Python", &PYTHON, text, &format!("python3 {PYTHON_CHECKER} {file}"))
     }
 
-    fn in_primo_format(&self) -> String {
-        let Files::Folder { primo: Some(file), .. } = self.files else { return String::new() };
-        let text = format!(
-            "{} is the same proof for checkers that read Primo's format 4. One of them is ecpp-verify.",
-            link(file)
-        );
-        self.route("Primo's format", &VERIFIER, &text, &self.verify_command(file))
+    fn in_primo_format(&self, file: &str) -> Markup {
+        let text = html! {
+            (link(file)) " is the same proof for checkers that read Primo's format 4. One of them is ecpp-verify."
+        };
+        self.route("Primo's format", &VERIFIER, text, &self.verify_command(file))
     }
 
-    fn with_coq(&self, file: &str) -> String {
-        if self.summary.number.digits > MOST_DIGITS_FOR_COQ {
-            return String::new();
-        }
-        let text = "Coq, with the library Coqprime, checks a formal proof of the theorem at the end of for_coq.v. \
-                    It prints nothing if that holds. In the toolchain's source, \
-                    <code>cargo install --locked --path prover</code> installs the converter.";
-        self.route(
-            "Coq",
-            &COQ,
-            text,
-            &format!("ecpp-cert convert {file} --to coq -o for_coq.v\ncoqc for_coq.v"),
-        )
+    fn with_coq(&self, file: &str) -> Markup {
+        let text = html! {
+            "Coq, with the library Coqprime, checks a formal proof of the theorem at the end of for_coq.v. "
+            "It prints nothing if that holds. In the toolchain's source, "
+            code { "cargo install --locked --path prover" } " installs the converter."
+        };
+        let commands = format!("ecpp-cert convert {file} --to coq -o for_coq.v\ncoqc for_coq.v");
+        self.route("Coq", &COQ, text, &commands)
     }
 }

@@ -1,8 +1,9 @@
-//! Why there is no certificate.
+//! The errors of the public API.
 
-use crate::memory::Size;
+use crate::size::Size;
 use ecpp_cert_format::internal::Fingerprint;
 use ecpp_cert_format::{Limit, Natural};
+use ecpp_verifier::Rejection;
 use std::fmt;
 
 /// What shows a number to be composite.
@@ -67,18 +68,9 @@ pub enum Error {
         /// In bytes.
         budget: u64,
     },
-    /// For the program's `--phase 1`.
-    #[doc(hidden)]
-    #[error("phase 1 is done")]
-    PhaseOneDone,
-    /// For its `--phase 2`.
-    #[doc(hidden)]
-    #[error("phase 2 is as far as it can go, since phase 1 is not done")]
-    PhaseOneNotDone,
-    /// For the program's own files and flags.
-    #[doc(hidden)]
-    #[error("{0}")]
-    Usage(String),
+    /// There is no [estimate](crate::Prover::estimate) for the basic method.
+    #[error("there is an estimate only for the fast method")]
+    NoEstimate,
 }
 
 pub(crate) fn why_not_safe(witness: Option<&Witness>) -> String {
@@ -87,18 +79,40 @@ pub(crate) fn why_not_safe(witness: Option<&Witness>) -> String {
     })
 }
 
-impl Error {
-    /// Whether the run was told to end.
-    pub(crate) fn is_stop(&self) -> bool {
-        matches!(self, Self::Cancelled | Self::DeadlinePassed)
-    }
-}
-
-impl From<ecpp_cert_format::Error> for Error {
-    fn from(error: ecpp_cert_format::Error) -> Self {
-        match error {
-            ecpp_cert_format::Error::Limit(limit) => Self::Limit(limit),
-            other => Self::Internal(other.to_string()),
-        }
-    }
+/// Why a certificate cannot be written in a format.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExportError {
+    /// The file would exceed a limit.
+    #[error(transparent)]
+    Format(#[from] ecpp_cert_format::Error),
+    /// A step fails one of the cheap conditions.
+    #[error("not proved: {0}")]
+    Rejected(#[from] Rejection),
+    /// The format has no place for a step.
+    #[error("the {format} format cannot hold step {step}: {reason}")]
+    #[non_exhaustive]
+    CannotHold {
+        /// The name of the format.
+        format: &'static str,
+        /// The position of the step, counted from 1.
+        step: usize,
+        /// Why not.
+        reason: &'static str,
+    },
+    /// The chain stops early, which the format of this name does not allow.
+    #[error("the chain stops above 2^64, which the {0} format does not allow")]
+    Incomplete(&'static str),
+    /// The chain ends on this composite.
+    #[error("not proved: the last number, {0}, is not prime")]
+    LastComposite(Natural),
+    /// A step that Coq cannot check needs a new proof, and none was found.
+    #[error("Coqprime cannot check step {step}, and no new proof was found for its N: {error}")]
+    #[non_exhaustive]
+    NoNewProof {
+        /// The position of the step, counted from 1.
+        step: usize,
+        /// Why not.
+        error: Error,
+    },
 }

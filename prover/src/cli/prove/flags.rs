@@ -1,25 +1,22 @@
 //! The command line of `ecpp-prove`.
 
-use crate::api::usual_interval;
 use crate::downrun::tuning::LARGEST_SMOOTH_BOUND;
 use crate::input::Layout;
-use crate::memory::Size;
-use crate::proof::Phases;
+use crate::options::{Method, Options};
 use crate::publish::Target;
-use crate::{Method, Options};
+use crate::run::Phases;
+use crate::size::Size;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
-use ecpp_cert_format::internal::Dialect;
 use ecpp_verifier::internal::arguments::duration;
-use std::collections::HashSet;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 const AFTER_HELP: &str = "\
 Examples:
   ecpp-prove \"10^999+7\" -o p.ecpp
-  ecpp-prove \"(10^317-1)/9\" --format primo
+  ecpp-prove \"(10^317-1)/9\" -o r317.out
   ecpp-prove --input candidates.txt -o certificates/
   ecpp-prove --input queue.zip --format primo -o certificates/
   ecpp-prove --input dhparam.pem --safe -o group.ecpp
@@ -39,10 +36,10 @@ const LONG_RUNS: &str = "Long runs";
 const SEARCH: &str = "Search (the defaults follow the size of the current N)";
 
 /// Prove a number prime by fastECPP, and write its certificate
-#[derive(Clone, Parser)]
+#[derive(Parser)]
 #[command(name = "ecpp-prove", version, after_help = AFTER_HELP)]
 #[command(group(ArgGroup::new("source").required(true).args(["number", "input", "earlier_work"])))]
-pub struct Arguments {
+pub struct Flags {
     /// A number, or an expression such as "2^521-1"; - reads it from standard input
     #[arg(allow_hyphen_values = true, value_parser = not_a_flag)]
     pub number: Option<String>,
@@ -55,13 +52,9 @@ pub struct Arguments {
     #[arg(long = "continue", value_name = "FILE")]
     pub earlier_work: Option<PathBuf>,
 
-    /// The inputs that no output may replace, by their canonical paths.
-    #[arg(skip)]
-    pub protected: HashSet<PathBuf>,
-
     /// Prove (N - 1)/2 prime too, in the same certificate
     #[arg(long)]
-    pub safe: bool,
+    safe: bool,
 
     /// Prove nothing, and print the time, the memory and the disk space that the proof would take
     #[arg(long, conflicts_with = "mpi")]
@@ -95,11 +88,11 @@ pub struct Arguments {
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
-    /// The format of the certificate
-    #[arg(long, default_value = "native", value_parser = formats())]
-    pub format: Target,
+    /// The format of the certificate [default: primo for .out, pari for .gp, coq for .v, and else native]
+    #[arg(long, value_parser = formats())]
+    pub format: Option<Target>,
 
-    /// Replace the output if it exists
+    /// Replace the output if it exists, even a valid certificate
     #[arg(long)]
     pub force: bool,
 
@@ -107,13 +100,13 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
 
-    /// Use at most this much memory, such as 500M or 16G, on each rank with --mpi [default: 3/4 of what the system allows]
+    /// Use at most this much memory, such as 500M or 16G, on each rank with --mpi [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE")]
     memory: Option<Size>,
 
-    /// The algorithm
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
+    /// The algorithm [default: fast]
+    #[arg(long, value_enum)]
+    method: Option<Method>,
 
     /// Do not check the steps that this run finds
     #[arg(long)]
@@ -141,7 +134,7 @@ pub struct Arguments {
 
     /// Save unfinished steps this often [default: a second for each 1000 bits, from 2s to 2m]
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "no_checkpoint", help_heading = LONG_RUNS)]
-    save_every: Option<Duration>,
+    pub save_every: Option<Duration>,
 
     /// Stop with exit status 3 after this many seconds, or a time such as 90m or '1d 12h'
     #[arg(long, value_name = "TIME", value_parser = duration, help_heading = LONG_RUNS)]
@@ -199,45 +192,20 @@ fn bound<T: TryFrom<u64>, const LEAST: u64, const MOST: u64>(text: &str) -> Resu
         .ok_or(format!("it must be from {LEAST} to {MOST}"))
 }
 
-impl Arguments {
-    pub fn options(&self) -> Options {
-        let &Self {
-            method,
-            threads,
-            smooth_bound,
-            max_discriminant,
-            max_class_number,
-            max_class_prime,
-            min_gain,
-            ..
-        } = self;
+impl Flags {
+    /// A flag that is given wins over what a checkpoint remembers.
+    pub fn options(&self, remembered: &Options) -> Options {
         Options {
-            method,
-            safe: self.safe,
-            threads,
+            method: self.method.unwrap_or(remembered.method),
+            safe: self.safe || remembered.safe,
+            threads: self.threads,
             memory: self.memory.map(|Size(bytes)| bytes),
-            smooth_bound,
-            max_discriminant,
-            max_class_number,
-            max_class_prime,
-            min_gain,
+            smooth_bound: self.smooth_bound.or(remembered.smooth_bound),
+            max_discriminant: self.max_discriminant.or(remembered.max_discriminant),
+            max_class_number: self.max_class_number.or(remembered.max_class_number),
+            max_class_prime: self.max_class_prime.or(remembered.max_class_prime),
+            min_gain: self.min_gain.or(remembered.min_gain),
         }
-    }
-
-    pub fn save_interval(&self, bits: u64) -> Duration {
-        self.save_every.unwrap_or(usual_interval(bits, self.time_limit))
-    }
-
-    /// The flags that were given to bound the search.
-    pub fn bounds(&self) -> Vec<&'static str> {
-        let flags = [
-            (self.max_discriminant.is_some(), "--max-discriminant"),
-            (self.max_class_number.is_some(), "--max-class-number"),
-            (self.max_class_prime.is_some(), "--max-class-prime"),
-            (self.smooth_bound.is_some(), "--smooth-bound"),
-            (self.min_gain.is_some(), "--min-gain"),
-        ];
-        flags.into_iter().filter(|&(is_set, _)| is_set).map(|(_, flag)| flag).collect()
     }
 
     pub fn layout(&self) -> Layout {
@@ -251,14 +219,6 @@ impl Arguments {
         stated.or(self.column.map(Layout::Column)).unwrap_or(Layout::Unstated)
     }
 
-    pub fn dialect(&self) -> Dialect {
-        if self.pfgw { Dialect::Pfgw } else { Dialect::Standard }
-    }
-
-    pub fn protect(&mut self, input: &Path) {
-        self.protected.extend(input.canonicalize());
-    }
-
     pub fn phases(&self) -> Phases {
         match self.phase {
             None => Phases::Both,
@@ -266,4 +226,16 @@ impl Arguments {
             Some(_) => Phases::Second,
         }
     }
+}
+
+/// The flags that have bounded the search.
+pub fn bounds(options: &Options) -> String {
+    let flags = [
+        options.max_discriminant.and(Some("--max-discriminant")),
+        options.max_class_number.and(Some("--max-class-number")),
+        options.max_class_prime.and(Some("--max-class-prime")),
+        options.smooth_bound.and(Some("--smooth-bound")),
+        options.min_gain.and(Some("--min-gain")),
+    ];
+    flags.into_iter().flatten().collect::<Vec<_>>().join(" and ")
 }

@@ -1,0 +1,84 @@
+//! An outcome as JSON.
+
+use super::report::{exit_status, explained, largest_and_mean};
+use crate::cli::status;
+use crate::problems::{Failure, Stop, Witness};
+use crate::publish::json::{for_terminal, number};
+use crate::publish::times;
+use crate::run::{Job, Outcome, Statistics};
+use ecpp_cert_format::internal::printable;
+use serde_json::{Map, Value, json};
+
+fn statistics_json(statistics: &Statistics) -> Value {
+    let seconds = times::rows(&statistics.times, statistics.check).map(|row| row.member());
+    let saving = ("saving".into(), json!(statistics.saving.as_secs_f64()));
+    let spread = |values| {
+        let (largest, mean) = largest_and_mean(values);
+        json!({"max": largest, "mean": mean})
+    };
+    json!({
+        "seconds": Map::from_iter(seconds.into_iter().chain([saving])),
+        "jobs": statistics.jobs,
+        "backtracks": statistics.backtracks,
+        "discriminant": spread(&statistics.discriminants),
+        "class_number": spread(&statistics.class_numbers),
+    })
+}
+
+pub fn outcome(job: &Job, outcome: &Outcome, has_number: bool, with_statistics: bool) -> String {
+    let verdict = match exit_status(outcome) {
+        status::SUCCESS => "prime",
+        _ if matches!(outcome, Outcome::NotSafe(_)) => "not-safe",
+        status::NOT_PRIME => "composite",
+        status::GAVE_UP => "gave-up",
+        status::INTERRUPTED => "interrupted",
+        _ => "error",
+    };
+    let mut object = json!({"label": job.label, "verdict": verdict});
+    if has_number {
+        object["number"] = number(&job.number);
+    }
+    match outcome {
+        Outcome::Proved(proof, _) | Outcome::Kept(proof) => {
+            object["file"] = json!(job.output.as_ref().map(|output| output.path.to_string_lossy()));
+            object["steps"] = json!(proof.certificate.steps.len());
+            object["bytes"] = json!(proof.bytes.len());
+            object["verified"] = json!(proof.is_verified);
+            if job.options.safe {
+                object["safe"] = json!(true);
+            }
+        }
+        Outcome::Composite(witness) | Outcome::NotSafe(Some(witness)) => match witness {
+            Witness::Factor(factor) => object["factor"] = json!(factor.to_string()),
+            Witness::Base(base) => object["witness"] = json!(base),
+        },
+        Outcome::NotSafe(None) => {}
+        Outcome::Stopped { checkpoint, .. } | Outcome::Failed { checkpoint, .. } => {
+            object["error"] = json!(explained(job, outcome));
+            object["checkpoint"] = json!(checkpoint.as_ref().map(|path| path.to_string_lossy()));
+        }
+    }
+    match outcome {
+        Outcome::Proved(_, statistics) if with_statistics => {
+            object["stats"] = statistics_json(statistics)
+        }
+        Outcome::Kept(_) if with_statistics => object["stats"] = Value::Null,
+        Outcome::Stopped { why: Stop::TimeLimit, .. } => object["reason"] = json!("time-limit"),
+        Outcome::Stopped { why: Stop::PhaseOneDone, .. } => {
+            object["reason"] = json!("phase-1-done")
+        }
+        Outcome::Stopped { why: Stop::BoundsExhausted, .. } => {
+            object["reason"] = json!("bounds-exhausted")
+        }
+        Outcome::Failed { why: Failure::Memory { needed, .. }, .. } => {
+            (object["reason"], object["memory_needed"]) = (json!("memory"), json!(needed));
+        }
+        _ => {}
+    }
+    for_terminal(&object.to_string())
+}
+
+/// For what goes wrong before there is a number.
+pub fn error(message: &str) -> String {
+    json!({"verdict": "error", "error": printable(message)}).to_string()
+}

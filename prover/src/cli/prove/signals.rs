@@ -1,0 +1,50 @@
+//! Signals and the time limit, which end a run in good order.
+
+use crate::run::Stopper;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+pub fn stopper(limit: Option<Duration>) -> Stopper<'static> {
+    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    Stopper { deadline, interrupted: Some(&INTERRUPTED) }
+}
+
+/// Schedulers warn a job with SIGUSR1, SIGUSR2 or SIGXCPU. Under `nohup`, SIGHUP stays ignored.
+#[cfg(unix)]
+pub fn catch() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
+    let hang_up = Some(SIGHUP).filter(|&signal| !is_ignored(signal));
+    for signal in [SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU].into_iter().chain(hang_up) {
+        signal_hook::flag::register(signal, INTERRUPTED.clone()).expect("it may be caught");
+    }
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zeros are a valid sigaction, and without a new one the call only fills in the old.
+    unsafe {
+        let mut old: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut old) == 0
+            && old.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Ctrl-C, Ctrl-Break, and the closing of the console's window.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+pub fn catch() {
+    /// Windows calls this on a thread of its own. If the window is being closed, it ends the
+    /// process as soon as this returns, so this waits until the run has saved and exits.
+    extern "system" fn on_event(_: u32) -> windows_sys::core::BOOL {
+        INTERRUPTED.store(true, std::sync::atomic::Ordering::Relaxed);
+        loop {
+            std::thread::park();
+        }
+    }
+    // SAFETY: the handler has the signature that Windows expects, and lives as long as the process.
+    unsafe { windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(on_event), 1) };
+}

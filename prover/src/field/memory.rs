@@ -1,0 +1,49 @@
+//! The memory for a class polynomial and its root, in bytes. It steers the search, so it must not
+//! depend on the machine.
+
+use super::cost::{CostModel, ample_precision};
+use super::discriminant::Discriminant;
+use crate::arith::backend::memory_for_a_lane;
+use crate::arith::prime_factors;
+
+/// One table comes from another, and both are copied when they are saved.
+const TABLES: u64 = 5;
+/// A class can need η at several points.
+const TABLES_OF_A_TOWER: u64 = 9;
+/// For each coefficient of a polynomial whose root is sought.
+const RESIDUES_FOR_A_COEFFICIENT: u64 = 9;
+
+/// The search leaves out a class polynomial that needs more, modulo an N of so many bits. Up to
+/// 2000 digits, that is over twenty times what one link in a hundred needs.
+pub fn most_for_a_polynomial(bits: u64) -> u64 {
+    (4 << 20) + (bits * (4 * bits).clamp(4000, 24_000)).min(5 << 30)
+}
+
+pub struct PolynomialSize {
+    class_number: u64,
+    /// Over the genus field.
+    degree: u64,
+    /// The bits of its complex numbers.
+    pub precision: u64,
+}
+
+impl PolynomialSize {
+    pub fn new(discriminant: Discriminant, class_number: u32, costs: &CostModel) -> Self {
+        let degree = class_number.div_ceil(discriminant.genera());
+        let invariant = costs.best_invariant(discriminant, class_number);
+        let precision = ample_precision(discriminant, invariant, degree.into()) as u64;
+        Self { class_number: class_number.into(), degree: degree.into(), precision }
+    }
+
+    /// A complex number for each class. The saved work on a tower is about as large.
+    pub fn table(&self) -> u64 {
+        self.class_number * (128 + self.precision / 4)
+    }
+
+    /// Modulo an N of so many bits.
+    pub fn memory(&self, bits: u64) -> u64 {
+        let largest_degree = prime_factors(self.degree).last().unwrap_or(1);
+        let root = memory_for_a_lane(RESIDUES_FOR_A_COEFFICIENT * largest_degree, bits);
+        (TABLES_OF_A_TOWER * self.table()).max(TABLES * self.degree * bits / 8 + root)
+    }
+}

@@ -1,0 +1,166 @@
+//! Output files. One appears whole or not at all, and replaces another only with `--force`.
+
+use super::{directory_of, shown, sync, sync_name, temporary_in};
+use ecpp_cert_format::internal::printable;
+use std::fs;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Must run before Rust's runtime, which opens /dev/null in place of a closed standard output.
+pub extern "C" fn note_closed_output() {
+    #[cfg(unix)]
+    {
+        let copy = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+        IS_OUTPUT_CLOSED.store(copy.is_err(), Ordering::Relaxed);
+    }
+}
+
+pub struct Output {
+    pub path: PathBuf,
+    pub existing: Existing,
+    kind: Kind,
+}
+
+/// What a file is that already has the output's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    Replaceable,
+    Precious,
+    /// The name comes from a checkpoint, which has no say over other files.
+    NotNamed,
+    Input,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum OutputError {
+    #[error("{} exists; {}", shown(.0), .1.way_on())]
+    Exists(PathBuf, Existing),
+    #[error("{} is an input, and stays as it is; {}", shown(.0), Existing::Input.way_on())]
+    Input(PathBuf),
+    #[error("a native certificate is binary; name a file with -o, or redirect the output")]
+    Terminal,
+    #[error("cannot write standard output: it is closed")]
+    Closed,
+    #[error("cannot write {}: there is no such directory", shown(.0))]
+    NoDirectory(PathBuf),
+    #[error("cannot write {}: {}", name(.0), printable(&.1.to_string()))]
+    Io(PathBuf, io::Error),
+}
+
+fn name(path: &Path) -> String {
+    if is_standard(path) { "standard output".into() } else { shown(path) }
+}
+
+impl Existing {
+    pub fn unless_forced(force: bool) -> Self {
+        if force { Self::Replaceable } else { Self::Precious }
+    }
+
+    pub fn way_on(self) -> &'static str {
+        match self {
+            Self::Replaceable | Self::Precious => "--force replaces it",
+            Self::NotNamed => "name it with -o and --force to replace it, or name another output",
+            Self::Input => "name another output with -o",
+        }
+    }
+}
+
+#[derive(PartialEq, Eq)]
+enum Kind {
+    Standard,
+    /// A device or a pipe, which must not be replaced.
+    Special,
+    Regular,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Output {
+    pub fn new(path: &Path, existing: Existing) -> Self {
+        let kind = match fs::metadata(path) {
+            _ if is_standard(path) => Kind::Standard,
+            Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Kind::Special,
+            _ => Kind::Regular,
+        };
+        Self { path: path.into(), existing, kind }
+    }
+
+    /// Finds out now whatever would keep the output from being written later.
+    pub fn check(&self, is_binary: bool) -> Result<(), OutputError> {
+        match self.kind {
+            _ if self.existing == Existing::Input => Err(OutputError::Input(self.path.clone())),
+            Kind::Standard if IS_OUTPUT_CLOSED.load(Ordering::Relaxed) => Err(OutputError::Closed),
+            Kind::Standard if is_binary && !self.replaces() && io::stdout().is_terminal() => {
+                Err(OutputError::Terminal)
+            }
+            Kind::Special if self.existing == Existing::NotNamed => {
+                Err(OutputError::Exists(self.path.clone(), self.existing))
+            }
+            Kind::Standard | Kind::Special => Ok(()),
+            Kind::Regular => self.probe().map_err(|error| self.explain(error)),
+        }
+    }
+
+    fn replaces(&self) -> bool {
+        self.existing == Existing::Replaceable
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.kind == Kind::Regular
+    }
+
+    fn probe(&self) -> io::Result<()> {
+        match fs::symlink_metadata(&self.path) {
+            _ if self.path.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+            Ok(_) if !self.replaces() => return Err(io::ErrorKind::AlreadyExists.into()),
+            Err(error)
+                if error.kind() != io::ErrorKind::NotFound || self.path.file_name().is_none() =>
+            {
+                return Err(error);
+            }
+            _ => {}
+        }
+        // One byte, so that a full disk shows.
+        tempfile::tempfile_in(directory_of(&self.target()))?.write_all(b"\n")
+    }
+
+    /// A link is followed, so that it stays a link.
+    fn target(&self) -> PathBuf {
+        self.path.canonicalize().unwrap_or_else(|_| self.path.clone())
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<(), OutputError> {
+        let written = match self.kind {
+            Kind::Standard => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Kind::Special => fs::write(&self.path, bytes),
+            Kind::Regular => self.write_whole(bytes),
+        };
+        written.map_err(|error| self.explain(error))
+    }
+
+    fn write_whole(&self, bytes: &[u8]) -> io::Result<()> {
+        let target = self.target();
+        let file = temporary_in(directory_of(&target))?;
+        (&**file.as_file()).write_all(bytes)?;
+        sync(file.as_file())?;
+        if self.replaces() { file.persist(&target) } else { file.persist_noclobber(&target) }
+            .map_err(|refusal| refusal.error)?;
+        // The new name should reach the disk before the checkpoint goes.
+        sync_name(&target);
+        Ok(())
+    }
+
+    fn explain(&self, error: io::Error) -> OutputError {
+        let path = self.path.clone();
+        match error.kind() {
+            io::ErrorKind::AlreadyExists => OutputError::Exists(path, self.existing),
+            io::ErrorKind::NotFound => OutputError::NoDirectory(path),
+            _ => OutputError::Io(path, error),
+        }
+    }
+}

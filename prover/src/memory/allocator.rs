@@ -1,0 +1,46 @@
+//! The settings of the allocator.
+#![allow(unsafe_code)]
+
+/// glibc gives each thread an arena, which takes 64 MB of address space and may keep as much
+/// memory after it is freed. Where that would count, the threads share fewer. That lasts for the
+/// whole process, so only our own programs ask for it.
+#[allow(unused_variables)]
+pub fn limit_arenas(budget: u64, threads: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const BUDGET_FOR_AN_ARENA: u64 = 512 << 20;
+        let arenas = (budget / BUDGET_FOR_AN_ARENA).max(1);
+        // The numbers of a list have three threads for each worker.
+        if arenas <= 3 * threads as u64 {
+            // SAFETY: mallopt takes two numbers, and may be called at any time.
+            unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas as i32) };
+        }
+    }
+}
+
+/// Hands back the pages that the allocator has kept, since a large task would not use them.
+pub fn release_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: malloc_trim touches no memory that is in use, and locks each arena.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// An empty vector with this capacity. A long one gets pages of 2 MB where Linux offers them, which
+/// are quicker to get and to walk through in long strides.
+pub fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
+    let vector = Vec::<T>::with_capacity(capacity);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let skipped = vector.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+        let length = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            let start = vector.as_ptr().wrapping_byte_add(skipped).cast_mut().cast();
+            // SAFETY: the range is within the vector's allocation, and this advice changes no content.
+            unsafe { libc::madvise(start, length, libc::MADV_HUGEPAGE) };
+        }
+    }
+    vector
+}

@@ -1,0 +1,57 @@
+//! What a run has got over. None of it puts the result in doubt.
+
+use super::Failure;
+use crate::files::shown;
+use ecpp_cert_format::internal::counted;
+use std::io;
+use std::path::PathBuf;
+
+/// Steps are counted from 1.
+#[derive(Debug, thiserror::Error)]
+pub enum Warning {
+    #[error("{stage} went wrong on {}, and is computed again", place(*rank))]
+    TaskFailed { stage: &'static str, rank: usize },
+    #[error("{stage} failed on {}, but not so when computed again on {}", place(*first), place(*second))]
+    TasksDisagree { stage: &'static str, first: usize, second: usize },
+    #[error("the search for step {step} went wrong, and starts again")]
+    SearchFailed { step: usize },
+    #[error("no curve was found for step {step}, twice, last on {}", place(*rank))]
+    NoCurve { step: usize, rank: usize },
+    #[error("step {step} from {} fails {why}, and is computed again", rank.map_or("a file".into(), place))]
+    CheckFailed { step: usize, rank: Option<usize>, why: String },
+    #[error("step {step} cannot be completed, so the descent goes another way from there")]
+    StepAbandoned { step: usize },
+    #[error("the number of {bits} bits in the chain is composite, so the descent goes another way")]
+    CompositeInChain { bits: u64 },
+    #[error(
+        "the earlier steps do not lead through (N - 1)/2, so the proof of a safe prime cannot use them"
+    )]
+    StepsNotSafe,
+    #[error("{}: step {step} is missing or wrong, so the descent is new from there", shown(path))]
+    BrokenRun { path: PathBuf, step: usize },
+    #[error("{}: {problem}; going on from the {} above that", shown(path), counted(*steps, "step"))]
+    BrokenCertificate { path: PathBuf, problem: ecpp_cert_format::Error, steps: usize },
+    #[error("skipped {} in {}", counted(*bytes, "damaged byte"), shown(path))]
+    Damage { path: PathBuf, bytes: usize },
+    #[error(
+        "cannot lock {}: {error}; if a second run writes to it, one of the two will stop",
+        shown(path)
+    )]
+    NoLock { path: PathBuf, error: io::Error },
+    #[error("cannot shrink {}: {error}; it stays whole, and grows", shown(path))]
+    NoShrinking { path: PathBuf, error: io::Error },
+    #[error("{} was removed during the run, and has been written again", shown(.0))]
+    Restored(PathBuf),
+    #[error(
+        "cannot keep a key in {}: {error}; the next job will make this one's checks again",
+        shown(path)
+    )]
+    NoKey { path: PathBuf, error: io::Error },
+    /// It costs only time or space.
+    #[error("{0}")]
+    Dispensable(Failure),
+}
+
+fn place(rank: usize) -> String {
+    if rank == 0 { "rank 0 (this process)".into() } else { format!("rank {rank}") }
+}

@@ -1,0 +1,51 @@
+//! What the user has asked for, as a checkpoint remembers it.
+
+use crate::options::{Method, Options};
+use serde::{Deserialize, Serialize};
+
+/// It has nothing that belongs to a machine, and nothing that would turn off a check or replace a
+/// file. The order of the fields is fixed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SavedJob {
+    is_basic: bool,
+    safe: bool,
+    smooth_bound: Option<u64>,
+    max_discriminant: Option<u64>,
+    max_class_number: Option<u32>,
+    max_class_prime: Option<u32>,
+    min_gain: Option<u32>,
+    /// By its usual extension. A run of the library has none.
+    pub format: Option<String>,
+    /// The file's name, without its folder.
+    pub output: Option<String>,
+}
+
+impl SavedJob {
+    pub fn new(options: &Options, format: Option<String>, output: Option<String>) -> Self {
+        Self {
+            is_basic: options.method == Method::Basic,
+            safe: options.safe,
+            smooth_bound: options.smooth_bound,
+            max_discriminant: options.max_discriminant,
+            max_class_number: options.max_class_number,
+            max_class_prime: options.max_class_prime,
+            min_gain: options.min_gain,
+            format,
+            output,
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            method: if self.is_basic { Method::Basic } else { Method::Fast },
+            safe: self.safe,
+            threads: None,
+            memory: None,
+            smooth_bound: self.smooth_bound,
+            max_discriminant: self.max_discriminant,
+            max_class_number: self.max_class_number,
+            max_class_prime: self.max_class_prime,
+            min_gain: self.min_gain,
+        }
+    }
+}

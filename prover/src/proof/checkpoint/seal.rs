@@ -1,0 +1,82 @@
+//! How a run knows the records of its user's earlier runs: by a keyed hash, whose key is random and
+//! stays in the user's state folder.
+
+use crate::files::{directory_of, sync, sync_name};
+use crate::problems::Warning;
+use hmac::{Hmac, Mac};
+use sha2::Sha256;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+const KEY_BYTES: usize = 32;
+
+pub struct Seal(Hmac<Sha256>);
+
+fn key_path() -> Option<PathBuf> {
+    Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("ecpp").join("key"))
+}
+
+impl Seal {
+    /// `None` if the user has no key.
+    pub fn existing() -> Option<Self> {
+        Self::read(&key_path()?).ok()
+    }
+
+    /// Makes the key if there is none.
+    pub fn of_user() -> Result<Self, Warning> {
+        let Some(path) = key_path() else {
+            let error = io::Error::other("there is no home folder");
+            return Err(Warning::NoKey { path: "the state folder".into(), error });
+        };
+        let made = if path.exists() { Ok(()) } else { make_key(&path) };
+        // Another run may have made it first.
+        Self::read(&path)
+            .map_err(|error| Warning::NoKey { error: made.err().unwrap_or(error), path })
+    }
+
+    fn read(path: &Path) -> io::Result<Self> {
+        let (mut file, mut key) = (File::open(path)?, [0; KEY_BYTES]);
+        if !is_private(&file.metadata()?) {
+            return Err(io::Error::other("others can read or write it, so remove it"));
+        }
+        file.read_exact(&mut key)?;
+        Ok(Self(Hmac::new_from_slice(&key).expect("a key may have any length")))
+    }
+
+    pub fn put_on(&self, payload: &[u8]) -> Vec<u8> {
+        [payload, &self.0.clone().chain_update(payload).finalize().into_bytes()].concat()
+    }
+
+    /// Whether the bytes are a payload of this length, and its seal.
+    pub fn is_on(&self, sealed: &[u8], length: usize) -> bool {
+        let (payload, seal) = sealed.split_at(length);
+        self.0.clone().chain_update(payload).verify_slice(seal).is_ok()
+    }
+}
+
+fn make_key(path: &Path) -> io::Result<()> {
+    let mut key = [0; KEY_BYTES];
+    getrandom::fill(&mut key).map_err(io::Error::other)?;
+    fs::create_dir_all(directory_of(path))?;
+    // Only its owner can read a temporary file.
+    let mut file = NamedTempFile::new_in(directory_of(path))?;
+    file.write_all(&key)?;
+    sync(file.as_file())?;
+    file.persist_noclobber(path)?;
+    sync_name(path);
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_private(key: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    key.uid() == rustix::process::geteuid().as_raw() && key.mode() & 0o077 == 0
+}
+
+/// The folder for a user's local data is private.
+#[cfg(windows)]
+fn is_private(_: &Metadata) -> bool {
+    true
+}

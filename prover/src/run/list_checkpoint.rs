@@ -1,0 +1,152 @@
+//! What a command keeps between its jobs, beside the certificates: the witnesses of its composites,
+//! the checks of earlier certificates, and which of those it has replaced. Without it, each job
+//! would do all that again.
+//!
+//! Only time is lost if this file cannot be used, so any failure is a warning.
+
+use super::{Job, Outcome};
+use crate::files::{Existing, directory_of};
+use crate::problems::{Failure, Warning, Witness};
+use crate::proof::check::Digest;
+use crate::proof::checkpoint::Checkpoint;
+use crate::proof::checkpoint::records::{Owner, Record, owner};
+use crate::proof::final_check::PassedChecks;
+use crate::store::Key;
+use ecpp_cert_format::Natural;
+use ecpp_cert_format::internal::read_file;
+use sha2::{Digest as _, Sha256};
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+pub struct ListCheckpoint<'a> {
+    contents: Mutex<Contents>,
+    /// The outcome of a single job ends the command, so it need not be noted.
+    notes_outcomes: bool,
+    warn: &'a (dyn Fn(Warning) + Sync),
+}
+
+#[derive(Default)]
+struct Contents {
+    checkpoint: Checkpoint,
+    witnesses: HashMap<Owner, u32>,
+    checked: HashSet<Digest>,
+    replacements: HashSet<Digest>,
+}
+
+impl<'a> ListCheckpoint<'a> {
+    pub fn unsaved() -> Self {
+        Self { contents: Mutex::default(), notes_outcomes: false, warn: &drop }
+    }
+
+    /// The file is named after the numbers, so that several lists can share a directory.
+    pub fn open(jobs: &[Job], time_left: Duration, warn: &'a (dyn Fn(Warning) + Sync)) -> Self {
+        let list = Self { contents: Mutex::default(), notes_outcomes: jobs.len() > 1, warn };
+        let Some(first @ Job { checkpoint: Some(beside), .. }) = jobs.first() else { return list };
+        let name = Key::of_numbers("list", jobs.iter().map(|job| &job.number)).to_number() >> 80u8;
+        let path = directory_of(beside).join(format!("list-{name:012x}.checkpoint"));
+        match Checkpoint::open(&path, &Natural::default(), first.save_interval(time_left)) {
+            Ok((checkpoint, records)) => {
+                list.lock().checkpoint = checkpoint;
+                for record in &records {
+                    list.learn(record);
+                }
+            }
+            Err(failure) => warn(Warning::Dispensable(failure)),
+        }
+        list
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().expect("a panic ends the program")
+    }
+
+    /// Whether it is news.
+    fn learn(&self, record: &Record) -> bool {
+        let contents = &mut *self.lock();
+        match *record {
+            Record::Witness(number, base) => contents.witnesses.insert(number, base).is_none(),
+            Record::Checked(digest) => contents.checked.insert(digest),
+            Record::Replacement(digest) => contents.replacements.insert(digest),
+            _ => false,
+        }
+    }
+
+    fn add(&self, record: Record) {
+        if self.learn(&record) {
+            self.lock().checkpoint.add(&record);
+            self.write(Checkpoint::maintain);
+        }
+    }
+
+    /// After a failure the list goes on without the file.
+    fn write(&self, write: impl FnOnce(&mut Checkpoint) -> Result<(), Failure>) {
+        let Contents { checkpoint, witnesses, checked, replacements } = &mut *self.lock();
+        if witnesses.is_empty() && checked.is_empty() && replacements.is_empty() {
+            return;
+        }
+        if let Err(failure) = write(checkpoint) {
+            *checkpoint = Checkpoint::default();
+            (self.warn)(Warning::Dispensable(failure));
+        }
+        checkpoint.take_warnings().into_iter().for_each(self.warn);
+    }
+
+    /// The outcome of a job for which an earlier one has found a witness.
+    pub fn verdict(&self, Job { number, options, .. }: &Job) -> Option<Outcome> {
+        let witnesses = &self.lock().witnesses;
+        let witness = |number: &Natural| match witnesses.is_empty() {
+            true => None,
+            false => witnesses.get(&owner(number)).copied().map(Witness::Base),
+        };
+        let of_half = || witness(&(number >> 1u8)).filter(|_| options.safe);
+        witness(number).map(Outcome::Composite).or_else(|| Some(Outcome::NotSafe(Some(of_half()?))))
+    }
+
+    pub fn has_replaced(&self, file: &Path) -> bool {
+        let is_replacement =
+            |bytes| self.lock().replacements.contains(&<Digest>::from(Sha256::digest(bytes)));
+        let has_any = !self.lock().replacements.is_empty();
+        has_any && read_file(file).is_ok_and(is_replacement)
+    }
+
+    pub fn note(&self, Job { number, output, .. }: &Job, outcome: &Outcome) {
+        let is_forced = output.as_ref().is_some_and(|file| file.existing == Existing::Replaceable);
+        self.add(match *outcome {
+            _ if !self.notes_outcomes => return,
+            Outcome::Composite(Witness::Base(base)) => Record::Witness(owner(number), base),
+            Outcome::NotSafe(Some(Witness::Base(base))) => {
+                Record::Witness(owner(&(number >> 1u8)), base)
+            }
+            Outcome::Proved(ref proof, _) if is_forced => {
+                Record::Replacement(Sha256::digest(&proof.bytes).into())
+            }
+            _ => return,
+        });
+    }
+
+    /// Saves the file if the list was stopped, and else removes it.
+    pub fn close(&self, is_stopped: bool) {
+        if is_stopped {
+            self.write(|checkpoint| checkpoint.save().map(drop));
+        } else if let Err(failure) = self.lock().checkpoint.remove() {
+            (self.warn)(Warning::Dispensable(failure));
+        }
+    }
+}
+
+impl PassedChecks for &ListCheckpoint<'_> {
+    fn has_passed(&self, digest: &Digest) -> bool {
+        self.lock().checked.contains(digest)
+    }
+
+    fn add_passed(&mut self, digest: Digest) {
+        self.add(Record::Checked(digest));
+    }
+
+    fn maintain(&mut self) -> Result<(), Failure> {
+        self.write(Checkpoint::maintain);
+        Ok(())
+    }
+}

@@ -1,0 +1,22 @@
+//! One job in, one outcome out. The programs, the library and Python all prove through here.
+
+mod earlier_work;
+mod estimate;
+mod export;
+mod job;
+mod keeping;
+mod list;
+mod list_checkpoint;
+mod outcome;
+mod progress;
+mod runner;
+
+pub use crate::proof::{Phases, Statistics};
+pub use crate::schedule::statistics::StageProgress;
+pub use earlier_work::{EarlierWork, FoundCheckpoints, Origin};
+pub use estimate::{Change, Estimate, Prospect, Seconds, estimate};
+pub use job::Job;
+pub use list::Listener;
+pub use outcome::{Outcome, Proof};
+pub use progress::{Clock, Event, Phase, Progress};
+pub use runner::{Runner, Stopper};

@@ -1,0 +1,61 @@
+//! What becomes of a job.
+
+use crate::problems::{Error, Failure, Stop, Witness};
+use crate::proof::Statistics;
+use ecpp_cert_format::Certificate;
+use std::path::PathBuf;
+
+/// A `checkpoint` has just been seen to hold the work.
+pub enum Outcome {
+    Proved(Proof, Box<Statistics>),
+    /// The output was there already, and has passed the verifier.
+    Kept(Proof),
+    Composite(Witness),
+    /// Unless (N − 1)/2 is below 2, it has a witness.
+    NotSafe(Option<Witness>),
+    Stopped {
+        why: Stop,
+        checkpoint: Option<PathBuf>,
+    },
+    Failed {
+        why: Failure,
+        checkpoint: Option<PathBuf>,
+    },
+}
+
+pub struct Proof {
+    pub certificate: Certificate,
+    /// In the job's format.
+    pub bytes: Vec<u8>,
+    pub is_verified: bool,
+}
+
+impl Outcome {
+    pub(super) fn unfinished(why: Failure, checkpoint: Option<PathBuf>) -> Self {
+        match why {
+            Failure::Stopped(why) => Self::Stopped { why, checkpoint },
+            why => Self::Failed { why, checkpoint },
+        }
+    }
+
+    /// Whether no further job should start.
+    pub fn ends_the_run(&self) -> bool {
+        matches!(self, Self::Stopped { why: Stop::Interrupted | Stop::TimeLimit, .. })
+    }
+
+    pub fn into_result(self) -> Result<Certificate, Error> {
+        match self {
+            Self::Proved(proof, _) | Self::Kept(proof) => Ok(proof.certificate),
+            Self::Composite(witness) => Err(Error::Composite(witness)),
+            Self::NotSafe(witness) => Err(Error::NotSafe(witness)),
+            Self::Stopped { why, .. } => Err(Failure::Stopped(why).into()),
+            Self::Failed { why, .. } => Err(why.into()),
+        }
+    }
+}
+
+impl From<Failure> for Outcome {
+    fn from(why: Failure) -> Self {
+        Self::unfinished(why, None)
+    }
+}

@@ -1,0 +1,115 @@
+//! A run says that its work is saved only if it is, and short jobs get further.
+
+use crate::numbers::{number, seeded_prime};
+use crate::sandbox::{Sandbox, finish};
+use ecpp_prover::Prover;
+use std::process::Child;
+
+const LONG: &str = "ecpp-prove 10^2999+1887 -o out/p --threads 1 --save-every 1h";
+const CHECKPOINT: &str = "out/p.checkpoint";
+
+/// A run that has written its checkpoint, and is then halted, so that nothing races with the test.
+fn halted(sandbox: &Sandbox, launcher: &str) -> Child {
+    let mut child = sandbox.start(&format!("mkdir out; exec {launcher} {LONG}"));
+    assert!(sandbox.grows_to(CHECKPOINT, 1, &mut child));
+    sandbox.run(&format!("kill -STOP {}", child.id())).succeeds();
+    child
+}
+
+fn stop(sandbox: &Sandbox, child: &Child) {
+    sandbox.run(&format!("kill -TERM {0}; kill -CONT {0}", child.id())).succeeds();
+}
+
+#[test]
+fn a_checkpoint_that_is_removed_during_a_run_is_written_again() {
+    for removed in [CHECKPOINT, "out"] {
+        let sandbox = Sandbox::new();
+        let child = halted(&sandbox, "");
+        sandbox.run(&format!("rm -r {removed}")).succeeds();
+        stop(&sandbox, &child);
+        finish(child).says(130, "has been written again").says(130, "the work is saved");
+        sandbox.run(&format!("ecpp-cert show {CHECKPOINT}")).says(0, "3000 digits");
+    }
+}
+
+#[test]
+fn a_checkpoint_that_somebody_else_has_changed_is_left_and_not_called_saved() {
+    for change in ["echo more >> p.checkpoint", "echo mine > new; mv new p.checkpoint"] {
+        let sandbox = Sandbox::new();
+        let child = halted(&sandbox, "");
+        sandbox.run(&format!("cd out; {change}")).succeeds();
+        let changed = sandbox.read(CHECKPOINT);
+        stop(&sandbox, &child);
+        assert!(!finish(child).says(2, "has changed it").err.contains("is saved"));
+        assert!(sandbox.read(CHECKPOINT) == changed);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_nohup_a_hang_up_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let child = halted(&sandbox, "nohup");
+    // Bit 0 is SIGHUP.
+    sandbox.run(&format!("grep 'SigIgn.*[13579bdf]$' /proc/{}/status", child.id())).succeeds();
+    stop(&sandbox, &child);
+    finish(child).says(130, "the work is saved");
+}
+
+#[test]
+fn a_verified_proof_is_returned_although_its_last_save_fails() {
+    let (sandbox, n, mut warnings) = (Sandbox::new(), &number("2^127-1"), String::new());
+    let prover = Prover::new(n).checkpoint(sandbox.path("c")).on_progress(|progress| {
+        if progress.fraction == 1.0 {
+            std::fs::remove_file(sandbox.path("c")).unwrap_or_default();
+            std::fs::create_dir_all(sandbox.path("c")).unwrap();
+        }
+    });
+    assert!(prover.on_warning(|warning| warnings += warning).run().is_ok());
+    assert!(warnings.contains("the checkpoint"), "{warnings}");
+}
+
+/// The output of the job that ends the command. A slow machine needs longer jobs.
+fn in_short_jobs(sandbox: &Sandbox, command: &str) -> String {
+    let job = |limit| sandbox.run(&format!("{command} --threads 1 --time-limit {limit}ms"));
+    assert_eq!(job(30).status, Some(3), "one job is enough");
+    let last = (30..400).map(job).find(|ran| ran.status != Some(3));
+    last.expect("the jobs get no further").succeeds().out
+}
+
+#[test]
+fn a_forced_list_ends_over_short_jobs() {
+    let sandbox = Sandbox::new();
+    let primes = (0..100).map(|seed| format!("{}\n", seeded_prime(250, seed)));
+    sandbox.write("list", primes.collect::<String>());
+    let said = in_short_jobs(&sandbox, "ecpp-prove --list --input list --force -o out/");
+    assert!(said.contains("\nkept ") && said.lines().count() == 200);
+    sandbox.run("ecpp-verify out").succeeds();
+}
+
+#[test]
+fn the_check_of_a_certificate_that_is_there_ends_over_short_jobs() {
+    let sandbox = Sandbox::new();
+    sandbox.run("ecpp-prove 10^499+153 -o p --no-verify").succeeds();
+    assert!(in_short_jobs(&sandbox, "ecpp-prove 10^499+153 -o p").contains("kept p"));
+    assert_eq!(sandbox.files(), ["p"]);
+}
+
+#[test]
+fn a_short_number_with_a_large_bound_is_saved_within_a_step() {
+    let sandbox = Sandbox::new();
+    let mut child =
+        sandbox.start("exec ecpp-prove 10^99+289 -o p --smooth-bound 2^29 --save-every 0");
+    let has_results = || {
+        let saved = std::fs::read(sandbox.path("p.checkpoint")).unwrap_or_default();
+        let records = crate::checkpoints::records_in(&saved, "10^99+289");
+        records
+            .iter()
+            .any(|record| matches!(record, ecpp_prover::internal::records::Record::State { .. }))
+    };
+    while !has_results() {
+        assert!(sandbox.grows_to("p.checkpoint", sandbox.size("p.checkpoint") + 1, &mut child));
+    }
+    child.kill().unwrap();
+    finish(child);
+}
