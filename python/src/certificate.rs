@@ -66,7 +66,9 @@ impl Certificate {
             "coq" => ExportFormat::Coq,
             _ => return Err(bad_value("the format must be 'native', 'primo', 'pari' or 'coq'")),
         };
-        let export = |must_stop: &_, _: &_| export_cancellable(&self.0, format, &Options::default(), must_stop);
+        let export = |must_stop: &_, _: &_| {
+            export_cancellable(&self.0, format, &Options::default(), must_stop)
+        };
         Ok(interruptible(py, export, |_, ()| Ok(()))?.map_err(bad_value)?.into_bytes())
     }
 

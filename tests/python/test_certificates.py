@@ -54,7 +54,7 @@ def test_the_steps_are_those_of_the_specification(fixtures, certificate):
 @pytest.mark.parametrize("format", ["native", "primo", "pari"])
 def test_each_format_comes_back(certificate, format):
     Path("p").write_text("old")
-    certificate.save(Path("p"), format=format)
+    certificate.save(Path("p"), format=format, force=True)
     loaded = ecpp.load("p")
     assert ecpp.verify(loaded, expect=certificate.number, threads=1)
     assert (loaded == certificate) is (format == "native") and os.listdir() == ["p"]

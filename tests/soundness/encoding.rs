@@ -19,7 +19,7 @@ fn every_readable_fixture_encodes_to_its_own_bytes() {
 #[test]
 fn every_truncation_is_called_one() {
     let bytes = read_fixture("released/version-1.ecpp");
-    assert!(matches!(parse(&[]), Err(Error::UnknownFormat)));
+    assert!(matches!(parse(&[]), Err(Error::OtherFile(_))));
     assert!(matches!(Certificate::from_bytes(b"not a certificate"), Err(Error::UnknownFormat)));
     for length in 1..bytes.len() {
         assert!(matches!(parse(&bytes[..length]), Err(Error::Truncated)), "at {length}");

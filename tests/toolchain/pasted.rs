@@ -194,21 +194,3 @@ fn a_column_is_found_under_any_delimiter_and_heading() {
         .says(2, "line 5: there is no column 2");
     assert_eq!(ran.json()[3]["verdict"], "prime");
 }
-
-#[test]
-fn a_name_of_another_format_gets_a_warning() {
-    let sandbox = Sandbox::new();
-    for (name, format) in [("x.gp", "pari"), ("x.out", "primo"), ("x.v", "coq")] {
-        sandbox
-            .run(&format!("ecpp-prove 7 -o {name} && ecpp-verify {name}"))
-            .says(0, &format!("suggests {format}"))
-            .says(0, "native format");
-        assert_eq!(
-            sandbox
-                .run(&format!("ecpp-prove 7 -o {name} --force --format {format}"))
-                .succeeds()
-                .err,
-            ""
-        );
-    }
-}

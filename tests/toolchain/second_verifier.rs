@@ -149,7 +149,8 @@ fn on_mutations_with_a_right_digest() {
 fn the_python_function_is_true_for_a_prime() {
     if is_installed("python3", "the Python verifier as a module") {
         let script = "import sys; from ecpp_verify import *; print(verify(*decode(sys.stdin.buffer.read())))";
-        let (folder, file) = (in_repository("python"), "$FIXTURES/released/version-1.ecpp");
+        let (folder, file) =
+            (in_repository("prover/checkers"), "$FIXTURES/released/version-1.ecpp");
         Sandbox::new()
             .run(&format!("PYTHONPATH={folder:?} python3 -B -c '{script}' < {file}"))
             .says(0, "True");

@@ -49,7 +49,7 @@ struct Trial {
     y: Natural,
 }
 
-enum Outcome {
+enum Finding {
     Doublings(u64),
     OddOrder,
     WrongTwist,
@@ -105,20 +105,20 @@ fn next_trials(searches: &mut [Option<Search<'_>>]) -> Vec<Trial> {
 }
 
 /// What \[odd part of the order\]P says about P.
-fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Outcome {
+fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Finding {
     let lacks_next = || {
         link.number.significant_bits() <= MOST_BITS_FOR_ORDER_CHECK
             && point.times(&link.cofactor).is_none()
     };
     let twos = link.cofactor.trailing_zeros().unwrap_or(0) as usize;
     let Some(multiple) = multiple else {
-        return if twos == 0 && !lacks_next() { Outcome::Doublings(0) } else { Outcome::OddOrder };
+        return if twos == 0 && !lacks_next() { Finding::Doublings(0) } else { Finding::OddOrder };
     };
     let doubles = std::iter::successors(Some(multiple), |point| point.plus(point));
     match doubles.take(twos).position(|point| point.y == 0) {
-        None => Outcome::WrongTwist,
-        Some(_) if lacks_next() => Outcome::OddOrder,
-        Some(doublings) => Outcome::Doublings(doublings as u64),
+        None => Finding::WrongTwist,
+        Some(_) if lacks_next() => Finding::OddOrder,
+        Some(doublings) => Finding::Doublings(doublings as u64),
     }
 }
 
@@ -168,12 +168,12 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn record(&mut self, trial: &Trial, outcome: Outcome) {
+    fn record(&mut self, trial: &Trial, finding: Finding) {
         let twist = &mut self.twists[trial.twist];
-        match outcome {
-            Outcome::OddOrder => twist.likely = true,
-            Outcome::WrongTwist => twist.excluded = true,
-            Outcome::Doublings(doublings) => {
+        match finding {
+            Finding::OddOrder => twist.likely = true,
+            Finding::WrongTwist => twist.excluded = true,
+            Finding::Doublings(doublings) => {
                 let (model, abscissa) = (self.model.clone(), trial.abscissa);
                 self.found.get_or_insert(CurvePoint { model, abscissa, doublings });
             }

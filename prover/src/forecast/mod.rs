@@ -5,6 +5,7 @@
 //! seconds. The steps of a proof are then added up, with costs that are read between those sizes.
 
 pub mod checkpoint;
+pub mod estimate;
 pub mod kernels;
 pub mod memory;
 pub mod samples;

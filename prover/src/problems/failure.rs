@@ -26,7 +26,7 @@ pub enum Failure {
     #[error(transparent)]
     Output(#[from] OutputError),
     /// The output is there, and cannot be kept.
-    #[error("{} exists, and {flaw}; {}", shown(path), existing.way_on())]
+    #[error("{} exists; {}. It cannot be kept, since it {flaw}", shown(path), existing.way_on())]
     Occupied { path: PathBuf, flaw: Flaw, existing: Existing },
     #[error(transparent)]
     Export(Box<ExportError>),

@@ -30,9 +30,10 @@ fn stem_of(path: &Path) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
     let stem = safe_stem(name.strip_suffix(".gz").unwrap_or(&name), is_plain, LONGEST_STEM);
     // Hosts hide the files that start with some of these.
-    match stem.trim_start_matches(['.', '_', '-']) {
+    match stem.trim_matches(['.', '_', '-']) {
         "" => "certificate".into(),
-        visible => visible.into(),
+        // That may have uncovered the name of a device.
+        visible => safe_stem(&format!("{visible}."), is_plain, LONGEST_STEM),
     }
 }
 

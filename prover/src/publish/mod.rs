@@ -85,6 +85,15 @@ impl Target {
         })
     }
 
+    /// For each bit of a step's N. A native step has j, and a trace of half that length.
+    pub fn bytes_for_a_bit(self) -> f64 {
+        match self {
+            Self::Native => 1.5 / 8.0,
+            Self::Primo => 1.5 / 4.0,
+            Self::Pari | Self::Coq | Self::Json => 4.5 * std::f64::consts::LOG10_2,
+        }
+    }
+
     pub fn extension(self) -> &'static str {
         match self {
             Self::Native => "ecpp",

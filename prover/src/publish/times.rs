@@ -1,9 +1,12 @@
 //! The stages of a proof under the names of the paper's tables.
 
+use crate::proof::Statistics;
 use crate::schedule::statistics::{Activity, Times};
+use ecpp_cert_format::internal::counted;
+use serde_json::{Map, Value, json};
 use std::time::Duration;
 
-pub struct Row {
+pub struct StageTime {
     pub name: &'static str,
     /// In JSON.
     pub key: &'static str,
@@ -11,8 +14,8 @@ pub struct Row {
     pub meaning: &'static str,
 }
 
-pub fn rows(times: &Times, check: Option<Duration>) -> [Row; 10] {
-    let row = |name, key, time, meaning| Row { name, key, time: Some(time), meaning };
+pub fn rows(times: &Times, check: Option<Duration>) -> [StageTime; 10] {
+    let row = |name, key, time, meaning| StageTime { name, key, time: Some(time), meaning };
     [
         row("SQRT", "sqrt", times[Activity::SquareRoots], "square roots of the signed primes"),
         row("CORN", "corn", times[Activity::Cornacchia], "Cornacchia"),
@@ -28,21 +31,64 @@ pub fn rows(times: &Times, check: Option<Duration>) -> [Row; 10] {
             times.phase_one().saturating_add(times.phase_two()),
             "processor time of all threads and jobs",
         ),
-        Row { name: "check", key: "check", time: check, meaning: "the verifier" },
+        StageTime { name: "check", key: "check", time: check, meaning: "the verifier" },
     ]
 }
 
-pub fn table_row(name: &str, value: &str, unit: &str, meaning: &str) -> String {
+fn table_row(name: &str, value: &str, unit: &str, meaning: &str) -> String {
     format!("{name:<8}{value:>12} {unit:<3} {meaning}")
 }
 
-impl Row {
+impl StageTime {
     pub fn line(&self) -> String {
         let seconds = self.time.map_or("-".into(), |time| format!("{:.3}", time.as_secs_f64()));
         table_row(self.name, &seconds, "s", self.meaning)
     }
 
-    pub fn member(&self) -> (String, serde_json::Value) {
+    pub fn member(&self) -> (String, Value) {
         (self.key.into(), self.time.map(|time| time.as_secs_f64()).into())
     }
+}
+
+fn largest_and_mean(values: &[u64]) -> (u64, f64) {
+    (
+        values.iter().copied().max().unwrap_or(0),
+        values.iter().sum::<u64>() as f64 / values.len().max(1) as f64,
+    )
+}
+
+/// For a certificate of so many steps and bytes.
+pub fn table(statistics: &Statistics, steps: usize, bytes: usize) -> String {
+    let mut rows: Vec<_> =
+        rows(&statistics.times, statistics.check).iter().map(StageTime::line).collect();
+    let backtracks = counted(statistics.backtracks, "backtrack");
+    rows.push(table_row("nsteps", &steps.to_string(), "", &backtracks));
+    let kilobytes = format!("{:.1}", bytes as f64 / 1000.0);
+    rows.push(table_row("certif", &kilobytes, "kB", "certificate size"));
+    for (name, values) in [("D", &statistics.discriminants), ("h", &statistics.class_numbers)] {
+        let (largest, mean) = largest_and_mean(values);
+        rows.push(table_row(
+            name,
+            &largest.to_string(),
+            "",
+            &format!("the largest; the mean is {mean:.0}"),
+        ));
+    }
+    rows.join("\n")
+}
+
+pub fn json(statistics: &Statistics) -> Value {
+    let seconds = rows(&statistics.times, statistics.check).map(|row| row.member());
+    let saving = ("saving".into(), json!(statistics.saving.as_secs_f64()));
+    let spread = |values| {
+        let (largest, mean) = largest_and_mean(values);
+        json!({"max": largest, "mean": mean})
+    };
+    json!({
+        "seconds": Map::from_iter(seconds.into_iter().chain([saving])),
+        "jobs": statistics.jobs,
+        "backtracks": statistics.backtracks,
+        "discriminant": spread(&statistics.discriminants),
+        "class_number": spread(&statistics.class_numbers),
+    })
 }

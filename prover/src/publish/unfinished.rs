@@ -1,7 +1,7 @@
 //! A checkpoint as `ecpp-cert` shows and converts it.
 
 use super::json::number;
-use super::times::{self, Row};
+use super::times::{self, StageTime};
 use crate::problems::Failure;
 use crate::proof::chain::Chain;
 use crate::proof::checkpoint::job::SavedJob;
@@ -33,7 +33,7 @@ enum State {
     Proof(Box<Chain>),
 }
 
-fn time_rows(Spent { times, .. }: &Spent) -> [Row; 10] {
+fn time_rows(Spent { times, .. }: &Spent) -> [StageTime; 10] {
     times::rows(times, Some(times[Activity::Checks]))
 }
 
@@ -138,7 +138,8 @@ impl Unfinished {
                 object["fraction"] = json!(Shares::done(chain));
                 object["jobs"] = json!(spent.jobs);
                 object["cpu_seconds"] = json!(spent.times.total().as_secs_f64());
-                object["seconds"] = Map::from_iter(time_rows(spent).iter().map(Row::member)).into();
+                object["seconds"] =
+                    Map::from_iter(time_rows(spent).iter().map(StageTime::member)).into();
             }
         }
         object

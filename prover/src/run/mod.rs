@@ -11,10 +11,11 @@ mod outcome;
 mod progress;
 mod runner;
 
+pub use crate::forecast::estimate::{Change, Estimate, Seconds};
 pub use crate::proof::{Phases, Statistics};
 pub use crate::schedule::statistics::StageProgress;
 pub use earlier_work::{EarlierWork, FoundCheckpoints, Origin};
-pub use estimate::{Change, Estimate, Prospect, Seconds, estimate};
+pub use estimate::{Prospect, estimate};
 pub use job::Job;
 pub use list::Listener;
 pub use outcome::{Outcome, Proof};

@@ -1,29 +1,13 @@
 //! An outcome as JSON.
 
-use super::report::{exit_status, explained, largest_and_mean};
+use super::report::{exit_status, explained};
 use crate::cli::status;
 use crate::problems::{Failure, Stop, Witness};
 use crate::publish::json::{for_terminal, number};
 use crate::publish::times;
-use crate::run::{Job, Outcome, Statistics};
+use crate::run::{Job, Outcome};
 use ecpp_cert_format::internal::printable;
-use serde_json::{Map, Value, json};
-
-fn statistics_json(statistics: &Statistics) -> Value {
-    let seconds = times::rows(&statistics.times, statistics.check).map(|row| row.member());
-    let saving = ("saving".into(), json!(statistics.saving.as_secs_f64()));
-    let spread = |values| {
-        let (largest, mean) = largest_and_mean(values);
-        json!({"max": largest, "mean": mean})
-    };
-    json!({
-        "seconds": Map::from_iter(seconds.into_iter().chain([saving])),
-        "jobs": statistics.jobs,
-        "backtracks": statistics.backtracks,
-        "discriminant": spread(&statistics.discriminants),
-        "class_number": spread(&statistics.class_numbers),
-    })
-}
+use serde_json::{Value, json};
 
 pub fn outcome(job: &Job, outcome: &Outcome, has_number: bool, with_statistics: bool) -> String {
     let verdict = match exit_status(outcome) {
@@ -60,7 +44,7 @@ pub fn outcome(job: &Job, outcome: &Outcome, has_number: bool, with_statistics: 
     }
     match outcome {
         Outcome::Proved(_, statistics) if with_statistics => {
-            object["stats"] = statistics_json(statistics)
+            object["stats"] = times::json(statistics)
         }
         Outcome::Kept(_) if with_statistics => object["stats"] = Value::Null,
         Outcome::Stopped { why: Stop::TimeLimit, .. } => object["reason"] = json!("time-limit"),

@@ -8,7 +8,7 @@ use super::{json, warn};
 use crate::cli::{note, status};
 use crate::files::{is_standard, shown};
 use crate::problems::{Failure, Stop, Warning, why_not_safe};
-use crate::publish::times::{self, Row, table_row};
+use crate::publish::times;
 use crate::run::{Event, Job, Listener, Outcome, Proof, Statistics};
 use ecpp_cert_format::internal::{Fingerprint, counted, excerpt, roughly};
 use std::io::{self, Write};
@@ -90,7 +90,7 @@ impl<'a> Reporter<'a> {
             _ => vec![line(job, outcome, file)],
         };
         if let (true, Outcome::Proved(proof, statistics)) = (stats, outcome) {
-            lines.push(table(proof, statistics));
+            lines.push(times::table(statistics, proof.certificate.steps.len(), proof.bytes.len()));
         }
         if exit_status(outcome) > status::NOT_PRIME || is_standard(file) {
             lines.iter().for_each(note);
@@ -191,30 +191,4 @@ fn line(job: &Job, outcome: &Outcome, file: &Path) -> String {
             format!("ecpp-prove: {label}: {}{saved}", explained(job, outcome))
         }
     }
-}
-
-pub fn largest_and_mean(values: &[u64]) -> (u64, f64) {
-    (
-        values.iter().copied().max().unwrap_or(0),
-        values.iter().sum::<u64>() as f64 / values.len().max(1) as f64,
-    )
-}
-
-fn table(proof: &Proof, statistics: &Statistics) -> String {
-    let mut rows: Vec<_> =
-        times::rows(&statistics.times, statistics.check).iter().map(Row::line).collect();
-    let backtracks = counted(statistics.backtracks, "backtrack");
-    rows.push(table_row("nsteps", &proof.certificate.steps.len().to_string(), "", &backtracks));
-    let kilobytes = format!("{:.1}", proof.bytes.len() as f64 / 1000.0);
-    rows.push(table_row("certif", &kilobytes, "kB", "certificate size"));
-    for (name, values) in [("D", &statistics.discriminants), ("h", &statistics.class_numbers)] {
-        let (largest, mean) = largest_and_mean(values);
-        rows.push(table_row(
-            name,
-            &largest.to_string(),
-            "",
-            &format!("the largest; the mean is {mean:.0}"),
-        ));
-    }
-    rows.join("\n")
 }

@@ -1,0 +1,139 @@
+//! What some proofs will cost together, and what would shorten them.
+
+use super::steps::{Forecast, Steps};
+use super::{Machine, Model, checkpoint, memory};
+use crate::downrun::tuning::{LARGEST_SMOOTH_BOUND, Tuning};
+use crate::options::Options;
+use crate::proof::Plan;
+use crate::proof::chain::Chain;
+use std::collections::BTreeMap;
+
+/// The relative error of the model, to which the luck of the steps is added.
+const ERROR: f64 = 0.25;
+/// A range allows for so many standard deviations of the luck of the steps.
+const DEVIATIONS: f64 = 1.5;
+/// What a step takes beside its long numbers, in any format.
+const BYTES_FOR_A_STEP: f64 = 20.0;
+/// A change of options is named if it saves this share of the time.
+const LEAST_SAVING: f64 = 0.1;
+
+/// What a proof will cost on this machine, from [`Prover::estimate`](crate::Prover::estimate).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The processor time of all threads together.
+    pub cpu: Seconds,
+    /// The time that will pass.
+    pub wall: Seconds,
+    /// The processor time of a later check of the certificate.
+    pub check: Seconds,
+    /// The threads that will run.
+    pub threads: usize,
+    /// The steps of the certificate.
+    pub steps: usize,
+    /// The memory at its peak.
+    pub memory_bytes: u64,
+    /// With so many bytes of memory the proof finishes, and with fewer it does not start.
+    pub memory_needed: u64,
+    /// The size of the checkpoint at its peak.
+    pub checkpoint_bytes: u64,
+    /// The size of the certificate.
+    pub certificate_bytes: u64,
+}
+
+/// A time, with a range for the error of the model and the luck of the steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// The mean of many proofs.
+    pub expected: f64,
+    /// The lower end of the range.
+    pub least: f64,
+    /// Its upper end.
+    pub most: f64,
+}
+
+impl Seconds {
+    fn new(expected: f64, error: f64) -> Self {
+        Self { expected, least: expected / (1.0 + error), most: expected * (1.0 + error) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Change {
+    Memory(u64),
+    SmoothBound(Option<u64>),
+}
+
+pub struct Workload<'a> {
+    /// The longest proof, with its earlier work.
+    pub chain: &'a Chain,
+    pub plan: Plan<'a>,
+    /// How many other numbers there are of each size, and up to which size they run side by side.
+    pub others: BTreeMap<u64, usize>,
+    pub most_bits_side_by_side: u64,
+    /// Of a certificate, for each bit of a step's N.
+    pub bytes_for_a_bit: f64,
+    pub machine: Machine,
+}
+
+impl Workload<'_> {
+    /// And whether many searches will find nothing within the user's bounds.
+    pub fn estimate(&self, model: &Model) -> (Estimate, bool) {
+        let &Self { chain, plan: Plan { options, .. }, machine, .. } = self;
+        let (own, all) = self.forecasts(&model.steps(options, machine), machine);
+        let luck = DEVIATIONS * all.variance.sqrt() / all.cpu.max(f64::MIN_POSITIVE);
+        let certificate = self.bytes_for_a_bit * all.bits + BYTES_FOR_A_STEP * (all.steps + 5.0);
+        let estimate = Estimate {
+            cpu: Seconds::new(all.cpu, ERROR.hypot(luck)),
+            wall: Seconds::new(all.wall, ERROR.hypot(luck)),
+            check: Seconds::new(all.check, ERROR),
+            threads: machine.workers,
+            steps: all.steps as usize,
+            memory_bytes: memory::peak(chain, options, machine),
+            memory_needed: memory::least(chain, options),
+            checkpoint_bytes: checkpoint::peak(chain, own.bits, options, machine),
+            certificate_bytes: certificate as u64,
+        };
+        (estimate, all.failures > 0.1 * all.steps)
+    }
+
+    /// Of the longest proof, and of all.
+    fn forecasts(&self, steps: &Steps, machine: Machine) -> (Forecast, Forecast) {
+        let plan = &self.plan;
+        let own = steps.of_chain(self.chain, plan.parts(), plan.phases.will_extend(self.chain));
+        let mut sum = own;
+        for (&bits, &count) in &self.others {
+            let mut one = steps.of_number(bits, plan.parts());
+            if bits <= self.most_bits_side_by_side {
+                one.wall = one.cpu / machine.workers as f64;
+            }
+            (0..count).for_each(|_| sum += one);
+        }
+        (own, sum)
+    }
+
+    /// Those that would save some of this processor time, each with the share that it saves.
+    pub fn changes(&self, model: &Model, time: f64) -> Vec<(Change, f64)> {
+        let with_saving = |change| {
+            let (mut options, mut machine) = (self.plan.options.clone(), self.machine);
+            match change {
+                Change::Memory(bytes) => machine.memory = bytes,
+                Change::SmoothBound(bound) => options.smooth_bound = bound,
+            }
+            (change, 1.0 - self.forecasts(&model.steps(&options, machine), machine).1.cpu / time)
+        };
+        let more_memory =
+            (1..=6).map(|shift| Change::Memory(self.machine.memory.saturating_mul(1 << shift)));
+        let default = Tuning::new(self.chain.tip(), &Options::default()).smooth_bound;
+        let bounds = (0..=6).map(|shift| Some(((default / 4) << shift).min(LARGEST_SMOOTH_BOUND)));
+        let other_bounds = [None].into_iter().chain(bounds).map(Change::SmoothBound);
+        // The first that saves nearly as much as any.
+        let choose = |changes: Vec<Change>| {
+            let changes: Vec<_> = changes.into_iter().map(with_saving).collect();
+            let best = changes.iter().map(|(_, saving)| *saving).fold(0.0, f64::max);
+            changes.into_iter().find(|&(_, saving)| saving >= LEAST_SAVING.max(0.9 * best))
+        };
+        [more_memory.collect(), other_bounds.collect()].into_iter().filter_map(choose).collect()
+    }
+}
