@@ -46,7 +46,7 @@ def prediction(digits: int, turns: int, directory: Path) -> None:
         )
         trace.write_bytes(recorded.stdout)
         last_row = run("measure", "replay", trace).output.splitlines()[-1]
-        predicted.append(float(last_row.split(b"|")[4]))
+        predicted.append(sum(map(float, last_row.split(b"|")[3:5])))
         real.append(run("ecpp-prove", number, *flags).seconds)
     ratios = [ours / theirs for ours, theirs in zip(predicted, real, strict=True)]
     row(digits, mean(predicted), mean(real), mean(ratios), min(ratios), max(ratios))

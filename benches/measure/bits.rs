@@ -99,8 +99,6 @@ impl Tally<'_> {
             self.threads.submit(tasks.iter().map(again).collect())?;
             for _ in ends(self.threads).take(tasks.len()) {}
         }
-        // Nor do the first pieces count, which the workers have built together.
-        self.step.stages[STAGES.len() - 1] = 0.0;
         Ok(())
     }
 
@@ -142,8 +140,10 @@ impl Workers for Tally<'_> {
             for OddNumber(next) in numbers {
                 self.test(next);
             }
-            let event =
-                Event::Ended(Some(Box::new(vec![false; numbers.len()]) as _), Times::default());
+            let event = Event::Ended(
+                Some(task.work.checked(Box::new(vec![false; numbers.len()]))),
+                Times::default(),
+            );
             self.failed_tests.push_back(Report { id: task.id, rank: Rank(0), event });
         }
         let is_done = self.searching < 1.0 - CERTAINTY;

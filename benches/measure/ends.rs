@@ -9,7 +9,7 @@ use std::time::Duration;
 /// Waits for each task that ends. One that has failed has no outputs.
 pub fn ends(threads: &mut Threads) -> impl Iterator<Item = (Option<Outputs>, Times)> {
     std::iter::from_fn(|| threads.wait(Duration::MAX)).filter_map(|report| match report.event {
-        Event::Ended(outputs, times) => Some((outputs, times)),
+        Event::Ended(outputs, times) => Some((outputs.map(|(outputs, _)| outputs), times)),
         Event::Saved(..) | Event::Reached(_) => None,
     })
 }

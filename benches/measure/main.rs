@@ -14,8 +14,8 @@ mod simulate;
 mod smooth;
 mod soak;
 mod steps;
+mod stopwatch;
 mod trace;
-mod waste;
 
 use clap::Parser;
 

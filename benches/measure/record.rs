@@ -1,11 +1,11 @@
 use crate::Outcome;
 use crate::numbers::number;
-use crate::trace::{self, Line, Machine};
-use crate::waste::Waste;
+use crate::stopwatch::Stopwatch;
+use crate::trace::{self, Line, Machine, Run};
 use ecpp_prover::Options;
-use ecpp_prover::internal::clock::thread_time;
-use ecpp_prover::internal::context::{Caches, InPlace};
+use ecpp_prover::internal::context::{Caches, TaskThread};
 use ecpp_prover::internal::dispatch::MOST_BITS_ON_RANK_0;
+use ecpp_prover::internal::layout::Capacity;
 use ecpp_prover::internal::stage::Priority;
 use ecpp_prover::internal::task::{Kind, Task};
 use ecpp_prover::internal::threads::Threads;
@@ -35,10 +35,9 @@ pub struct Arguments {
     /// Stop after so many seconds
     #[arg(long)]
     seconds: Option<u64>,
-}
-
-fn thread_seconds() -> f64 {
-    thread_time().as_secs_f64()
+    /// Stop after so many steps
+    #[arg(long)]
+    steps: Option<usize>,
 }
 
 fn print(line: &Line) {
@@ -58,13 +57,15 @@ impl Runners {
         self.queue.lock().expect("nothing panics under this lock")
     }
 
-    fn run(&self, reports: &Sender<(Report, Kind, f64)>) -> Option<()> {
+    fn run(&self, reports: &Sender<(Report, Kind, Run)>) -> Option<()> {
         loop {
             let task =
                 self.filled.wait_while(self.queue(), |queue| queue.is_empty()).ok()?.pop_front()?;
-            let (kind, start) = (task.work.kind(), thread_seconds());
-            let report = task.run(&InPlace, &self.caches);
-            reports.send((report, kind, thread_seconds() - start)).ok()?;
+            let (kind, watch) = (task.work.kind(), Stopwatch::default());
+            let start = watch.read();
+            let report = task.run(&watch, &self.caches);
+            let run = Run { seconds: watch.read() - start, tables: watch.tables(), reply_bytes: 0 };
+            reports.send((report, kind, run)).ok()?;
         }
     }
 }
@@ -75,8 +76,9 @@ struct Recorder {
     threads: Threads,
     budget: Budget,
     runners: Arc<Runners>,
-    reports: Receiver<(Report, Kind, f64)>,
-    waste: Waste,
+    reports: Receiver<(Report, Kind, Run)>,
+    /// Of the executor's own work.
+    watch: Stopwatch,
     /// The task of phase 2 that the last report was on.
     cause: Option<u64>,
     awaited: u64,
@@ -90,9 +92,9 @@ struct Recorder {
 impl Recorder {
     fn outside_executor<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let early = self.early.take().map(|id| self.early_seconds.entry(id).or_default());
-        *early.unwrap_or(&mut self.own_seconds) += thread_seconds() - self.returned;
+        *early.unwrap_or(&mut self.own_seconds) += self.watch.read().elapsed - self.returned;
         let result = work(self);
-        self.returned = thread_seconds();
+        self.returned = self.watch.read().elapsed;
         result
     }
 
@@ -105,7 +107,6 @@ impl Recorder {
     }
 
     fn add(&mut self, tasks: Vec<Task>) -> Line {
-        let needed = self.waste.needed(&tasks);
         let traced = |task: &Task| {
             let broadcasts = task.work.broadcasts().iter().map(|broadcast| {
                 let words: u64 = broadcast.numbers().iter().map(|n| n.limb_count()).sum();
@@ -120,7 +121,7 @@ impl Recorder {
                 is_one_wave: route.is_one_wave,
                 bytes: self.machine.ranks.map_or(0, |_| task.work.to_bytes().len()),
                 broadcasts: broadcasts.collect(),
-                needed,
+                team: route.team,
             }
         };
         let traced: Vec<_> = tasks.iter().map(traced).collect();
@@ -140,12 +141,12 @@ impl Recorder {
     }
 
     fn next_report(&mut self, timeout: Duration) -> Option<Report> {
-        let (report, kind, seconds) = self.reports.recv_timeout(timeout).ok()?;
+        let (report, kind, run) = self.reports.recv_timeout(timeout).ok()?;
         let reply_bytes = match &report.event {
-            Event::Ended(Some(output), _) => (kind.encode_outputs)(output).len(),
+            Event::Ended(Some((output, _)), _) => (kind.encode_outputs)(output).len(),
             _ => 0,
         };
-        print(&Line::Ran { id: report.id, seconds, reply_bytes });
+        print(&Line::Ran(report.id, Run { reply_bytes, ..run }));
         self.cause = (kind.priority == Priority::Last).then_some(report.id);
         self.early =
             Some(report.id).filter(|&id| kind.priority == Priority::Urgent && id != self.awaited);
@@ -158,8 +159,9 @@ impl Workers for Recorder {
         self.machine.workers
     }
 
-    fn processes(&self) -> usize {
-        self.machine.ranks.unwrap_or(1)
+    fn capacities(&self) -> Vec<Capacity> {
+        let (processes, memory) = (self.machine.processes(), self.budget.workspace());
+        vec![Capacity { workers: self.count(), processes, memory }]
     }
 
     fn most_bits_in_place(&self) -> u64 {
@@ -170,7 +172,7 @@ impl Workers for Recorder {
         &self.runners.caches
     }
 
-    fn smallest_budget(&self) -> &Budget {
+    fn largest_budget(&self) -> &Budget {
         &self.budget
     }
 
@@ -195,11 +197,20 @@ impl Workers for Recorder {
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
         self.outside_executor(|recorder| recorder.next_report(timeout))
     }
+
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        self.watch.share(count, work)
+    }
+
+    fn local_threads(&self) -> usize {
+        self.machine.threads()
+    }
 }
 
 /// Marks the steps, and ends the recording.
 struct Watcher {
     end: Option<Instant>,
+    last_step: Option<usize>,
     steps: usize,
 }
 
@@ -209,12 +220,15 @@ impl Observer for Watcher {
         if std::mem::replace(&mut self.steps, chain.claims.len()) < self.steps {
             print(&Line::Step(chain.bits_left()));
         }
-        let is_over = self.end.is_some_and(|end| Instant::now() > end);
+        let is_over =
+            self.end.is_some_and(|end| Instant::now() > end) || self.last_step == Some(self.steps);
         if is_over { Err(Failure::Stopped(Stop::TimeLimit)) } else { Ok(()) }
     }
 }
 
-pub fn run(Arguments { number: expression, machine, threads, seconds }: Arguments) -> Outcome {
+pub fn run(
+    Arguments { number: expression, machine, threads, seconds, steps }: Arguments,
+) -> Outcome {
     let chain =
         &mut Chain::new(number(&expression), &Options::default(), Checkpoint::default(), vec![]);
     let plan = &Plan { options: &Options::default(), phases: Phases::Both, verifies: true };
@@ -224,17 +238,16 @@ pub fn run(Arguments { number: expression, machine, threads, seconds }: Argument
         std::thread::spawn(move || runners.run(&sender));
     }
     let end = seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds));
-    let (waste, cause, awaited, early, early_seconds, own_seconds) = Default::default();
-    let (threads, returned) = (Threads::new(machine.workers.try_into()?), thread_seconds());
+    let (cause, awaited, early, early_seconds, own_seconds) = Default::default();
+    let (threads, watch) = (Threads::new(machine.workers.try_into()?), Stopwatch::default());
+    let returned = watch.read().elapsed;
     let recorder = &mut Recorder {
         machine,
         threads,
-        budget: Budget::of(
-            (machine.workers / machine.ranks.unwrap_or(1)) as u64 * MEMORY_FOR_A_WORKER,
-        ),
+        budget: Budget::of(machine.threads() as u64 * MEMORY_FOR_A_WORKER),
         runners,
         reports,
-        waste,
+        watch,
         cause,
         awaited,
         early,
@@ -243,7 +256,7 @@ pub fn run(Arguments { number: expression, machine, threads, seconds }: Argument
         returned,
     };
     print(&Line::Machine(machine));
-    match complete(chain, plan, recorder, &mut Watcher { end, steps: 0 }) {
+    match complete(chain, plan, recorder, &mut Watcher { end, last_step: steps, steps: 0 }) {
         Ok(_) => recorder.log(|_| Line::Proved),
         Err(Failure::Stopped(Stop::TimeLimit)) => {}
         Err(error) => return Err(error.into()),

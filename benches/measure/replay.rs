@@ -1,12 +1,12 @@
 use crate::Outcome;
-use crate::script::{Event, Played, script};
+use crate::script::{Event, FIRST_HELPER, Played, script};
 use crate::trace::{Line, Machine, Task};
-use ecpp_prover::internal::dispatch::{Dispatcher, Queue, Route};
+use ecpp_prover::internal::dispatch::{Dispatcher, Means, Queue, Route};
 use ecpp_prover::internal::stage::Priority;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Of a message, with the polling at both its ends.
 const LATENCY: f64 = 1e-3;
@@ -18,6 +18,9 @@ const SECONDS_FOR_A_BYTE: f64 = 2e-9;
 #[derive(clap::Args)]
 pub struct Arguments {
     trace: PathBuf,
+    /// A recording of the same number for one worker, which gives the speed-up
+    #[arg(long)]
+    alone: Option<PathBuf>,
     /// Also give the figures after each so many steps
     #[arg(long)]
     every: Option<NonZeroUsize>,
@@ -45,21 +48,27 @@ struct Replay {
     /// Messages on their way, with their times of arrival.
     commands: VecDeque<(f64, usize, Command)>,
     replies: VecDeque<(f64, u64)>,
-    useful_seconds: f64,
 }
 
 impl Replay {
-    fn new(Machine { workers, ranks }: Machine, tasks: HashMap<u64, Played>) -> Self {
-        let threads = vec![workers / ranks.unwrap_or(1); ranks.unwrap_or(1)];
-        let process = |&count| Process {
+    fn new(machine: Machine, tasks: HashMap<u64, Played>) -> Self {
+        let means = vec![Means { threads: machine.threads(), workspace: 0 }; machine.processes()];
+        let process = |means: &Means| Process {
             queue: Queue::default(),
-            threads: vec![vec![]; count],
+            threads: vec![vec![]; means.threads],
             broadcasts: HashSet::new(),
         };
-        let processes = threads.iter().map(process).collect();
-        let (now, open, commands, replies, useful_seconds) = Default::default();
-        let dispatcher = ranks.map(|_| Dispatcher::new(threads));
-        Self { now, dispatcher, processes, tasks, open, commands, replies, useful_seconds }
+        let processes = means.iter().map(process).collect();
+        let (now, open, commands, replies) = Default::default();
+        let dispatcher = machine.ranks.map(|_| Dispatcher::new(means));
+        Self { now, dispatcher, processes, tasks, open, commands, replies }
+    }
+
+    /// Queues a task in a process, with its helpers.
+    fn start(&mut self, process: usize, route: Route) {
+        for &id in [route.id].iter().chain(&self.tasks[&route.id].helpers) {
+            self.processes[process].queue.push(Route { id, ..route }, ());
+        }
     }
 
     fn task(&mut self, id: u64) -> &mut Played {
@@ -85,14 +94,13 @@ impl Replay {
         for id in running {
             let done = speed * (next - self.now);
             self.task(id).seconds_left -= done;
-            self.useful_seconds += done * self.tasks[&id].task.needed;
         }
         self.now = next;
 
         let arrival = self.now + self.latency();
         while self.commands.front().is_some_and(|command| command.0 <= self.now) {
             match self.commands.pop_front().expect("it is there") {
-                (_, index, Command::Run(route)) => self.processes[index].queue.push(route, ()),
+                (_, index, Command::Run(route)) => self.start(index, route),
                 (_, index, Command::Cancel(ids)) => {
                     let process = &mut self.processes[index];
                     self.replies.extend(
@@ -108,15 +116,17 @@ impl Replay {
         }
         for tasks in self.processes.iter_mut().flat_map(|process| &mut process.threads) {
             let ended = tasks.pop_if(|route| self.tasks[&route.id].seconds_left < 1e-9);
-            self.replies.extend(ended.map(|route| (arrival, route.id)));
+            self.replies.extend(
+                ended.filter(|route| route.id < FIRST_HELPER).map(|route| (arrival, route.id)),
+            );
         }
     }
 
-    /// Without MPI, the executor takes the core of a worker.
+    /// The executor takes the core of a worker.
     fn work_alone(&mut self, seconds: f64) {
         let end = self.now + seconds;
         while self.now < end {
-            self.step(end, usize::from(self.dispatcher.is_none()));
+            self.step(end, 1);
         }
     }
 
@@ -129,23 +139,24 @@ impl Replay {
     fn supply(&mut self) {
         while let Some((rank, route)) = self.dispatcher.as_mut().and_then(Dispatcher::assign) {
             let (task, kept) =
-                (&self.tasks[&route.id].task, &mut self.processes[rank.0 - 1].broadcasts);
+                (&self.tasks[&route.id].task, &mut self.processes[rank.0].broadcasts);
             let new =
                 task.broadcasts.iter().filter(|(id, _)| kept.insert(*id)).map(|(_, bytes)| bytes);
             let bytes = task.bytes + new.sum::<usize>();
             self.carry(bytes);
-            self.commands.push_back((self.now + LATENCY, rank.0 - 1, Command::Run(route)));
+            self.commands.push_back((self.now + LATENCY, rank.0, Command::Run(route)));
         }
     }
 
     fn submit(&mut self, ids: Vec<u64>) {
         for id in ids {
-            let Task { priority, is_one_wave, home, .. } = self.tasks[&id].task;
-            let route = Route { id, priority, is_one_wave, home, suspect: None };
+            let Task { priority, is_one_wave, home, team, .. } = self.tasks[&id].task;
+            let route =
+                Route { id, priority, least_workspace: 0, team, is_one_wave, home, suspect: None };
             self.open += usize::from(priority != Priority::Urgent);
             match &mut self.dispatcher {
                 Some(dispatcher) => dispatcher.push(route, route),
-                None => self.processes[0].queue.push(route, ()),
+                None => self.start(0, route),
             }
         }
         self.supply();
@@ -168,7 +179,7 @@ impl Replay {
     fn cancel(&mut self, ids: &Range<u64>) {
         let ranks = self.dispatcher.as_mut().map(|dispatcher| dispatcher.cancel(ids));
         let arrival = self.now + self.latency();
-        for index in ranks.map_or(vec![0], |ranks| ranks.iter().map(|rank| rank.0 - 1).collect()) {
+        for index in ranks.map_or(vec![0], |ranks| ranks.iter().map(|rank| rank.0).collect()) {
             self.commands.push_back((arrival, index, Command::Cancel(ids.clone())));
         }
     }
@@ -176,10 +187,7 @@ impl Replay {
     /// Returns what the time was spent on.
     fn play(&mut self, event: Event) -> &str {
         match event {
-            Event::Work(seconds) => {
-                self.work_alone(seconds);
-                self.useful_seconds += seconds;
-            }
+            Event::Work(seconds) => self.work_alone(seconds),
             Event::Submit(ids) => self.submit(ids),
             Event::Await(id) => {
                 while !self.tasks[&id].has_ended {
@@ -219,38 +227,66 @@ impl Process {
     }
 }
 
-pub fn run(Arguments { trace, every }: Arguments) -> Outcome {
+/// How far a replay has come at the end of a step, or of the proof.
+struct Mark {
+    bits_left: u64,
+    seconds: f64,
+    /// What the proof has waited for, and how long.
+    waits: BTreeMap<String, f64>,
+}
+
+fn marks(trace: &Path, builds_tables: bool) -> Result<Vec<Mark>, Box<dyn std::error::Error>> {
     let text = std::fs::read_to_string(trace)?;
     let lines: Vec<Line> = text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
     let Some(&Line::Machine(machine)) = lines.first() else {
         return Err("a trace starts with its machine".into());
     };
-    let (events, tasks) = script(lines);
-    let last = events.len().checked_sub(1).ok_or("the trace has no whole step")?;
+    let (events, tasks) = script(lines, builds_tables);
     let (mut replay, mut waits) = (Replay::new(machine, tasks), BTreeMap::<String, f64>::new());
-    let (mut steps, mut bits) = (0, 0);
-    println!(
-        "| Steps | Bits left | Useful work (s) | Simulated time (s) | Busy with it | The proof waits for |"
-    );
-    println!("{}|", "| --- ".repeat(6));
-    for (index, event) in events.into_iter().enumerate() {
-        let (start, mut is_shown) = (replay.now, index == last);
-        if let Event::Step(left) = event {
-            (steps, bits) = (steps + 1, left);
-            is_shown |= every.is_some_and(|every| steps % every == 0);
-        }
+    let mut marks = Vec::new();
+    for event in events {
+        let (start, bits_left) = (
+            replay.now,
+            match event {
+                Event::Step(bits) => Some(bits),
+                Event::End => Some(0),
+                _ => None,
+            },
+        );
         let awaited = replay.play(event).to_owned();
-        let Replay { now, useful_seconds, .. } = replay;
-        *waits.entry(awaited).or_default() += now - start;
-        if is_shown {
-            let share = |(what, seconds)| format!("{what} {:.0}%", 100.0 * seconds / now);
-            let waits = waits.iter().filter(|(_, seconds)| **seconds >= now / 200.0);
-            let waits = waits.map(share).collect::<Vec<_>>().join(", ");
-            let busy = 100.0 * useful_seconds / now / machine.workers as f64;
-            println!(
-                "| {steps} | {bits} | {useful_seconds:.1} | {now:.2} | {busy:.1}% | {waits} |"
-            );
+        *waits.entry(awaited).or_default() += replay.now - start;
+        marks.extend(bits_left.map(|bits_left| Mark {
+            bits_left,
+            seconds: replay.now,
+            waits: waits.clone(),
+        }));
+    }
+    Ok(marks)
+}
+
+pub fn run(Arguments { trace, alone, every }: Arguments) -> Outcome {
+    let (with_tables, without) = (marks(&trace, true)?, marks(&trace, false)?);
+    let alone = alone.map(|trace| marks(&trace, false)).transpose()?.unwrap_or_default();
+    println!(
+        "| Steps | Bits left | Simulated time (s) | Products of primes (s) | One thread (s) | Speed-up | The proof waits for |"
+    );
+    println!("{}|", "| --- ".repeat(7));
+    for (steps, Mark { bits_left, seconds, waits }) in (1..).zip(&without) {
+        if steps < without.len() && every.is_none_or(|every| steps % every != 0) {
+            continue;
         }
+        let tables = with_tables[steps - 1].seconds - seconds;
+        let compared = match alone.iter().find(|mark| mark.bits_left == *bits_left) {
+            Some(mark) => format!("{:.1} | {:.1}", mark.seconds, mark.seconds / seconds),
+            None => "|".into(),
+        };
+        let waits = waits.iter().filter(|(_, wait)| **wait >= seconds / 200.0);
+        let waits: Vec<_> =
+            waits.map(|(what, wait)| format!("{what} {:.0}%", 100.0 * wait / seconds)).collect();
+        println!(
+            "| {steps} | {bits_left} | {seconds:.2} | {tables:.2} | {compared} | {} |",
+            waits.join(", ")
+        );
     }
     Ok(())
 }

@@ -1,15 +1,20 @@
 //! A trace, put into the order in which the replay needs it.
 
-use crate::trace::{Line, Task};
+use crate::trace::{Line, Run, Seconds, Task};
 use ecpp_prover::internal::stage::Priority;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::Range;
+
+/// The ids of helpers lie above those of all real tasks.
+pub const FIRST_HELPER: u64 = 1 << 62;
 
 /// A task of the recording, with all that later lines say about it.
 pub struct Played {
     pub task: Task,
     pub seconds_left: f64,
     pub reply_bytes: usize,
+    /// Tasks that stand for the rest of its team.
+    pub helpers: Vec<u64>,
     pub followers: Vec<u64>,
     pub has_ended: bool,
 }
@@ -24,32 +29,46 @@ pub enum Event {
     End,
 }
 
-/// The events up to the last whole step, and the tasks.
-pub fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
-    let (mut runs, mut awaited) = (HashMap::new(), HashSet::new());
+impl Played {
+    fn new(task: Task, seconds_left: f64, reply_bytes: usize) -> Self {
+        let (helpers, followers, has_ended) = Default::default();
+        Self { task, seconds_left, reply_bytes, helpers, followers, has_ended }
+    }
+}
+
+/// The leader of a team takes the elapsed time, and its helpers share the rest of the work.
+fn add_team(all: &mut HashMap<u64, Played>, task: Task, seconds: Seconds, reply_bytes: usize) {
+    let mut leader = Played::new(task, seconds.elapsed, reply_bytes);
+    for _ in 1..leader.task.team {
+        let id = FIRST_HELPER + all.len() as u64;
+        let share = (seconds.work - seconds.elapsed) / (leader.task.team - 1) as f64;
+        all.insert(id, Played::new(leader.task.clone(), share, 0));
+        leader.helpers.push(id);
+    }
+    all.insert(leader.task.id, leader);
+}
+
+/// The events up to the last whole step, and the tasks, with or without their time for tables.
+pub fn script(lines: Vec<Line>, builds_tables: bool) -> (Vec<Event>, HashMap<u64, Played>) {
+    let mut runs = HashMap::new();
     for line in &lines {
-        match *line {
-            Line::Ran { id, seconds, reply_bytes } => drop(runs.insert(id, (seconds, reply_bytes))),
-            Line::Awaited(id) => drop(awaited.insert(id)),
-            _ => {}
+        if let Line::Ran(id, Run { seconds, tables, reply_bytes }) = *line {
+            runs.insert(id, (if builds_tables { seconds } else { seconds - tables }, reply_bytes));
         }
     }
     // A task that never ran is given the last mean time of its stage.
     let mut means = HashMap::new();
     let mut add = |all: &mut HashMap<u64, Played>, tasks: Vec<Task>| {
         let ids: Vec<_> = tasks.iter().map(|task| task.id).collect();
-        let times: Vec<_> = ids.iter().filter_map(|id| Some(runs.get(id)?.0)).collect();
+        let times: Vec<_> = ids.iter().filter_map(|id| Some(runs.get(id)?.0.work)).collect();
         let mean: &mut f64 = means.entry(tasks[0].stage.clone()).or_default();
         if !times.is_empty() && tasks[0].priority == Priority::Urgent {
             *mean = times.iter().sum::<f64>() / times.len() as f64;
         }
-        for mut task in tasks {
-            if task.priority == Priority::Urgent && !awaited.contains(&task.id) {
-                task.needed = 0.0;
-            }
-            let (seconds_left, reply_bytes) = runs.get(&task.id).copied().unwrap_or((*mean, 0));
-            let (followers, has_ended) = Default::default();
-            all.insert(task.id, Played { task, seconds_left, reply_bytes, followers, has_ended });
+        for task in tasks {
+            let guess = (Seconds { work: *mean, elapsed: *mean }, 0);
+            let (seconds, reply_bytes) = runs.get(&task.id).copied().unwrap_or(guess);
+            add_team(all, task, seconds, reply_bytes);
         }
         ids
     };
@@ -67,7 +86,7 @@ pub fn script(lines: Vec<Line>) -> (Vec<Event>, HashMap<u64, Played>) {
             Line::Cancelled(ids) => events.push(Event::Cancel(ids)),
             Line::Step(bits) => events.push(Event::Step(bits)),
             Line::Proved => events.push(Event::End),
-            Line::Machine(_) | Line::Ran { .. } => {}
+            Line::Machine(_) | Line::Ran(..) => {}
         }
     }
     (events, all)

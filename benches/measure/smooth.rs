@@ -48,9 +48,10 @@ pub fn run(Arguments { digits, memory: Size(memory) }: Arguments) -> Outcome {
     };
     let orders: Vec<_> = planted.iter().map(order).collect();
     let task = |slice| {
-        let mut share = Share::new(slice, layout.capacity.memory);
+        let mut share = Share::new(slice, layout.task_memory);
         share.is_kept = layout.kept > 0.0;
-        Task::new(Arc::new(SmoothPart::new(n, tuning).restricted_to(share)), orders.clone())
+        let stage = Arc::new(SmoothPart::new(n, tuning).restricted_to(share));
+        Task { team: layout.team, ..Task::new(stage, orders.clone()) }
     };
     let mut threads = Threads::for_options(&options);
     threads.submit(layout.slices.all().map(task).collect())?;

@@ -3,9 +3,9 @@
 use ecpp_prover::internal::dispatch::Home;
 use ecpp_prover::internal::stage::Priority;
 use serde::{Deserialize, Serialize};
-use std::ops::Range;
+use std::ops::{Add, Range, Sub};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Task {
     pub id: u64,
     pub stage: String,
@@ -15,8 +15,39 @@ pub struct Task {
     pub bytes: usize,
     /// The id and the bytes of each.
     pub broadcasts: Vec<(u64, usize)>,
-    /// The share of its time that is not repeated for the sake of many workers.
-    pub needed: f64,
+    /// How many threads share it.
+    pub team: usize,
+}
+
+/// The processor time of all the threads that share some work, and the simulated time on the clock.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Seconds {
+    pub work: f64,
+    pub elapsed: f64,
+}
+
+impl Add for Seconds {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { work: self.work + other.work, elapsed: self.elapsed + other.elapsed }
+    }
+}
+
+impl Sub for Seconds {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { work: self.work - other.work, elapsed: self.elapsed - other.elapsed }
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Run {
+    pub seconds: Seconds,
+    /// The part of them that went into products of primes.
+    pub tables: Seconds,
+    pub reply_bytes: usize,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, clap::Args)]
@@ -24,13 +55,24 @@ pub struct Machine {
     /// The workers for which the tasks are cut
     #[arg(long)]
     pub workers: usize,
-    /// Share them among so many ranks of an MPI job, beside rank 0
+    /// Share them among so many ranks of an MPI job
     #[arg(long)]
     pub ranks: Option<usize>,
 }
 
+impl Machine {
+    pub fn processes(self) -> usize {
+        self.ranks.unwrap_or(1)
+    }
+
+    /// Of each process.
+    pub fn threads(self) -> usize {
+        self.workers / self.processes()
+    }
+}
+
 /// The first line is the machine. The others are in the order in which the executor met them.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Line {
     Machine(Machine),
     /// Seconds of the executor's own work.
@@ -41,11 +83,7 @@ pub enum Line {
     /// An urgent task that is never awaited was started in vain.
     Awaited(u64),
     Cancelled(Range<u64>),
-    Ran {
-        id: u64,
-        seconds: f64,
-        reply_bytes: usize,
-    },
+    Ran(u64, Run),
     /// The descent has come down to so many bits.
     Step(u64),
     Proved,

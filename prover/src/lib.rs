@@ -74,7 +74,7 @@ pub mod internal {
         pub use crate::input::{Layout, parse};
     }
     #[cfg(feature = "mpi")]
-    pub use crate::schedule::cluster;
+    pub use crate::schedule::mpi::in_job;
     pub use crate::schedule::{
         clock, context, dispatch, grid, layout, share, stage, statistics, task, threads, workers,
     };

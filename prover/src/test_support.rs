@@ -4,7 +4,7 @@ use crate::downrun::Link;
 use crate::problems::Stop;
 use crate::proof::chain::Chain;
 use crate::proof::{End, Phases, Plan, Unobserved, complete};
-use crate::schedule::context::{Context, InPlace, Runner};
+use crate::schedule::context::{Context, InPlace, TaskThread};
 use crate::schedule::statistics::Activity;
 use crate::schedule::threads::Threads;
 use crate::store::{State, States, TaskStates};
@@ -38,7 +38,7 @@ struct Brief {
     saved: RefCell<States>,
 }
 
-impl Runner for Brief {
+impl TaskThread for Brief {
     fn is_cancelled(&self) -> bool {
         self.rounds_left.get() == 0
     }

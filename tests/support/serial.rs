@@ -2,7 +2,7 @@
 
 use super::internal::Failure;
 use super::internal::States;
-use super::internal::context::{Caches, Runner};
+use super::internal::context::{Caches, TaskThread};
 use super::internal::stage::Priority;
 use super::internal::statistics::Times;
 use super::internal::task::{Outputs, Task, Work};
@@ -22,7 +22,7 @@ pub struct Rounds {
     states: RefCell<States>,
 }
 
-impl Runner for Rounds {
+impl TaskThread for Rounds {
     fn is_cancelled(&self) -> bool {
         self.limit.get().is_some_and(|limit| self.count.get() >= limit)
     }
@@ -92,7 +92,11 @@ impl<F: FnMut(&dyn Work) -> Option<Outputs>> Workers for Serial<F> {
         self.rounds.count.update(|count| count + 1);
         self.ended = Some(match (self.meddle)(&*task.work) {
             None => task.run(&*self.rounds, &self.caches),
-            outputs => Report { id, rank, event: Event::Ended(outputs, Default::default()) },
+            Some(outputs) => Report {
+                id,
+                rank,
+                event: Event::Ended(Some(task.work.checked(outputs)), Default::default()),
+            },
         });
         Some(Report {
             id,

@@ -93,9 +93,13 @@ fn a_good_curve_stays_and_nothing_else_is_believed() {
     let Curve::Coefficients { a, .. } = &curve.curve else { panic!("PARI/GP has no other") };
     let vector = sandbox.text("p");
     let y = vector.split(']').next().unwrap().rsplit(',').next().unwrap().trim();
-    for (a, is_good) in [(a.clone(), true), (a + Integer::from(1), false)] {
+    // CM 0.4.0 writes no index.
+    for (index, a, is_good) in
+        [("", a.clone(), true), ("0\n", a.clone(), true), ("0\n", a + Integer::from(1), false)]
+    {
         let (t, c, x) = (&curve.trace, &curve.cofactor, &curve.abscissa);
-        sandbox.write("run.cert2", format!("0\n{n}\n{t}\n{c}\n{a}\n{x}\n{y}\n{STATISTICS}1\n123"));
+        sandbox
+            .write("run.cert2", format!("{index}{n}\n{t}\n{c}\n{a}\n{x}\n{y}\n{STATISTICS}1\n123"));
         let (certificate, said) = finish(&sandbox, "--no-verify");
         assert!(said.contains("1 step and 1 curve from CM"), "{said}");
         assert_eq!(
@@ -113,6 +117,8 @@ fn a_good_curve_stays_and_nothing_else_is_believed() {
         sandbox.run(command).says(2, "run of CM; finish the proof: ecpp-prove --continue");
     }
 
+    sandbox.write("run.cert2", format!("1\n2\n3\n{STATISTICS}"));
+    assert!(finish(&sandbox, "").1.contains("no record in it is a curve"));
     sandbox.write("run.cert2", "");
     sandbox.write("run.cert1", text.replace("\n-59\n", "\n-83\n"));
     assert!(finish(&sandbox, "").1.contains("step 1 is missing or wrong"));

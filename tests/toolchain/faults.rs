@@ -3,7 +3,8 @@
 use crate::numbers::{Seeded, next_prime, seeded_prime};
 use crate::tools::quick_or_full;
 use ecpp_prover::internal::context::Caches;
-use ecpp_prover::internal::task::{Decoder, Kind, Task};
+use ecpp_prover::internal::layout::Capacity;
+use ecpp_prover::internal::task::{Decoder, Task, Work};
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::workers::{Event, Report, Workers};
 use ecpp_prover::internal::{
@@ -12,6 +13,7 @@ use ecpp_prover::internal::{
 use ecpp_prover::{Natural, Options};
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Flips one bit in an output of one stage.
@@ -21,7 +23,7 @@ struct Saboteur<'a> {
     /// The outputs of that stage to let pass first. `None` after the flip.
     patience: Option<usize>,
     seeded: &'a mut Seeded,
-    kinds: HashMap<u64, Kind>,
+    works: HashMap<u64, Arc<dyn Work>>,
 }
 
 impl Workers for Saboteur<'_> {
@@ -29,8 +31,8 @@ impl Workers for Saboteur<'_> {
         self.workers.count()
     }
 
-    fn processes(&self) -> usize {
-        self.workers.processes()
+    fn capacities(&self) -> Vec<Capacity> {
+        self.workers.capacities()
     }
 
     fn most_bits_in_place(&self) -> u64 {
@@ -42,30 +44,37 @@ impl Workers for Saboteur<'_> {
     }
 
     fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
-        self.kinds.extend(tasks.iter().map(|task| (task.id, task.work.kind())));
+        self.works.extend(tasks.iter().map(|task| (task.id, task.work.clone())));
         self.workers.submit(tasks)
     }
 
     fn cancel(&mut self, ids: Range<u64>) {
-        self.kinds.retain(|id, _| !ids.contains(id));
+        self.works.retain(|id, _| !ids.contains(id));
         self.workers.cancel(ids);
     }
 
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
         let mut report = self.workers.wait(timeout)?;
-        if let Some(kind) = self.kinds.get(&report.id).filter(|kind| kind.name == self.stage.name)
+        if let Some(work) =
+            self.works.get(&report.id).filter(|work| work.kind().name == self.stage.name)
             && let (Event::Ended(output @ Some(_), _), Some(patience)) =
                 (&mut report.event, self.patience)
         {
             self.patience = patience.checked_sub(1);
             if patience == 0 {
-                let mut bytes = (kind.encode_outputs)(output.as_ref()?);
+                let mut bytes = (work.kind().encode_outputs)(&output.as_ref()?.0);
                 // The lowest bits of the first bytes turn a "no" into a "yes", and back.
                 let is_early = self.seeded.below(3) == 0;
                 let at = self.seeded.below(if is_early { bytes.len().min(3) } else { bytes.len() });
                 bytes[at] ^= 1 << self.seeded.below(if is_early { 1 } else { 3 });
                 bytes.extend([2; 8]);
-                *output = (self.stage.outputs)(&bytes);
+                // Before the worker's own check, or after it.
+                let verdict = output
+                    .as_ref()
+                    .map(|&(_, verdict)| verdict)
+                    .filter(|_| self.seeded.below(4) == 0);
+                let checked = (self.stage.outputs)(&bytes).map(|outputs| work.checked(outputs));
+                *output = checked.map(|(outputs, own)| (outputs, verdict.unwrap_or(own)));
             }
         }
         Some(report)
@@ -102,11 +111,11 @@ pub fn corrupt_every_stage(workers: &mut dyn Workers, runs: usize) -> Vec<String
             let n = seeded_prime(250, run as u64);
             let chain =
                 &mut Chain::new(n.clone(), &Options::default(), Checkpoint::default(), vec![]);
-            // A proof has one strong test, few products, and one search for each eight curves.
-            let is_rare = ["strong", "table", "curve"].iter().any(|word| stage.contains(word));
+            // A proof has one strong test, and one search for each eight curves.
+            let is_rare = ["strong", "curve"].iter().any(|word| stage.contains(word));
             let patience = Some(seeded.below(if is_rare { 1 } else { 5 }));
             let saboteur =
-                &mut Saboteur { workers, stage: decoder, patience, seeded, kinds: HashMap::new() };
+                &mut Saboteur { workers, stage: decoder, patience, seeded, works: HashMap::new() };
             let mut memory = Memory::default();
             let end = complete(chain, plan, saboteur, &mut memory)
                 .unwrap_or_else(|error| panic!("{stage}, run {run}: {error}"));

@@ -54,6 +54,19 @@ fn ranks_of_several_threads_prove_over_tcp() {
 }
 
 #[test]
+fn with_plain_mpirun_each_core_gets_one_thread() {
+    let (sandbox, cores) = (Sandbox::new(), std::thread::available_parallelism().unwrap());
+    let flags = if *IS_OPEN_MPI { "--allow-run-as-root --oversubscribe" } else { "" };
+    for (ranks, script) in [(1, ""), (2, ""), (2, "sh -c '\"$@\"; true' -"), (cores.get() + 1, "")]
+    {
+        let ran = sandbox.run(&format!(
+            "mpirun {flags} -np {ranks} {script} ecpp-prove --mpi 10^299+669 --force"
+        ));
+        ran.says(0, &format!("running on {ranks} rank")).says(0, &format!(" with {cores} thread"));
+    }
+}
+
+#[test]
 fn a_lost_rank_ends_the_job_and_the_checkpoint_resumes_it() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("{} {PROVE} --mpi -o p --time-limit 0", mpirun(3))).says(3, "time limit");
@@ -115,7 +128,7 @@ fn a_corrupted_result_from_a_rank_costs_no_step_and_no_proof() {
 #[test]
 #[ignore = "the test above starts it under mpirun"]
 fn each_rank_of_the_corrupted_proofs() {
-    use ecpp_prover::internal::{STAGES, cluster::in_job};
+    use ecpp_prover::internal::{STAGES, in_job};
     let mut options = ecpp_prover::Options::default();
     options.threads = Some(1.try_into().unwrap());
     let lead = in_job(&options, STAGES, |workers| {
@@ -123,7 +136,7 @@ fn each_rank_of_the_corrupted_proofs() {
     });
     if let Some((ranks @ 2.., warnings)) = lead.unwrap() {
         let is_named = |rank| warnings.iter().any(|line| line.contains(&format!("on rank {rank}")));
-        assert!((1..=ranks).any(is_named));
+        assert!((1..ranks).any(is_named));
     }
 }
 

@@ -215,3 +215,36 @@ fn products_and_remainders_too_long_for_one_transform_are_split() {
         }
     }
 }
+
+/// Gives each round of a loop a thread.
+struct Team(usize);
+
+impl Monitor for Team {
+    fn team(&self) -> usize {
+        self.0
+    }
+
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
+        assert!(count <= self.0);
+        std::thread::scope(|scope| {
+            (0..count).for_each(|round| drop(scope.spawn(move || work(round))))
+        });
+    }
+}
+
+#[test]
+fn a_team_gives_the_products_and_remainders_of_malachite() {
+    let mut seeded = Seeded(13);
+    for (team, words) in [(2, 9000), (3, 13_000), (7, 31_000), (16, 70_000), (64, 150_000)] {
+        let (a, b) = (seeded.natural(64 * words), seeded.natural(64 * words - 13));
+        let (ones, long) = ((Natural::ONE << (64 * words)) - Natural::ONE, &a * &a * &b + &a);
+        let (wanted, team) = ([&a * &b, &ones * &b], Team(team));
+        for (_, setting) in Setting::available().filter(|(_, setting)| setting.forced.is_none()) {
+            let products = &mut LongProducts::new(setting.level, Room::default(), &team);
+            let divisor = &ones + &ones;
+            let remainder = Divisor::new(&divisor, products).remainder(&long, products);
+            assert!(remainder == &long % &divisor, "{words}");
+            assert!([products.product(&a, &b), products.product(&ones, &b)] == wanted, "{words}");
+        }
+    }
+}

@@ -35,7 +35,7 @@ pub fn find_link(
         let cofactors = run.map_grid(SmoothPart::new(n, &tuning), orders.clone())?;
         let twice_rough = orders.into_iter().zip(cofactors).filter(|(_, cofactor)| *cofactor == 2);
         let (orders, cofactors) = twice_rough.unzip();
-        candidates.add(orders, cofactors, &tuning);
+        candidates.add(orders, cofactors, &tuning, run);
         if let Some(winner) = candidates.first_probable_prime(true, &tuning, run)? {
             return winner.into_link(&mut roots, run);
         }

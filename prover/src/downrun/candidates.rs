@@ -51,25 +51,36 @@ impl<'a> Candidates<'a> {
     }
 
     /// Keeps the orders that would make a valid step, gain at least δ, and fit the least memory.
-    pub fn add(&mut self, orders: Vec<CurveOrder>, cofactors: Vec<Natural>, tuning: &Tuning) {
-        let bits = self.n.significant_bits();
-        let fits = |rated: &Rated| {
-            let size = PolynomialSize::new(rated.discriminant, rated.class_number, &tuning.costs);
-            size.memory(bits) <= most_for_a_polynomial(bits)
-        };
-        for (order, cofactor) in orders.into_iter().zip(cofactors) {
-            let ((next, remainder), gain) =
-                (order.value(self.n).div_mod(&cofactor), log2(&cofactor));
-            let is_step = remainder == 0 && next.odd() && next >= self.least_next;
-            if is_step
-                && gain >= tuning.least_gain
-                && !self.avoided.contains(&next)
-                && fits(&order.rated)
-            {
-                let score = gain - order.rated.penalty + tuning.richness_value * richness(&next);
-                self.untested.push(Candidate { order, cofactor, score });
-            }
+    pub fn add(
+        &mut self,
+        orders: Vec<CurveOrder>,
+        cofactors: Vec<Natural>,
+        tuning: &Tuning,
+        run: &mut Executor<'_>,
+    ) {
+        let pairs: Vec<_> = orders.into_iter().zip(cofactors).collect();
+        let time = pairs.len() as f64 * self.time_for_a_quotient();
+        let scores = run
+            .map_here(&pairs, 2.0 * time, |(order, cofactor)| self.score(order, cofactor, tuning));
+        for ((order, cofactor), score) in pairs.into_iter().zip(scores) {
+            self.untested.extend(score.map(|score| Candidate { order, cofactor, score }));
         }
+    }
+
+    fn score(&self, order: &CurveOrder, cofactor: &Natural, tuning: &Tuning) -> Option<f64> {
+        let (Rated { discriminant, class_number, penalty, .. }, bits) =
+            (order.rated, self.n.significant_bits());
+        let ((next, remainder), gain) = (order.value(self.n).div_mod(cofactor), log2(cofactor));
+        let is_step = remainder == 0 && next.odd() && next >= self.least_next;
+        let memory = || PolynomialSize::new(discriminant, class_number, &tuning.costs).memory(bits);
+        let is_wanted = is_step && gain >= tuning.least_gain && !self.avoided.contains(&next);
+        (is_wanted && memory() <= most_for_a_polynomial(bits))
+            .then(|| gain - penalty + tuning.richness_value * richness(&next))
+    }
+
+    /// Of an order by its cofactor, in microseconds.
+    fn time_for_a_quotient(&self) -> f64 {
+        0.5 + self.n.significant_bits() as f64 / 5000.0
     }
 
     /// Tests the candidates that score well enough, or all of them, the best first.
@@ -92,7 +103,8 @@ impl<'a> Candidates<'a> {
         self.memory = Some(run.lease(lists.memory(bits))?);
         let next = |c: &Candidate| OddNumber(c.order.value(self.n).div_exact(&c.cofactor));
         for start in (0..tested.len()).step_by(most.tests) {
-            let numbers = tested[start..].iter().take(most.tests).map(next).collect();
+            let some = &tested[start..][..most.tests.min(tested.len() - start)];
+            let numbers = run.map_here(some, some.len() as f64 * self.time_for_a_quotient(), next);
             let test = FermatTest { expected: tuning.expected_tests };
             if let Some(place) = run.position(test, numbers, |&passes| passes)? {
                 return Ok(Some(tested.swap_remove(start + place)));

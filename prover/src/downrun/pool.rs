@@ -15,6 +15,11 @@ use malachite::base::num::logic::traits::SignificantBits;
 use serde::{Deserialize, Serialize};
 use std::iter::Peekable;
 
+/// For one discriminant, in microseconds.
+const LISTING_TIME: f64 = 0.1;
+/// So few cannot take much more memory than there is room for.
+const FAMILIES_AT_ONCE: usize = 128;
+
 /// Whether the user's bounds allow a discriminant.
 pub fn is_allowed(discriminant: Discriminant, class_number: u32, options: &Options) -> bool {
     let is_smooth = |bound: u32| prime_factors(class_number.into()).all(|p| p <= u64::from(bound));
@@ -99,7 +104,7 @@ impl<'a> Pool<'a> {
             self.waiting.sort_by(|a, b| a.burden.total_cmp(&b.burden));
             self.waiting.truncate(most.waiting);
         }
-        let families = self.families(most.new, tuning);
+        let families = self.families(most.new, tuning, run);
         self.hold(families.iter().map(Vec::len).sum(), run)?;
         let expected = self.rate_until_enough(families, tuning, run)?;
         let round = self.take_best(expected, tuning);
@@ -116,14 +121,27 @@ impl<'a> Pool<'a> {
 
     /// One for each prime, with so many discriminants in all at the most. A prime that is not yet in
     /// use waits for a later round if there is no room for its family.
-    fn families(&self, mut room: usize, tuning: &Tuning) -> Vec<Vec<Unrated>> {
-        let family = |last| {
-            let mut family = (room > 0 || last < self.used).then(|| self.family(last, tuning))?;
-            family.truncate(room);
-            room -= family.len();
-            Some(family)
-        };
-        (0..self.primes.len()).map_while(family).collect()
+    fn families(
+        &self,
+        mut room: usize,
+        tuning: &Tuning,
+        run: &mut Executor<'_>,
+    ) -> Vec<Vec<Unrated>> {
+        let (primes, used, mut families) = (&self.primes[..], self.used, Vec::new());
+        let time = LISTING_TIME * Lists::usual(self.bits, tuning, 1).new as f64;
+        let all: Vec<_> = (0..primes.len()).collect();
+        for some in all.chunks(FAMILIES_AT_ONCE) {
+            let time = time * some.len() as f64 / all.len() as f64;
+            for mut family in run.map_here(some, time, |&last| family(primes, last, used, tuning)) {
+                if room == 0 && families.len() >= used {
+                    return families;
+                }
+                family.truncate(room);
+                room -= family.len();
+                families.push(family);
+            }
+        }
+        families
     }
 
     /// Admits the families of more and more primes. Returns the orders that the pool then promises.
@@ -164,19 +182,6 @@ impl<'a> Pool<'a> {
             && self.supply.peek().is_none_or(beyond)
     }
 
-    /// The new discriminants within the bound whose last signed prime is the one at this index.
-    fn family(&self, last: usize, tuning: &Tuning) -> Vec<Unrated> {
-        let above = if last < self.used { tuning.earlier_discriminant_bound } else { 0 };
-        let mut family = Vec::new();
-        let mut visit = |d: u64, genera| {
-            if d > above && (tuning.takes_odd_discriminants || d.is_multiple_of(4)) {
-                family.push(Unrated { discriminant: Discriminant(d), genera });
-            }
-        };
-        products(&self.primes[..last], self.primes[last], 1, tuning.discriminant_bound, &mut visit);
-        family
-    }
-
     fn admit(&mut self, unrated: Unrated, rating: Rating, tuning: &Tuning) {
         let (Unrated { discriminant, genera }, Rating { class_number, penalty }) =
             (unrated, rating);
@@ -211,6 +216,19 @@ impl<'a> Pool<'a> {
         self.waiting.extend(round.drain(end.map_or(round.len(), |last| last + 1)..));
         round
     }
+}
+
+/// The new discriminants within the bound whose last signed prime is the one at this index.
+fn family(primes: &[i64], last: usize, used: usize, tuning: &Tuning) -> Vec<Unrated> {
+    let above = if last < used { tuning.earlier_discriminant_bound } else { 0 };
+    let mut family = Vec::new();
+    let mut visit = |d: u64, genera| {
+        if d > above && (tuning.takes_odd_discriminants || d.is_multiple_of(4)) {
+            family.push(Unrated { discriminant: Discriminant(d), genera });
+        }
+    };
+    products(&primes[..last], primes[last], 1, tuning.discriminant_bound, &mut visit);
+    family
 }
 
 /// The curve orders that those of the discriminants give that are affordable.

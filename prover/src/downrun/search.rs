@@ -37,7 +37,7 @@ pub fn find_link(
         let orders = curve_orders(n, discriminants, &roots.table, run)?;
         // Section 5.3: m = cN', where c has no prime above B.
         let cofactors = run.map_grid(SmoothPart::new(n, &tuning), orders.clone())?;
-        candidates.add(orders, cofactors, &tuning);
+        candidates.add(orders, cofactors, &tuning, run);
         // Section 5.3.2, early abort: only an N' that gains enough is tested now.
         let is_last_round = pool.is_exhausted(&tuning) || tuning.is_starved();
         if let Some(winner) = candidates.first_probable_prime(is_last_round, &tuning, run)? {

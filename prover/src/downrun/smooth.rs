@@ -8,7 +8,8 @@ use super::tuning::Tuning;
 use crate::arith::euclid::gcds;
 use crate::arith::lanes::MOST_LANES;
 use crate::arith::long::{
-    Divisor, LongProducts, PrimeRange, Primorials, Room, SpareTransforms, Tree, USUAL_RANGE,
+    Divisor, FEWEST_WORDS_FOR_A_THREAD, LongProducts, PrimeRange, Primorials, Room,
+    SpareTransforms, Tree,
 };
 use crate::schedule::context::Context;
 use crate::schedule::grid::GridStage;
@@ -16,7 +17,7 @@ use crate::schedule::layout::Grid;
 use crate::schedule::share::Share;
 use crate::schedule::stage::{Cost, Stage, Verdict};
 use crate::schedule::statistics::Activity;
-use crate::store::Monitor;
+use crate::store::{Monitor, in_parallel};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, DivisibleBy, Gcd};
 use malachite::base::num::basic::traits::One;
@@ -27,8 +28,6 @@ use std::sync::Arc;
 
 /// Reducing the primes of a range this wide costs as much as one bit of a tree.
 const RANGE_FOR_A_BIT: u64 = 50;
-/// A product for this range takes a few milliseconds.
-const NARROWEST_PRODUCT: u64 = 1 << 19;
 /// So many gcds take a second at the most.
 const GCDS_AT_ONCE: usize = 16 * MOST_LANES;
 
@@ -70,12 +69,16 @@ impl SmoothPart {
             rest.low = range.high;
             self.report(count, rest.low, context);
         }
-        let mut parts = Vec::new();
-        for pairs in tree.remainders(&primes, &all_orders, products).chunks(GCDS_AT_ONCE) {
+        let (pairs, mut parts) = (tree.remainders(&primes, &all_orders, products), Vec::new());
+        for pairs in pairs.chunks(GCDS_AT_ONCE * context.team()) {
             context.pause();
-            parts.extend(
-                pairs.iter().zip(gcds(pairs)).map(|((order, _), gcd)| smooth_part(order, gcd)),
-            );
+            let share = pairs.len().div_ceil(context.team()).next_multiple_of(MOST_LANES);
+            let of_some = |pairs: &[(&Natural, Natural)]| {
+                Vec::from_iter(
+                    pairs.iter().zip(gcds(pairs)).map(|((order, _), gcd)| smooth_part(order, gcd)),
+                )
+            };
+            parts.extend(in_parallel(context, pairs.chunks(share), of_some).into_iter().flatten());
         }
         (rest.low, parts)
     }
@@ -162,17 +165,15 @@ impl Stage for SmoothPart {
 
 /// Its table is the primes up to B.
 impl GridStage for SmoothPart {
-    const TABLE: &str = "products of primes";
-
     fn grid(&self, memory: u64) -> Grid {
         let (room, bits) = (Room::within(memory), self.bits_of(1));
         let whole = self.restricted_to(Share::new(0..self.bound, memory));
         Grid {
             table: self.bound,
             table_bytes: Room::bytes_of_products(self.bound),
-            widest_piece: USUAL_RANGE.min(room.widest_range()),
-            narrowest_piece: NARROWEST_PRODUCT,
             work_for_an_item: bits * RANGE_FOR_A_BIT,
+            // The products of a pass are four times as long as the root, and those of a tree shorter.
+            items_for_a_thread: 64.0 * FEWEST_WORDS_FOR_A_THREAD as f64 / (3 * bits) as f64,
             most_items_at_once: (room.most_bits_in_a_tree() / bits).max(1) as usize,
             usual_items: self.usual_orders,
             usual_bytes: whole.bytes(self.usual_orders),
@@ -185,14 +186,5 @@ impl GridStage for SmoothPart {
 
     fn merge(first: Natural, second: Natural) -> Natural {
         first * second
-    }
-
-    fn prepare(&self, Range { start: low, end: high }: Range<u64>, context: &Context<'_>) {
-        let Range { start, end } = self.share.slice;
-        if !context.cache::<Primorials>().has(PrimeRange { low: start, high: end }) {
-            self.with_products(0, context, |products| {
-                self.primorial(PrimeRange { low, high }, context, products)
-            });
-        }
     }
 }

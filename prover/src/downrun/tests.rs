@@ -4,26 +4,25 @@ use super::roots::RootTable;
 use super::smooth::SmoothPart;
 use super::squares::square_signed_primes;
 use super::tuning::Tuning;
-use crate::arith::backend::Setting;
-use crate::arith::long::{LongProducts, PrimeRange, Primorials, Room};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{log2, prime_factors};
 use crate::field::class_group::reduced_forms;
 use crate::field::class_number::class_numbers;
 use crate::field::discriminant::{Discriminant, radicand};
-use crate::schedule::context::{Caches, Context, InPlace};
-use crate::schedule::grid::{GridStage, preparation};
-use crate::schedule::layout::{Capacity, Layout, cut};
+use crate::schedule::grid::GridStage;
 use crate::schedule::share::Share;
 use crate::schedule::stage::Stage;
-use crate::schedule::statistics::Activity;
-use crate::schedule::task::decode;
+use crate::schedule::task::{Task, decode, outputs_of};
+use crate::schedule::threads::Threads;
+use crate::schedule::workers::{Event, Workers};
 use crate::store::Unmonitored;
 use crate::test_support::tools::{gp, is_installed};
 use crate::test_support::{Seeded, descent, descent_with, in_place, next_prime, seeded_prime};
 use crate::{Method, Options};
-use malachite::base::num::arithmetic::traits::{Pow, Primorial};
+use malachite::base::num::arithmetic::traits::Pow;
 use malachite::{Integer, Natural};
+use std::sync::Arc;
+use std::time::Duration;
 
 fn table(values: &[i64], roots: Vec<Natural>) -> RootTable {
     let mut table = RootTable::default();
@@ -112,8 +111,8 @@ fn smooth_parts(values: &[Natural], bound: u64, width: u64) -> Vec<Natural> {
     let orders = curve_orders(&stage, values);
     let [parts, again] = [u64::MAX, 0].map(|memory| {
         let mut parts = vec![Natural::from(1u8); orders.len()];
-        for slice in cut(0..bound, width) {
-            let slice = stage.restricted_to(Share::new(slice, memory));
+        for low in (0..bound).step_by(width as usize) {
+            let slice = stage.restricted_to(Share::new(low..bound.min(low + width), memory));
             let more = in_place(|context| slice.compute(&orders, context));
             parts = parts.into_iter().zip(more).map(|(a, b)| SmoothPart::merge(a, b)).collect();
         }
@@ -162,33 +161,21 @@ fn long_orders_lose_just_their_planted_smooth_parts() {
 }
 
 #[test]
-fn the_workers_leave_each_product_of_primes_at_its_home_and_no_piece() {
-    let (bound, width) = (7_000_000, 1 << 21);
-    let stage = smooth_part_stage(100, bound);
-    let capacity = |workers, processes| Capacity { workers, processes, memory: 1 << 34 };
-    let layout = Layout::new(|memory| stage.grid(memory), capacity(4, 1));
-    assert_eq!(layout.slices.count(), 4);
-    for (workers, processes) in [(1, 1), (16, 1), (16, 2), (24, 3), (32, 8)] {
-        let caches: Vec<_> = (0..processes).map(|_| Caches::default()).collect();
-        let rounds =
-            preparation(&stage, Layout { capacity: capacity(workers, processes), ..layout });
-        assert!(rounds[0].len() > workers / 2 && rounds[0].len() <= workers.max(4));
-        for task in rounds.into_iter().flatten() {
-            let home = task.home.unwrap().index;
-            task.run(&InPlace, &caches[home % processes]);
-        }
-        for home in 0..processes.max(4) {
-            let context =
-                Context::new(&InPlace, &caches[home % processes], Activity::SmoothParts, None);
-            let (primorials, low) = (context.cache::<Primorials>(), home as u64 % 4 * width);
-            let [range, piece] =
-                [width, 1 << 19].map(|size| PrimeRange { low, high: bound.min(low + size) });
-            assert!(primorials.has(range) && primorials.has(piece) == (low == 0));
-            let products =
-                &mut LongProducts::new(Setting::current().level, Room::default(), &context);
-            let product = primorials.product(range, None, products);
-            assert!(&*product * Natural::primorial(low) == Natural::primorial(range.high));
-        }
+fn a_team_finds_the_smooth_parts_that_one_thread_finds() {
+    let (stage, mut seeded) = (Arc::new(smooth_part_stage(100, 1 << 24)), Seeded(4));
+    let values: Vec<_> = (0..1201).map(|_| seeded.natural(3000)).collect();
+    let orders = curve_orders(&stage, &values);
+    let alone = in_place(|context| stage.compute(&orders, context));
+    for team in [2, 5, 16] {
+        let mut threads = Threads::new(team.try_into().unwrap());
+        threads.submit(vec![Task { team, ..Task::new(stage.clone(), orders.clone()) }]).unwrap();
+        let mut events = std::iter::from_fn(|| Some(threads.wait(Duration::MAX)?.event));
+        let Some(Event::Ended(Some((parts, _)), _)) =
+            events.find(|event| matches!(event, Event::Ended(..)))
+        else {
+            panic!("the task has failed")
+        };
+        assert!(outputs_of::<SmoothPart>(parts) == alone, "{team}");
     }
 }
 

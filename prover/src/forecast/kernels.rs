@@ -49,10 +49,18 @@ fn rough_numbers(from: &Natural) -> impl Iterator<Item = Natural> {
     (0u32..).map(move |offset| from + Natural::from(offset)).filter(move |n| n.coprime_with(&small))
 }
 
-/// One Fermat test in a full batch. A whole one can take minutes, so a start of it is timed.
+/// One Fermat test in a full batch.
 pub fn fermat_test(n: &Natural, length: Duration) -> f64 {
-    let bits = n.significant_bits();
-    let moduli: Vec<_> = rough_numbers(n).take(lane_count(bits, MOST_LANES)).collect();
+    test_among(lane_count(n.significant_bits(), MOST_LANES), n, length)
+}
+
+pub fn lone_test(n: &Natural, length: Duration) -> f64 {
+    test_among(1, n, length / 4)
+}
+
+/// A whole test can take minutes, so a start of it is timed.
+fn test_among(count: usize, n: &Natural, length: Duration) -> f64 {
+    let (bits, moduli) = (n.significant_bits(), Vec::from_iter(rough_numbers(n).take(count)));
     let time = |exponent_bits, length| {
         let exponent = &random(exponent_bits, &mut Rng::with_seed(1));
         let test = |modulus| Power { base: Natural::TWO, exponent, modulus };

@@ -20,6 +20,7 @@ use malachite::base::num::logic::traits::SignificantBits;
 const PROGRAM: u64 = 6 << 20;
 /// A task leases what it could take at the worst.
 const USED_OF_A_LEASE: f64 = 0.65;
+const USED_BY_A_TEAM: f64 = 0.9;
 /// Of a long proof's longest search.
 const ROUNDS: usize = 4;
 
@@ -41,14 +42,15 @@ pub fn longest_search(chain: &Chain, options: &Options) -> u64 {
 
 /// In the largest round, since a rich N comes along every few steps.
 fn smooth_parts(n: &Natural, tuning: &Tuning, machine: Machine) -> u64 {
-    let layout @ Layout { grid, slices, capacity, kept } = smooth_layout(n, tuning, machine);
+    let layout @ Layout { grid, slices, team, kept, .. } = smooth_layout(n, tuning, machine);
     let orders = tuning.most_orders() as usize;
     let batches = layout.batches(orders);
     let stage =
-        SmoothPart::new(n, tuning).restricted_to(Share::new(0..slices.width, capacity.memory));
-    let tasks = capacity.workers.min(batches * slices.count()) as u64;
-    let leases = tasks * stage.bytes(orders.div_ceil(batches));
-    (USED_OF_A_LEASE * leases as f64 + kept * grid.table_bytes as f64) as u64
+        SmoothPart::new(n, tuning).restricted_to(Share::new(0..slices.width, layout.task_memory));
+    let tasks = layout.tasks_at_once.min(batches * slices.count()) as f64;
+    let share = if team > 1 { USED_BY_A_TEAM } else { USED_OF_A_LEASE };
+    (share * tasks * stage.bytes(orders.div_ceil(batches)) as f64 + kept * grid.table_bytes as f64)
+        as u64
 }
 
 /// With less, the run does not start.

@@ -4,11 +4,11 @@ use super::Machine;
 use super::samples::{Number, ROUNDS, Sample};
 use super::unit_costs::UnitCosts;
 use crate::Options;
-use crate::arith::backend::lane_count;
-use crate::arith::lanes::MOST_LANES;
 use crate::downrun::pool::is_allowed;
 use crate::downrun::tuning::{MERTENS, Tuning};
 use crate::field::cost::class_number_time;
+use crate::schedule::cutting::task_size;
+use crate::schedule::stage::Cost;
 use malachite::base::num::logic::traits::SignificantBits;
 
 /// Scores are counted in whole bits, from minus to plus this. One order in 10^4 gains 5·log₂ B.
@@ -49,6 +49,8 @@ pub struct Step {
     pub smooth_parts: f64,
     pub tests: f64,
     pub curve: f64,
+    /// The time that passes in phase 1 on all workers, while phase 2 fills what it leaves.
+    pub elapsed: f64,
     pub gain: f64,
     pub rounds: f64,
     /// Those that are rated.
@@ -73,6 +75,7 @@ impl Step {
             smooth_parts: mean(|step| step.smooth_parts),
             tests: mean(|step| step.tests),
             curve: mean(|step| step.curve),
+            elapsed: mean(|step| step.elapsed),
             gain: mean(|step| step.gain),
             rounds: mean(|step| step.rounds),
             discriminants: mean(|step| step.discriminants),
@@ -101,6 +104,28 @@ fn pool_size(
     primes
 }
 
+/// The expected processor time and elapsed time for a list of tests, each of which ends it by this
+/// chance. The workers take them in waves, and the rest of the last wave is wasted.
+fn fermat_tests(
+    listed: f64,
+    chance: f64,
+    tuning: &Tuning,
+    bits: u64,
+    unit: &UnitCosts,
+    workers: usize,
+) -> (f64, f64) {
+    let usual = tuning.expected_tests.min(listed.ceil() as usize);
+    let wave = (workers * task_size(Cost::Power, usual, bits, workers)) as f64;
+    let (mut work, mut elapsed, mut done) = (0.0, 0.0, 0.0);
+    while done < listed {
+        let (count, is_needed) = (wave.min((listed - done).ceil()), (-chance * done).exp());
+        let times = unit.powers(count, usual, bits, workers);
+        (work, elapsed, done) =
+            (work + is_needed * times.0, elapsed + is_needed * times.1, done + wave);
+    }
+    (work, elapsed)
+}
+
 pub fn simulate(
     Number { n, samples, .. }: &Number,
     mut tuning: Tuning,
@@ -125,8 +150,9 @@ pub fn simulate(
     let mut is_rated = vec![false; samples.len()];
     // For each score, the waiting candidates and the sum of their times in phase 2.
     let mut waiting = [[0.0; 2]; 2 * SCORES];
-    let (mut primes, mut searching) = (0, 1.0);
+    let (mut primes, mut searching, workers) = (0, 1.0, machine.workers);
     for _ in 0..ROUNDS {
+        let short_tasks = step.class_numbers + step.cornacchia;
         let penalty = |sample: &Sample| sample.phase_two / tuning.time_per_bit;
         let is_open = |index: usize| {
             let sample = &samples[index];
@@ -166,10 +192,15 @@ pub fn simulate(
                 *slot = [slot[0] + sums[0] * share, slot[1] + sums[1] * share];
             }
         }
-        step.square_roots += searching * more as f64 * test;
-        step.smooth_parts += searching * smooth_parts(orders);
-        step.tests += searching * test * (lane_count(bits as u64, MOST_LANES) - 1) as f64 / 2.0;
+        let (roots, smooth) =
+            (unit.powers(more as f64, more, bits as u64, workers), smooth_parts(orders));
+        step.square_roots += searching * roots.0;
+        step.smooth_parts += searching * smooth.0;
+        // The short tasks are many, so they keep every worker busy.
+        let of_short_tasks = (step.class_numbers + step.cornacchia - short_tasks) / workers as f64;
+        step.elapsed += searching * (roots.1 + smooth.1) + of_short_tasks;
         step.rounds += searching;
+        let (at_start, mut listed) = (searching, 0.0);
 
         for (slot, [count, time]) in
             waiting.iter_mut().enumerate().rev().filter(|(_, sums)| sums[0] > 0.0)
@@ -178,12 +209,15 @@ pub fn simulate(
             let share = (score + 0.5 - tuning.least_score).clamp(0.0, 1.0);
             let (found, phase_two) =
                 (searching * -(-chance * share * *count).exp_m1(), *time / *count);
-            step.tests += found / chance * test;
+            listed += share * *count;
             step.curve += speed * found * phase_two;
             step.gain += found * (score + phase_two / tuning.time_per_bit);
             (searching, *count, *time) =
                 (searching - found, *count * (1.0 - share), *time * (1.0 - share));
         }
+        let (work, elapsed) = fermat_tests(listed, chance, &tuning, bits as u64, unit, workers);
+        (step.tests, step.elapsed) =
+            (step.tests + at_start * work, step.elapsed + at_start * elapsed);
         if searching < 1e-3 {
             break;
         }
@@ -191,5 +225,6 @@ pub fn simulate(
     }
     // Else the fit would gain by never finishing a hard step.
     step.tests += searching * 10.0 * test / chance;
+    step.elapsed += searching * 10.0 * test / chance / workers as f64;
     Step { failure: searching, ..step }
 }

@@ -13,9 +13,8 @@ use std::ops::AddAssign;
 
 /// What real proofs gain in a step, in units of log₂ B.
 const GAIN: f64 = 1.6;
-/// However many cores a step has, it ends only as soon as on this many for each of its Fermat
-/// tests. Fitted to `benches/run replay`.
-const CORES_FOR_A_TEST: f64 = 0.3;
+/// Of a step's overhead, the share that the executor's own thread does. Fitted to `benches/run replay`.
+const SERIAL_OVERHEAD: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub struct StepCost {
@@ -26,7 +25,8 @@ pub struct StepCost {
     check: f64,
     /// The chance that the user's bounds leave no step.
     failure: f64,
-    most_speedup: f64,
+    /// Of the search, on all workers.
+    elapsed: f64,
     /// The seconds for a microsecond of the [`CostModel`].
     slowness: f64,
 }
@@ -37,14 +37,15 @@ impl StepCost {
         // The simulated gain counts what a rich N' will save, so only its cost for a bit holds.
         let scale = gain / step.gain.max(1.0) / 1e6;
         let slowness = unit.test / tuning.costs.test_in_lanes / 1e6;
+        let overhead = slowness * overhead_time(n.significant_bits());
         Self {
             bits: n.significant_bits() as f64,
             gain,
-            search: scale * step.search() + slowness * overhead_time(n.significant_bits()),
+            search: scale * step.search() + overhead,
             curve: scale * step.curve,
             check: unit.check / 1e6,
             failure: step.failure,
-            most_speedup: (CORES_FOR_A_TEST * tuning.expected_tests as f64).max(1.0),
+            elapsed: scale * step.elapsed + SERIAL_OVERHEAD * overhead,
             slowness,
         }
     }
@@ -61,7 +62,7 @@ impl StepCost {
             search: mix(|step| step.search),
             curve: mix(|step| step.curve),
             check: mix(|step| step.check),
-            most_speedup: mix(|step| step.most_speedup),
+            elapsed: mix(|step| step.elapsed),
             slowness: mix(|step| step.slowness),
             failure: self.failure,
         }
@@ -69,9 +70,9 @@ impl StepCost {
 
     fn scaled_to(&self, bits: f64) -> Self {
         let factor = (bits / self.bits).powi(GROWTH - 1);
-        let [search, curve, check] =
-            [self.search, self.curve, self.check].map(|time| time * factor);
-        Self { bits, search, curve, check, ..*self }
+        let [search, curve, check, elapsed] =
+            [self.search, self.curve, self.check, self.elapsed].map(|time| time * factor);
+        Self { bits, search, curve, check, elapsed, ..*self }
     }
 }
 
@@ -129,8 +130,8 @@ impl Steps {
             let cpu = step.search
                 + if parts.curves { step.curve } else { 0.0 }
                 + if parts.checks { step.check } else { 0.0 };
-            // Amdahl's law.
-            let wall = cpu * (1.0 + (self.workers - 1.0) / step.most_speedup) / self.workers;
+            // Phase 2 takes the cores that the search leaves idle, and holds it up for the rest.
+            let wall = step.elapsed.max(cpu / self.workers);
             sum += Forecast {
                 cpu,
                 wall,

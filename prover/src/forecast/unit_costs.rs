@@ -2,15 +2,17 @@
 
 use super::kernels::{self, timed};
 use super::{Effort, Machine, random};
-use crate::arith::backend::Setting;
+use crate::arith::backend::{Setting, lane_count};
 use crate::arith::euclid::gcds;
 use crate::arith::long::{Divisor, LongProducts, PrimeRange, Primorials, Room, Tree, USUAL_RANGE};
 use crate::downrun::lists::Lists;
 use crate::downrun::smooth::SmoothPart;
 use crate::downrun::tuning::Tuning;
 use crate::memory::Budget;
+use crate::schedule::cutting::task_size;
 use crate::schedule::grid::GridStage;
 use crate::schedule::layout::{Capacity, Layout};
+use crate::schedule::stage::Cost;
 use crate::store::Monitor;
 use fastrand::Rng;
 use malachite::Natural;
@@ -22,7 +24,9 @@ const LONG_GROWTH: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct UnitCosts {
+    /// In a full batch, and alone.
     pub test: f64,
+    pub lone_test: f64,
     pub discriminant: f64,
     /// The verifier's, of one step.
     pub check: f64,
@@ -55,34 +59,48 @@ impl UnitCosts {
         effort: Effort,
         monitor: &dyn Monitor,
     ) -> Self {
-        let layout @ Layout { grid, capacity, .. } = smooth_layout(n, tuning, machine);
+        let layout @ Layout { grid, task_memory, .. } = smooth_layout(n, tuning, machine);
         let orders = grid.usual_items.div_ceil(layout.batches(grid.usual_items)).max(1);
-        let room = Room::within(capacity.memory);
-        let kernels = [kernels::fermat_test, kernels::discriminant, kernels::check];
-        let [test, discriminant, check] = kernels.map(|kernel| {
+        let room = Room::within(task_memory);
+        let kernels =
+            [kernels::fermat_test, kernels::lone_test, kernels::discriminant, kernels::check];
+        let [test, lone_test, discriminant, check] = kernels.map(|kernel| {
             monitor.pause();
             kernel(n, effort.for_a_kernel)
         });
         let (bits, bound) = (n.significant_bits(), tuning.smooth_bound);
         let smooth = SmoothCosts::measure(bits, bound, orders, room, effort.tree_bits, monitor);
-        Self { test, discriminant, check, smooth }
+        Self { test, lone_test, discriminant, check, smooth }
     }
 
-    /// The time of the smooth parts for a round of so many orders, and that of building the kept
-    /// products once.
+    /// The processor time of so many powers that are wanted at once, and the time until the last is
+    /// done. `usual` is the number after which such a list mostly ends.
+    pub fn powers(&self, count: f64, usual: usize, bits: u64, workers: usize) -> (f64, f64) {
+        let size = task_size(Cost::Power, usual, bits, workers);
+        let task = match lane_count(bits, size) {
+            1 => self.lone_test,
+            lanes => self.test * lanes as f64,
+        };
+        let tasks = count / size as f64;
+        (tasks * task, (tasks / workers as f64).ceil() * task)
+    }
+
+    /// The processor time and the elapsed time of the smooth parts for a round of so many orders,
+    /// and the time of building the kept products once.
     pub fn smooth_parts(
         &self,
         n: &Natural,
         tuning: &Tuning,
         machine: Machine,
-    ) -> (impl Fn(f64) -> f64 + use<>, f64) {
+    ) -> (impl Fn(f64) -> (f64, f64) + use<>, f64) {
         let layout @ Layout { grid, slices, kept, .. } = smooth_layout(n, tuning, machine);
         let SmoothCosts { order, building, reducing_new, reducing_kept } = self.smooth;
         let pass =
             grid.table as f64 * (kept * reducing_kept + (1.0 - kept) * (building + reducing_new));
         let round = move |orders: f64| {
             let batches = layout.batches(orders as usize);
-            batches as f64 * pass + slices.count() as f64 * orders * order
+            let work = batches as f64 * pass + slices.count() as f64 * orders * order;
+            (work, work / layout.speedup(orders as usize))
         };
         (round, grid.table as f64 * kept * building)
     }

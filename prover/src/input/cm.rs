@@ -22,6 +22,8 @@ pub struct Run {
     pub curves: usize,
     /// The whole records of phase 1 that the chain does not reach.
     pub unused: usize,
+    /// Whether phase 2 has records, but none that belongs to a step.
+    pub has_only_stray_curves: bool,
 }
 
 fn integer(text: &str) -> Option<Integer> {
@@ -44,15 +46,16 @@ fn records<const COUNT: usize>(bytes: &[u8]) -> Vec<[Integer; COUNT]> {
     records
 }
 
-/// By their N. The index of a step adds nothing to that.
+/// By their N. After version 0.4.0 a record starts with the index of its step, which adds nothing.
 fn curves(phase_two: &[u8]) -> HashMap<Natural, CurveStep> {
-    let curve = |[_, n, trace, cofactor, a, x, y]: [Integer; 7]| {
+    let curve = |[n, trace, cofactor, a, x, y]: [Integer; 6]| {
         let n = Natural::try_from(n).ok().filter(|n| *n > 1)?;
         let b = residue(y.square() - ((&x).square() + &a) * &x, &n).into();
         let (cofactor, curve) = (cofactor.try_into().ok()?, Curve::Coefficients { a, b });
         Some((n, CurveStep { trace, cofactor, curve, abscissa: x }))
     };
-    records(phase_two).into_iter().filter_map(curve).collect()
+    let indexed = records::<7>(phase_two).into_iter().map(|[_, fields @ ..]| fields);
+    records(phase_two).into_iter().chain(indexed).filter_map(curve).collect()
 }
 
 /// `None` if the first file does not start with a number.
@@ -64,8 +67,14 @@ pub fn read(phase_one: &[u8], phase_two: &[u8]) -> Option<Run> {
     let mut orders: HashMap<_, _> =
         records(phase_one).into_iter().map(|[n, d, order, next]| (n, (d, order, next))).collect();
     let mut curves = curves(phase_two);
-    let mut run =
-        Run { number: number.clone(), records: Vec::new(), steps: 0, curves: 0, unused: 0 };
+    let mut run = Run {
+        number: number.clone(),
+        records: Vec::new(),
+        steps: 0,
+        curves: 0,
+        unused: 0,
+        has_only_stray_curves: false,
+    };
     let mut n = number;
     while let Some((minus_d, order, next)) = orders.get(&Integer::from(&n))
         && *next > 1
@@ -87,5 +96,6 @@ pub fn read(phase_one: &[u8], phase_two: &[u8]) -> Option<Run> {
         orders.remove(&Integer::from(std::mem::replace(&mut n, next)));
     }
     run.unused = if n > u64::MAX { orders.len() } else { 0 };
+    run.has_only_stray_curves = run.curves == 0 && !records::<1>(phase_two).is_empty();
     Some(run)
 }

@@ -27,15 +27,23 @@ pub fn release_free_pages() {
     }
 }
 
-/// An empty vector with this capacity. A long one gets pages of 2 MB where Linux offers them, which
-/// are quicker to get and to walk through in long strides.
 pub fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
-    let vector = Vec::<T>::with_capacity(capacity);
+    in_huge_pages(Vec::with_capacity(capacity))
+}
+
+pub fn zeros_in_huge_pages(length: usize) -> Vec<u64> {
+    in_huge_pages(vec![0; length])
+}
+
+/// A long vector gets pages of 2 MB where Linux offers them, which are quicker to get and to walk
+/// through in long strides.
+fn in_huge_pages<T>(vector: Vec<T>) -> Vec<T> {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let skipped = vector.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        let length = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        let length =
+            (vector.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
         if length > 0 {
             let start = vector.as_ptr().wrapping_byte_add(skipped).cast_mut().cast();
             // SAFETY: the range is within the vector's allocation, and this advice changes no content.

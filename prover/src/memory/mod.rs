@@ -4,5 +4,5 @@ mod allocator;
 mod budget;
 mod system;
 
-pub use allocator::{limit_arenas, release_free_pages, with_huge_pages};
+pub use allocator::{limit_arenas, release_free_pages, with_huge_pages, zeros_in_huge_pages};
 pub use budget::{Budget, Lease};

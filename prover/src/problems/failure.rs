@@ -37,6 +37,8 @@ pub enum Failure {
          libopenmpi-dev, libclang-dev), then run: cargo install --path prover --features mpi"
     )]
     NoMpi,
+    #[error("rank {0} no longer answers")]
+    LostRank(usize),
     #[error("this MPI library allows no threads; use one with MPI_THREAD_FUNNELED or more")]
     MpiWithoutThreads,
     #[error(

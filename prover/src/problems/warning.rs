@@ -29,6 +29,8 @@ pub enum Warning {
     StepsNotSafe,
     #[error("{}: step {step} is missing or wrong, so the descent is new from there", shown(path))]
     BrokenRun { path: PathBuf, step: usize },
+    #[error("{}: no record in it is a curve for one of the steps, so all are found anew", shown(.0))]
+    StrayCurves(PathBuf),
     #[error("{}: {problem}; going on from the {} above that", shown(path), counted(*steps, "step"))]
     BrokenCertificate { path: PathBuf, problem: ecpp_cert_format::Error, steps: usize },
     #[error("skipped {} in {}", counted(*bytes, "damaged byte"), shown(path))]

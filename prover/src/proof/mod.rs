@@ -24,7 +24,6 @@ use crate::downrun::roots::{CorrectRoot, NearRoots};
 use crate::downrun::smooth::SmoothPart;
 use crate::options::Options;
 use crate::problems::{Failure, Stop, Warning, Witness};
-use crate::schedule::grid::Prepare;
 use crate::schedule::statistics::{Activity, StageProgress, Times};
 use crate::schedule::task::Decoder;
 use crate::schedule::workers::Workers;
@@ -44,7 +43,6 @@ pub const STAGES: &[Decoder] = &[
     Decoder::of::<NearRoots>(),
     Decoder::of::<CorrectRoot>(),
     Decoder::of::<Cornacchia>(),
-    Decoder::of::<Prepare<SmoothPart>>(),
     Decoder::of::<SmoothPart>(),
     Decoder::of::<FermatTest>(),
     Decoder::of::<FindCurve>(),
@@ -164,7 +162,7 @@ pub fn complete(
     observer: &mut dyn Observer,
 ) -> Result<End, Failure> {
     check_size(&chain.number)?;
-    let (own, for_tasks) = (&workers.caches().budget, workers.smallest_budget());
+    let (own, for_tasks) = (&workers.caches().budget, workers.largest_budget());
     if let Err(failure) = memory::check(chain, plan.options, own, for_tasks) {
         // A small factor needs no memory.
         return obvious_factor(&chain.number).map(End::Composite).ok_or(failure);

@@ -8,7 +8,7 @@ use super::tests::{answer, items_of};
 use super::*;
 use crate::downrun::cornacchia::Traces;
 use crate::prove;
-use crate::schedule::context::Runner;
+use crate::schedule::context::TaskThread;
 use crate::schedule::stage::Stage;
 use crate::schedule::task::{Outputs, Work};
 use crate::test_support::{Rounds, Serial, descent, seeded_prime};

@@ -129,10 +129,13 @@ fn from_cm(
     warn: &mut dyn FnMut(Warning),
 ) -> Result<(Job, Origin), Unusable> {
     let phase_two = if files[1].exists() { read_cm(&files[1])? } else { Vec::new() };
-    let cm::Run { number, records, steps, curves, unused } =
+    let cm::Run { number, records, steps, curves, unused, has_only_stray_curves } =
         cm::read(phase_one, &phase_two).ok_or(Unusable::CmNumber)?;
     if unused > 0 {
         warn(Warning::BrokenRun { path: files[0].clone(), step: steps + 1 });
+    }
+    if has_only_stray_curves {
+        warn(Warning::StrayCurves(files[1].clone()));
     }
     Ok((job("", number, records), Origin::Cm { files, steps, curves }))
 }

@@ -40,7 +40,11 @@ impl Outcome {
 
     /// Whether no further job should start.
     pub fn ends_the_run(&self) -> bool {
-        matches!(self, Self::Stopped { why: Stop::Interrupted | Stop::TimeLimit, .. })
+        matches!(
+            self,
+            Self::Stopped { why: Stop::Interrupted | Stop::TimeLimit, .. }
+                | Self::Failed { why: Failure::LostRank(_), .. }
+        )
     }
 
     pub fn into_result(self) -> Result<Certificate, Error> {

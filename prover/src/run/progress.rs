@@ -118,7 +118,7 @@ impl<'a> Watcher<'a> {
         stopper: Stopper<'a>,
         on_event: &'a mut dyn FnMut(Event<'_>),
     ) -> Self {
-        let memory = workers.smallest_budget().total().saturating_mul(workers.processes() as u64);
+        let (_, memory) = workers.processes();
         let (machine, started) = (Machine { workers: workers.count(), memory }, Instant::now());
         let clock = Clock { job, machine, started, check_started: None, forecast: OnceCell::new() };
         Self { is_resumed: false, clock, stopper, on_event, last_report: None }

@@ -66,7 +66,7 @@ impl Runner<'_> {
         let lead = |workers: &mut dyn Workers| work(&mut Runner { workers, stopper });
         if uses_mpi {
             #[cfg(feature = "mpi")]
-            return crate::schedule::cluster::in_job(options, crate::proof::STAGES, lead);
+            return crate::schedule::mpi::in_job(options, crate::proof::STAGES, lead);
             #[cfg(not(feature = "mpi"))]
             return Err(Failure::NoMpi);
         }
@@ -77,8 +77,8 @@ impl Runner<'_> {
         Ok(Some(result))
     }
 
-    pub fn is_on_ranks(&self) -> bool {
-        self.workers.as_threads().is_none()
+    pub fn ranks_and_threads(&self) -> (usize, usize) {
+        (self.workers.processes().0, self.workers.count())
     }
 
     pub fn prove(&mut self, job: &Job, on_event: &mut dyn FnMut(Event<'_>)) -> Outcome {

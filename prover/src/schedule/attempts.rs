@@ -64,7 +64,7 @@ impl Attempts {
     /// Takes the end of one attempt.
     pub fn judge(
         &mut self,
-        outputs: Option<Outputs>,
+        outputs: Option<(Outputs, Verdict)>,
         rank: Rank,
         client: &mut dyn Client,
     ) -> Result<Judgement, Failure> {
@@ -91,13 +91,13 @@ impl Attempts {
 
     fn believed(
         &mut self,
-        outputs: Option<Outputs>,
+        outputs: Option<(Outputs, Verdict)>,
         rank: Rank,
         client: &mut dyn Client,
     ) -> Option<Outputs> {
-        let (work, kind) = (&self.task.work, self.task.work.kind());
-        let verdict = outputs.as_ref().map_or(Verdict::Wrong, |outputs| work.check(outputs));
-        let Some(outputs) = outputs.filter(|_| verdict != Verdict::Wrong) else {
+        let kind = self.task.work.kind();
+        let Some((outputs, verdict)) = outputs.filter(|&(_, verdict)| verdict != Verdict::Wrong)
+        else {
             client.warn(Warning::TaskFailed { stage: kind.name, rank: rank.0 });
             return None;
         };

@@ -43,7 +43,7 @@ impl Caches {
 }
 
 /// The thread that runs a task.
-pub trait Runner {
+pub trait TaskThread {
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -56,16 +56,25 @@ pub trait Runner {
     fn send(&self, _states: States, _times: Times) {}
 
     fn reach(&self, _items: f64) {}
+
+    /// [`Monitor::share`]. It says how much processor time the other threads have spent.
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        (0..count).for_each(work);
+        Duration::ZERO
+    }
+
+    fn note_table(&self, _is_building: bool) {}
 }
 
 /// The executor's own thread.
 pub struct InPlace;
 
-impl Runner for InPlace {}
+impl TaskThread for InPlace {}
 
 pub struct Context<'a> {
-    runner: &'a dyn Runner,
+    thread: &'a dyn TaskThread,
     caches: &'a Caches,
+    pub(super) team: usize,
     states: Option<RefCell<TaskStates>>,
     /// What the task is doing, and since when, were it not for its pauses.
     current: Cell<(Activity, Duration)>,
@@ -74,13 +83,13 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(
-        runner: &'a dyn Runner,
+        thread: &'a dyn TaskThread,
         caches: &'a Caches,
         activity: Activity,
         states: Option<TaskStates>,
     ) -> Self {
         let (states, current) = (states.map(RefCell::new), Cell::new((activity, thread_time())));
-        Self { runner, caches, states, current, times: RefCell::default() }
+        Self { thread, caches, team: 1, states, current, times: RefCell::default() }
     }
 
     pub fn cache<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
@@ -96,7 +105,7 @@ impl<'a> Context<'a> {
     /// For the display, from a task whose results all come at its end: it has done as much work as
     /// so many items take, with that of earlier runs.
     pub fn reach(&self, items: f64) {
-        self.runner.reach(items);
+        self.thread.reach(items);
     }
 
     /// Counts the time of this work for another activity than that of the stage.
@@ -124,12 +133,12 @@ impl<'a> Context<'a> {
 
 impl Monitor for Context<'_> {
     fn pause(&self) {
-        let paused = self.runner.give_way();
+        let paused = self.thread.give_way();
         if !paused.is_zero() {
             self.current.update(|(activity, since)| (activity, since + paused));
         }
         // This is no panic, and prints nothing. A program that cannot unwind lets the task finish.
-        if cfg!(panic = "unwind") && self.runner.is_cancelled() {
+        if cfg!(panic = "unwind") && self.thread.is_cancelled() {
             std::panic::resume_unwind(Box::new("cancelled"));
         }
     }
@@ -139,6 +148,19 @@ impl Monitor for Context<'_> {
     }
 
     fn send(&self, states: States) {
-        self.runner.send(states, self.take_times());
+        self.thread.send(states, self.take_times());
+    }
+
+    fn team(&self) -> usize {
+        self.team
+    }
+
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
+        let of_others = self.thread.share(count, work);
+        self.times.borrow_mut()[self.current.get().0] += of_others;
+    }
+
+    fn note_table(&self, is_building: bool) {
+        self.thread.note_table(is_building);
     }
 }

@@ -1,9 +1,10 @@
 //! The rules for which task runs next, and on which rank.
 
+use super::layout::Capacity;
 use super::stage::Priority;
 use super::workers::Rank;
 use serde::{Deserialize, Serialize};
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::ops::Range;
 
 /// For so many threads, one task of phase 2 need not give way. Phase 2 with its checks is a fifth
@@ -25,6 +26,8 @@ pub struct Home {
 pub struct Route {
     pub id: u64,
     pub priority: Priority,
+    pub least_workspace: u64,
+    pub team: usize,
     pub is_one_wave: bool,
     pub home: Option<Home>,
     pub suspect: Option<Rank>,
@@ -83,79 +86,114 @@ impl<T> Queue<T> {
     }
 }
 
-/// The tasks that a rank has and has not yet ended.
+/// What a rank has for tasks.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Means {
+    pub threads: usize,
+    pub workspace: u64,
+}
+
+/// The threads that the tasks of a rank take.
 struct Load {
-    threads: usize,
+    means: Means,
     urgent: usize,
     others: usize,
 }
 
-/// Shares the tasks among the ranks from 1.
+/// Shares the tasks among the ranks.
 pub struct Dispatcher<T> {
     queue: Queue<T>,
     loads: Vec<Load>,
-    placed: HashMap<u64, (Rank, Priority)>,
+    placed: HashMap<u64, (Rank, Route)>,
 }
 
 impl<T> Dispatcher<T> {
-    pub fn new(threads: impl IntoIterator<Item = usize>) -> Self {
-        let loads = threads.into_iter().map(|threads| Load { threads, urgent: 0, others: 0 });
+    pub fn new(ranks: impl IntoIterator<Item = Means>) -> Self {
+        let loads = ranks.into_iter().map(|means| Load { means, urgent: 0, others: 0 });
         Self { queue: Queue::default(), loads: loads.collect(), placed: HashMap::new() }
     }
 
-    pub fn threads(&self) -> usize {
-        self.loads.iter().map(|load| load.threads).sum()
+    /// Of the ranks that have threads.
+    pub fn means(&self) -> impl Iterator<Item = Means> + Clone {
+        self.loads.iter().map(|load| load.means).filter(|means| means.threads > 0)
     }
 
-    pub fn push(&mut self, route: Route, item: T) {
+    /// For each size of workspace, the ranks that have at least so much.
+    pub fn capacities(&self) -> Vec<Capacity> {
+        let sizes: BTreeSet<_> = self.means().map(|means| means.workspace).collect();
+        let capacity = |memory| {
+            let able = self.means().filter(|means| means.workspace >= memory);
+            Capacity {
+                workers: able.clone().map(|means| means.threads).sum(),
+                processes: able.count(),
+                memory,
+            }
+        };
+        sizes.into_iter().map(capacity).collect()
+    }
+
+    /// A task that is too large for every rank goes to the largest.
+    pub fn push(&mut self, mut route: Route, item: T) {
+        let largest = self.means().map(|means| means.workspace).max().unwrap_or(0);
+        route.least_workspace = route.least_workspace.min(largest);
         self.queue.push(route, item);
     }
 
     /// The next task that should leave, and its rank.
     pub fn assign(&mut self) -> Option<(Rank, T)> {
-        let (index, line, position) = self.choose()?;
+        let (rank, line, position) = self.choose()?;
         let (route, item) = self.queue.0[line].remove(position)?;
-        let (load, rank) = (&mut self.loads[index], Rank(index + 1));
-        *load.count(route.priority) += 1;
-        self.placed.insert(route.id, (rank, route.priority));
+        *self.loads[rank.0].count(route.priority) += route.team;
+        self.placed.insert(route.id, (rank, route));
         Some((rank, item))
     }
 
-    /// The index of a load, a line of the queue, and a position in it.
-    fn choose(&self) -> Option<(usize, usize, usize)> {
-        let ranks = self.loads.len();
-        // Of the ranks that may take the task, the one with the most idle threads.
-        let best = |route: &Route, may_take: &dyn Fn(usize, &Load) -> bool| {
-            let is_trusted = |index| ranks == 1 || route.suspect != Some(Rank(index + 1));
-            let able = self.loads.iter().enumerate();
-            let able = able.filter(|&(index, load)| may_take(index, load) && is_trusted(index));
-            able.min_by_key(|(_, load)| -load.idle()).map(|(i, _)| i)
+    /// Those with the means for a task. Its suspect is among them only if it is the only one.
+    fn able(&self, route: &Route) -> Vec<Rank> {
+        let has_means =
+            |Means { threads, workspace }| threads > 0 && workspace >= route.least_workspace;
+        let mut ranks: Vec<_> = (0..self.loads.len())
+            .filter(|&rank| has_means(self.loads[rank].means))
+            .map(Rank)
+            .collect();
+        if ranks.len() > 1 {
+            ranks.retain(|&rank| Some(rank) != route.suspect);
+        }
+        ranks
+    }
+
+    /// Of those that have room for a task, the one with the most idle threads.
+    fn idlest(&self, route: &Route, ranks: impl IntoIterator<Item = Rank>) -> Option<Rank> {
+        let has_room = |load: &Load| match route.priority {
+            Priority::Urgent => load.urgent < load.means.threads,
+            _ => load.idle() > 0,
         };
-        let urgent = &self.queue.0[Priority::Urgent as usize];
-        let with_homes = urgent.iter().take(2 * ranks);
-        let with_homes = with_homes.map_while(|(route, _)| Some((route, route.home?)));
-        for (position, (route, Home { index: home, count })) in with_homes.enumerate() {
-            let period = count.min(ranks);
-            let is_home = |index: usize, load: &Load| {
-                index % period == home % period && load.urgent < load.threads
-            };
-            if let Some(index) = best(route, &is_home) {
-                return Some((index, Priority::Urgent as usize, position));
+        let with_room = ranks.into_iter().filter(|rank| has_room(&self.loads[rank.0]));
+        with_room.min_by_key(|rank| -self.loads[rank.0].idle())
+    }
+
+    /// A rank, a line of the queue, and a position in it.
+    fn choose(&self) -> Option<(Rank, usize, usize)> {
+        let urgent = self.queue.0[Priority::Urgent as usize].iter().take(2 * self.loads.len());
+        let with_homes = urgent.map_while(|(route, _)| Some((route, route.home?)));
+        for (position, (route, Home { index, count })) in with_homes.enumerate() {
+            let able = self.able(route);
+            let period = count.min(able.len());
+            if let Some(rank) =
+                self.idlest(route, able.into_iter().skip(index % period).step_by(period))
+            {
+                return Some((rank, Priority::Urgent as usize, position));
             }
         }
         self.queue.0.iter().enumerate().find_map(|(line, tasks)| {
             let (route, _) = tasks.front()?;
-            let has_room = |_, load: &Load| match route.priority {
-                Priority::Urgent => load.urgent < load.threads,
-                _ => load.idle() > 0,
-            };
-            Some((best(route, &has_room)?, line, 0))
+            Some((self.idlest(route, self.able(route))?, line, 0))
         })
     }
 
     pub fn end(&mut self, id: u64) {
-        if let Some((Rank(rank), priority)) = self.placed.remove(&id) {
-            *self.loads[rank - 1].count(priority) -= 1;
+        if let Some((Rank(rank), route)) = self.placed.remove(&id) {
+            *self.loads[rank].count(route.priority) -= route.team;
         }
     }
 
@@ -172,7 +210,7 @@ impl<T> Dispatcher<T> {
 
 impl Load {
     fn idle(&self) -> isize {
-        self.threads as isize - (self.urgent + self.others) as isize
+        self.means.threads as isize - (self.urgent + self.others) as isize
     }
 
     fn count(&mut self, priority: Priority) -> &mut usize {

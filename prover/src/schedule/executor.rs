@@ -5,7 +5,7 @@ use super::attempts::{Attempts, Judgement};
 use super::client::{BackgroundTask, Client};
 use super::clock::thread_time;
 use super::context::InPlace;
-use super::layout::{Capacity, Slices};
+use super::layout::Capacity;
 use super::meter::Meter;
 use super::stage::Priority;
 use super::statistics::{Activity, Times};
@@ -13,12 +13,25 @@ use super::task::{Outputs, Saving, Task};
 use super::workers::{Event, Report, Workers};
 use crate::memory::Lease;
 use crate::problems::Failure;
-use crate::store::{Change, Key, SavedWork};
+use crate::store::{Change, Key, Monitor, SavedWork, map_in_parts};
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::time::Duration;
 
 /// The longest that the client goes without being polled.
 const TICK: Duration = Duration::from_millis(50);
+
+/// In microseconds. A shorter part of the executor's work does not pay for waking a thread.
+const SHORTEST_PART: f64 = 200.0;
+
+/// With the time that they have spent for the executor.
+struct Helpers<'a>(&'a dyn Workers, Cell<Duration>);
+
+impl Monitor for Helpers<'_> {
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
+        self.1.set(self.0.share(count, work));
+    }
+}
 
 /// The workers of a proof, with its tasks. Dropping it cancels them.
 pub struct Scheduler<'a> {
@@ -28,14 +41,12 @@ pub struct Scheduler<'a> {
 
 /// What lasts from one stage to the next.
 #[derive(Default)]
-pub(super) struct Books {
+struct Books {
     /// The tasks whose results are not yet believed.
     pending: HashMap<u64, Attempts>,
     in_background: usize,
     /// Results that are ahead of their turn.
     arrived: HashMap<u64, Outputs>,
-    /// The slices of the table that the workers have built.
-    pub prepared: Option<Slices>,
     times: Times,
     /// The thread's time up to which its own work is in `times`.
     counted_to: Duration,
@@ -44,7 +55,7 @@ pub(super) struct Books {
 /// A scheduler at work for a client.
 pub struct Executor<'a> {
     workers: &'a mut dyn Workers,
-    pub(super) books: &'a mut Books,
+    books: &'a mut Books,
     pub(super) client: &'a mut dyn Client,
     /// The size of the current N, and where the results of its stages are saved, if they are.
     pub(super) bits: u64,
@@ -93,6 +104,7 @@ impl Executor<'_> {
     }
 
     fn poll(&mut self) -> Result<(), Failure> {
+        self.workers.check_in_touch()?;
         self.client.poll(&self.books.times, self.meter.progress())
     }
 
@@ -125,21 +137,42 @@ impl Executor<'_> {
         self.bits <= self.workers.most_bits_in_place()
     }
 
-    pub(super) fn capacity(&self) -> Capacity {
-        let (workers, processes, budget) = match self.works_in_place() {
-            true => (1, 1, &self.workers.caches().budget),
-            false => {
-                (self.workers.count(), self.workers.processes(), self.workers.smallest_budget())
-            }
-        };
-        Capacity { workers, processes, memory: budget.workspace() }
+    /// How many tasks of a stage can run at once.
+    pub(super) fn workers(&self) -> usize {
+        if self.works_in_place() { 1 } else { self.workers.count() }
+    }
+
+    pub(super) fn capacities(&self) -> Vec<Capacity> {
+        match self.works_in_place() {
+            true => vec![Capacity {
+                workers: 1,
+                processes: 1,
+                memory: self.workers.caches().budget.workspace(),
+            }],
+            false => self.workers.capacities(),
+        }
+    }
+
+    /// For the executor's own work on a list, which takes about so many microseconds in all. The
+    /// threads of its process share it.
+    pub fn map_here<T: Sync, U: Send>(
+        &mut self,
+        items: &[T],
+        time: f64,
+        work: impl Fn(&T) -> U + Sync,
+    ) -> Vec<U> {
+        let parts = ((time / SHORTEST_PART) as usize).min(self.workers.local_threads());
+        let helpers = Helpers(self.workers, Cell::default());
+        let results = map_in_parts(&helpers, items, parts, work);
+        self.books.times[Activity::Discriminants] += helpers.1.get();
+        results
     }
 
     pub(super) fn submit(&mut self, mut tasks: Vec<Task>) -> Result<(), Failure> {
         let is_one_wave = tasks.len() <= self.workers.count();
         for task in &mut tasks {
             task.is_one_wave = is_one_wave;
-            self.workers.smallest_budget().check(task.memory)?;
+            self.workers.largest_budget().check(task.memory)?;
             self.register(task, Vec::from_iter(self.scope));
         }
         if tasks.is_empty() { Ok(()) } else { self.workers.submit(tasks) }
@@ -200,7 +233,7 @@ impl Executor<'_> {
     fn submit_background(&mut self) -> Result<(), Failure> {
         let (workers, mut handed_over) = (self.workers.count(), Vec::new());
         for BackgroundTask { mut task, bits, mut scopes } in self.client.background_tasks(workers) {
-            self.workers.smallest_budget().check(task.memory)?;
+            self.workers.largest_budget().check(task.memory)?;
             let saved = self.client.saved_work();
             if let Some(interval) = saved.interval().filter(|_| SavedWork::is_worth_saving(bits)) {
                 if task.suspect.is_some() {

@@ -1,6 +1,7 @@
 //! How a stage that runs each item against a long table is cut, for some workers and their memory.
 //!
 //! Each further batch repeats the pass over the table, and each further slice the work on the items.
+//! So there are few tasks, and a team of threads shares each.
 
 use crate::memory::Budget;
 use std::ops::Range;
@@ -9,8 +10,14 @@ use std::ops::Range;
 const LEAST_FOR_A_TASK: u64 = 512 << 20;
 /// An entry that is not kept costs so many times as much in each pass.
 const REBUILDING: f64 = 6.0;
+/// The share of a task that one thread does while its team waits. Fitted to `benches/run smooth`.
+const SERIAL_SHARE: f64 = 0.03;
+const LARGEST_TEAM: usize = 64;
+/// Repeated work also takes cores from phase 2, and strains the memory of a machine. So it counts
+/// so many times beside the time that it takes.
+const WEIGHT_OF_WORK: f64 = 2.0;
 
-/// How many tasks of a stage can run at once, in how many processes, and with what memory in each.
+/// How many threads a stage has, in how many processes, and with what memory in each.
 #[derive(Clone, Copy)]
 pub struct Capacity {
     pub workers: usize,
@@ -23,10 +30,9 @@ pub struct Capacity {
 pub struct Grid {
     pub table: u64,
     pub table_bytes: u64,
-    /// The pieces in which the table is first built, and the least that is worth a task.
-    pub widest_piece: u64,
-    pub narrowest_piece: u64,
     pub work_for_an_item: u64,
+    /// With fewer for each, the threads of a team wait for each other.
+    pub items_for_a_thread: f64,
     pub most_items_at_once: usize,
     /// The slices follow this and not the real number, so that they serve for many lists.
     pub usual_items: usize,
@@ -45,14 +51,14 @@ pub struct Slices {
 pub struct Layout {
     pub grid: Grid,
     pub slices: Slices,
-    /// The tasks that the memory lets run at once, and what each may take.
-    pub capacity: Capacity,
+    /// The threads that share a task, the tasks that run at once, and the memory for each.
+    pub team: usize,
+    pub tasks_at_once: usize,
+    pub task_memory: u64,
+    /// Of the processes for which it is made.
+    pub workspace: u64,
     /// The share of the table that the caches hold.
     pub kept: f64,
-}
-
-pub fn cut(range: Range<u64>, width: u64) -> impl Iterator<Item = Range<u64>> {
-    range.clone().step_by(width as usize).map(move |start| start..range.end.min(start + width))
 }
 
 impl Slices {
@@ -61,65 +67,93 @@ impl Slices {
     }
 
     pub fn all(self) -> impl Iterator<Item = Range<u64>> {
-        cut(0..self.table, self.width)
+        let starts = (0..self.table).step_by(self.width as usize);
+        starts.map(move |start| start..self.table.min(start + self.width))
     }
 }
 
 impl Layout {
-    /// The one with which the workers answer soonest. `grid` gives the sizes for tasks with so much
-    /// memory, of which they have more if nothing is kept.
+    /// The best for these workers. `grid` gives the sizes for tasks with so much memory, of which
+    /// they have more if nothing is kept.
     pub fn new(grid: impl Fn(u64) -> Grid, capacity: Capacity) -> Self {
-        let whole = grid(capacity.memory);
-        let most_cached = Budget::for_caches(capacity.memory);
+        let Capacity { workers, processes, memory: workspace } = capacity;
+        let (whole, most_cached) = (grid(workspace), Budget::for_caches(workspace));
         // Where one process cannot keep the table, they share it out.
         let needed = whole.table_bytes.div_ceil(most_cached.max(1)).next_power_of_two();
-        let homes = needed.min(capacity.processes.next_power_of_two() as u64);
-        let own = whole.table_bytes.div_ceil(homes.min(capacity.processes as u64)).max(1);
-        let mut layouts = Vec::new();
-        for cached in [own.min(most_cached), 0] {
-            let capacity = capacity.beside(cached, whole.usual_bytes);
-            let (grid, kept) = (grid(capacity.memory), cached as f64 / own as f64);
-            for level in homes.ilog2()..=capacity.workers.ilog2().max(homes.ilog2()) {
-                let width = (grid.table.next_power_of_two() >> level).max(1);
+        let homes = needed.min(processes.next_power_of_two() as u64);
+        let own = whole.table_bytes.div_ceil(homes.min(processes as u64)).max(1);
+        let (threads, mut layouts) = ((workers / processes).max(1), Vec::new());
+        let teams = (0..=threads.ilog2())
+            .map(|halvings| threads >> halvings)
+            .filter(|&team| team <= LARGEST_TEAM);
+        for (team, cached) in teams.rev().flat_map(|team| [(team, own.min(most_cached)), (team, 0)])
+        {
+            let (tasks_at_once, task_memory) = capacity.for_teams(team, cached, whole.usual_bytes);
+            let (grid, kept) = (grid(task_memory), cached as f64 / own as f64);
+            for level in homes.ilog2()..=tasks_at_once.ilog2().max(homes.ilog2()) {
+                let slices = Slices {
+                    table: grid.table,
+                    width: (grid.table.next_power_of_two() >> level).max(1),
+                };
                 layouts.push(Self {
                     grid,
-                    slices: Slices { table: grid.table, width },
-                    capacity,
+                    slices,
+                    team,
+                    tasks_at_once,
+                    task_memory,
+                    workspace,
                     kept,
                 });
             }
         }
-        layouts.into_iter().min_by_key(Self::time).expect("there is a level")
+        layouts.into_iter().min_by_key(|layout| layout.cost(workers)).expect("there is a level")
     }
 
-    /// So many that their tasks give every worker the same number.
+    /// Of the layouts for several capacities, each with its workers.
+    pub fn best(layouts: impl Iterator<Item = Self>) -> Self {
+        layouts
+            .min_by_key(|layout| layout.cost(layout.team * layout.tasks_at_once))
+            .expect("there are workers")
+    }
+
+    /// The threads of a team have buffers of their own, beside those of the task.
+    pub fn memory_factor(team: usize) -> u64 {
+        team.min(2) as u64
+    }
+
+    /// So many that their tasks give every team the same number.
     pub fn batches(&self, items: usize) -> usize {
-        let for_a_slice = (self.capacity.workers / self.slices.count()).max(1);
+        let for_a_slice = (self.tasks_at_once / self.slices.count()).max(1);
         items.div_ceil(self.grid.most_items_at_once).max(1).next_multiple_of(for_a_slice)
     }
 
-    fn time(&self) -> u64 {
-        let Grid { table, usual_items: items, .. } = self.grid;
+    /// The work on so many items, over the time that it takes.
+    pub fn speedup(&self, items: usize) -> f64 {
+        let batches = self.batches(items);
+        let tasks = batches * self.slices.count();
+        let useful = items as f64 / batches as f64 / self.grid.items_for_a_thread;
+        let threads = useful.clamp(1.0, self.team as f64);
+        let of_a_task = 1.0 / (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads);
+        of_a_task * tasks as f64 / tasks.div_ceil(self.tasks_at_once) as f64
+    }
+
+    fn cost(&self, workers: usize) -> u64 {
+        let Grid { table, usual_items: items, work_for_an_item, .. } = self.grid;
         let pass = table as f64 * (self.kept + REBUILDING * (1.0 - self.kept));
-        let (batches, slices) = (self.batches(items), self.slices.count());
-        let work = Grid { table: pass as u64, ..self.grid }.work(items, batches, slices);
-        work / (batches * slices) as u64 * (batches * slices).div_ceil(self.capacity.workers) as u64
+        let work = self.batches(items) as f64 * pass
+            + (self.slices.count() * items) as f64 * work_for_an_item as f64;
+        (work / self.speedup(items) + WEIGHT_OF_WORK * work / workers as f64) as u64
     }
 }
 
 impl Capacity {
-    /// For tasks that would like so many bytes each, beside a cache. An eighth is left for phase 2.
-    fn beside(self, cached: u64, wanted: u64) -> Self {
+    /// How many tasks run at once and what each may take, if they would like so many bytes each,
+    /// beside a cache. An eighth is left for phase 2.
+    fn for_teams(self, team: usize, cached: u64, wanted: u64) -> (usize, u64) {
         let Self { workers, processes, memory } = self;
-        let (threads, for_tasks) = ((workers / processes).max(1), memory - memory / 8 - cached);
-        let at_once = (for_tasks / wanted.clamp(1, LEAST_FOR_A_TASK)).clamp(1, threads as u64);
-        let workers = if at_once < threads as u64 { at_once as usize * processes } else { workers };
-        Self { workers, processes, memory: for_tasks / at_once }
-    }
-}
-
-impl Grid {
-    pub fn work(self, items: usize, batches: usize, slices: usize) -> u64 {
-        batches as u64 * self.table + (slices * items) as u64 * self.work_for_an_item
+        let for_tasks = (memory - memory / 8 - cached) / Layout::memory_factor(team);
+        let teams = (workers / processes / team).max(1);
+        let at_once = (for_tasks / wanted.clamp(1, LEAST_FOR_A_TASK)).clamp(1, teams as u64);
+        (at_once as usize * processes, for_tasks / at_once)
     }
 }

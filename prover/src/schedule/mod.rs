@@ -4,29 +4,22 @@ mod attempts;
 pub mod broadcast;
 pub mod client;
 pub mod clock;
-#[cfg(feature = "mpi")]
-pub mod cluster;
 pub mod context;
 pub mod cutting;
 pub mod dispatch;
 pub mod executor;
 pub mod grid;
 pub mod layout;
-#[cfg(feature = "mpi")]
-mod mailbox;
-#[cfg(feature = "mpi")]
-mod messages;
 mod meter;
 #[cfg(feature = "mpi")]
-mod outbox;
+pub mod mpi;
 pub mod results;
 pub mod share;
+mod shared_loop;
 pub mod stage;
 pub mod statistics;
 pub mod task;
 #[cfg(test)]
 mod tests;
 pub mod threads;
-#[cfg(feature = "mpi")]
-mod worker_rank;
 pub mod workers;

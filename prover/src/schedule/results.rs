@@ -45,7 +45,7 @@ impl<'a> Executor<'a> {
         stage: S,
         items: Vec<S::Item>,
     ) -> Result<Results<'_, 'a, S>, Failure> {
-        let (cost, bits, workers) = (stage.cost(), self.bits, self.capacity().workers);
+        let (cost, bits, workers) = (stage.cost(), self.bits, self.workers());
         let is_in_place = self.works_in_place();
         let list = &Batch { stage: Arc::new(stage), items };
         let cut = &|gap: &[S::Item]| {

@@ -59,7 +59,7 @@ pub enum Priority {
     Last,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Verdict {
     Plausible,
     /// It would discard work or end the proof, so a second computation must agree.

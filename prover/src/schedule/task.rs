@@ -1,7 +1,7 @@
 //! A task is a batch of the items of one stage, in a form that any worker can run.
 
 use super::broadcast::Broadcast;
-use super::context::{Caches, Context, Runner};
+use super::context::{Caches, Context, TaskThread};
 use super::dispatch::{Home, Route};
 use super::stage::{Priority, Stage, Verdict};
 use super::statistics::Activity;
@@ -24,8 +24,11 @@ pub struct Task {
     /// Never used twice, since several proofs may share the workers.
     pub id: u64,
     pub work: Arc<dyn Work>,
-    /// In bytes.
+    /// In bytes, and the least that a process must have for all its tasks to be given this one.
     pub memory: u64,
+    pub least_workspace: u64,
+    /// How many threads may share it.
+    pub team: usize,
     pub home: Option<Home>,
     /// All tasks of its stage can run at once, so one that waits doubles the stage's time.
     pub is_one_wave: bool,
@@ -52,25 +55,45 @@ impl Task {
 
     pub fn of(id: u64, work: Arc<dyn Work>) -> Self {
         let memory = LEAST_MEMORY + work.memory();
-        Self { id, work, memory, home: None, is_one_wave: false, saving: None, suspect: None }
+        let (home, is_one_wave, saving, suspect) = Default::default();
+        Self {
+            id,
+            work,
+            memory,
+            least_workspace: memory,
+            team: 1,
+            home,
+            is_one_wave,
+            saving,
+            suspect,
+        }
     }
 
     pub fn route(&self) -> Route {
-        let &Self { id, home, is_one_wave, suspect, .. } = self;
-        Route { id, priority: self.work.kind().priority, is_one_wave, home, suspect }
+        let &Self { id, least_workspace, team, home, is_one_wave, suspect, .. } = self;
+        Route {
+            id,
+            priority: self.work.kind().priority,
+            least_workspace,
+            team,
+            is_one_wave,
+            home,
+            suspect,
+        }
     }
 
-    pub fn run(self, runner: &dyn Runner, caches: &Caches) -> Report {
+    pub fn run(self, thread: &dyn TaskThread, caches: &Caches) -> Report {
         let activity = self.work.kind().activity;
         if self.suspect.is_some() {
             caches.clear(activity);
         }
         let states =
             self.saving.map(|Saving { states, interval }| TaskStates::new(states, interval));
-        let context = Context::new(runner, caches, activity, states);
+        let mut context = Context::new(thread, caches, activity, states);
+        context.team = self.team;
         // A cancelled task unwinds. So does a panic, which must reach the executor too.
-        let compute = AssertUnwindSafe(|| self.work.compute(&context));
-        let outputs = if runner.is_cancelled() { None } else { catch_unwind(compute).ok() };
+        let compute = AssertUnwindSafe(|| self.work.checked(self.work.compute(&context)));
+        let outputs = if thread.is_cancelled() { None } else { catch_unwind(compute).ok() };
         Report { id: self.id, rank: Rank(0), event: Event::Ended(outputs, context.take_times()) }
     }
 }
@@ -102,6 +125,12 @@ pub trait Work: Any + Send + Sync {
 }
 
 impl dyn Work {
+    /// The worker checks its own results, so that the executor's one thread need not.
+    pub fn checked(&self, outputs: Outputs) -> (Outputs, Verdict) {
+        let verdict = self.check(&outputs);
+        (outputs, verdict)
+    }
+
     /// `None` if the work is of another stage.
     pub fn batch<S: Stage>(&self) -> Option<&Batch<S>> {
         (self as &dyn Any).downcast_ref()

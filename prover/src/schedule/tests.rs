@@ -1,6 +1,6 @@
 use super::client::{BackgroundTask, Client};
 use super::context::Context;
-use super::dispatch::{Dispatcher, Home, Queue, Route};
+use super::dispatch::{Dispatcher, Home, Means, Queue, Route};
 use super::executor::{Executor, Scheduler};
 use super::grid::GridStage;
 use super::layout::{Capacity, Grid, Layout};
@@ -9,13 +9,12 @@ use super::stage::{Cost, Priority, Stage, Verdict};
 use super::statistics::Activity;
 use super::task::{Outputs, Task, outputs_of};
 use super::threads::Threads;
-use super::workers::Rank;
+use super::workers::{Rank, Workers};
 use crate::memory::Budget;
 use crate::problems::{Failure, Warning};
 use crate::store::{Change, Key, LongLoop, Monitor, SavedWork};
 use malachite::Natural;
 use serde::{Deserialize, Serialize};
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -336,8 +335,7 @@ impl GridStage for Sums {
         Grid {
             table: 16 * PIECE,
             table_bytes: 16 * PIECE,
-            widest_piece: PIECE,
-            narrowest_piece: PIECE,
+            items_for_a_thread: 4.0,
             work_for_an_item: 1,
             most_items_at_once: (memory >> 20).clamp(1, 2) as usize,
             usual_items: 4,
@@ -352,8 +350,6 @@ impl GridStage for Sums {
     fn merge(first: Natural, second: Natural) -> Natural {
         first + second
     }
-
-    fn prepare(&self, _: Range<u64>, _: &Context<'_>) {}
 }
 
 #[test]
@@ -394,7 +390,15 @@ fn ranks_share_a_table_out_if_none_can_keep_it_all() {
 }
 
 fn route(id: u64, priority: Priority) -> Route {
-    Route { id, priority, is_one_wave: false, home: None, suspect: None }
+    Route {
+        id,
+        priority,
+        least_workspace: 0,
+        team: 1,
+        is_one_wave: false,
+        home: None,
+        suspect: None,
+    }
 }
 
 #[test]
@@ -408,6 +412,10 @@ fn the_oldest_tasks_of_phase_2_give_way_only_to_a_stage_of_one_wave() {
     assert_eq!([first(24, 1), first(24, 2)], [Some(3), None]);
 }
 
+fn ranks<const COUNT: usize>(threads: [usize; COUNT]) -> Dispatcher<u64> {
+    Dispatcher::new(threads.map(|threads| Means { threads, workspace: 10 * threads as u64 }))
+}
+
 fn assigned(dispatcher: &mut Dispatcher<u64>, routes: &[Route]) -> Vec<(usize, u64)> {
     routes.iter().for_each(|&route| dispatcher.push(route, route.id));
     std::iter::from_fn(|| dispatcher.assign()).map(|(rank, id)| (rank.0, id)).collect()
@@ -415,7 +423,7 @@ fn assigned(dispatcher: &mut Dispatcher<u64>, routes: &[Route]) -> Vec<(usize, u
 
 #[test]
 fn urgent_tasks_go_to_idle_ranks_first_and_then_past_phase_2() {
-    let dispatcher = &mut Dispatcher::new([1, 1]);
+    let dispatcher = &mut ranks([0, 1, 1]);
     assert_eq!(assigned(dispatcher, &[route(0, Priority::Last)]), [(1, 0)]);
     let more = [route(1, Priority::Last), route(2, Priority::Urgent), route(3, Priority::Urgent)];
     assert_eq!(assigned(dispatcher, &more), [(2, 2), (1, 3)]);
@@ -429,8 +437,29 @@ fn a_task_goes_home_and_avoids_its_suspect() {
     let at_home =
         |id, index| Route { home: Some(Home { index, count: 3 }), ..route(id, Priority::Urgent) };
     let tasks = [at_home(0, 2), at_home(1, 2), at_home(2, 0)];
-    assert_eq!(assigned(&mut Dispatcher::new([1; 3]), &tasks), [(3, 0), (1, 2), (2, 1)]);
-    let repeated = [Route { suspect: Some(Rank(1)), ..route(0, Priority::Urgent) }];
-    assert_eq!(assigned(&mut Dispatcher::new([8, 1]), &repeated), [(2, 0)]);
-    assert_eq!(assigned(&mut Dispatcher::new([1]), &repeated), [(1, 0)]);
+    assert_eq!(assigned(&mut ranks([1; 3]), &tasks), [(2, 0), (0, 2), (1, 1)]);
+    let repeated = [Route { suspect: Some(Rank(0)), ..route(0, Priority::Urgent) }];
+    assert_eq!(assigned(&mut ranks([8, 1]), &repeated), [(1, 0)]);
+    assert_eq!(assigned(&mut ranks([1, 0]), &repeated), [(0, 0)]);
+}
+
+#[test]
+fn a_small_rank_gets_only_small_tasks_and_sets_no_limit_for_the_others() {
+    let dispatcher = &mut ranks([1, 4, 4]);
+    let sizes = dispatcher.capacities().into_iter().map(|each| (each.workers, each.memory));
+    assert_eq!(Vec::from_iter(sizes), [(9, 10), (8, 40)]);
+    let large = |id| Route { least_workspace: 40, team: 4, ..route(id, Priority::Urgent) };
+    assert_eq!(assigned(dispatcher, &[0, 1, 2].map(large)), [(1, 0), (2, 1)]);
+    assert_eq!(assigned(dispatcher, &[route(3, Priority::Last)]), [(0, 3)]);
+}
+
+#[test]
+fn a_shared_loop_gets_threads_from_phase_2_and_passes_a_panic_on() {
+    let (stage, threads) = (Arc::new(Endless::default()), &mut threads(2));
+    threads.submit((0..2).map(|_| Task::new(stage.clone(), vec![()])).collect()).unwrap();
+    // No round ends before all have started.
+    let all_three = std::sync::Barrier::new(3);
+    threads.share(3, &|_| _ = all_three.wait());
+    let panic = || threads.share(3, &|round| assert_ne!(round, 2));
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(panic)).is_err());
 }

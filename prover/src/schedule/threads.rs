@@ -1,8 +1,9 @@
 //! Workers on the threads of this process.
 
 use super::clock::thread_time;
-use super::context::{Caches, Runner};
+use super::context::{Caches, TaskThread};
 use super::dispatch::{Queue, Route};
+use super::shared_loop::{Seat, lead};
 use super::stage::Priority;
 use super::statistics::Times;
 use super::task::Task;
@@ -11,7 +12,8 @@ use crate::Options;
 use crate::memory::{Budget, Lease, limit_arenas, release_free_pages};
 use crate::problems::{Failure, Fault};
 use crate::store::States;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::io;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -35,6 +37,8 @@ struct Schedule {
     running: HashMap<u64, Arc<AtomicBool>>,
     /// Those of them that are not urgent.
     background: BTreeSet<u64>,
+    /// A loop that a thread is in stands here once for each helper that it can use.
+    seats: VecDeque<Seat>,
     threads: Vec<JoinHandle<()>>,
     busy: usize,
     /// Whether a thread sleeps because the first task does not fit beside the running ones.
@@ -158,26 +162,71 @@ impl Shared {
     fn update_who_gives_way(&self, schedule: &Schedule) {
         let (threads, running) = (schedule.threads.len(), schedule.background.iter().copied());
         let idle = threads.saturating_sub(schedule.busy);
-        let first = schedule.queue.first_to_give_way(threads, idle, running);
+        let first = match idle.checked_sub(schedule.seats.len()) {
+            Some(idle) => schedule.queue.first_to_give_way(threads, idle, running),
+            None => schedule.background.first().copied(),
+        };
         self.first_to_give_way.store(first.unwrap_or(u64::MAX), Relaxed);
     }
 
-    fn work(&self) {
+    fn work(self: &Arc<Self>) {
         let mut schedule = self.lock();
         while !schedule.is_closed {
-            schedule = match self.admit(&mut schedule) {
-                None => self.changed.wait(schedule).expect("nothing panics under this lock"),
-                Some(lease) => {
-                    schedule.busy += 1;
-                    self.run_next(schedule, lease, true)
-                }
-            };
+            if !schedule.seats.is_empty() {
+                schedule.busy += 1;
+                schedule = self.help(schedule);
+                schedule.busy -= 1;
+            } else if let Some(lease) = self.admit(&mut schedule) {
+                schedule.busy += 1;
+                schedule = self.run_next(schedule, lease, true);
+            } else {
+                schedule = self.changed.wait(schedule).expect("nothing panics under this lock");
+            }
         }
+    }
+
+    /// Takes the first seat. Each helper wakes two more, so that a team gathers in few steps.
+    fn help<'a>(&'a self, mut schedule: MutexGuard<'a, Schedule>) -> MutexGuard<'a, Schedule> {
+        let seat = schedule.seats.pop_front().expect("the caller has looked");
+        let others = schedule.seats.len().min(2);
+        self.update_who_gives_way(&schedule);
+        drop(schedule);
+        (0..others).for_each(|_| self.changed.notify_one());
+        seat(());
+        drop(seat);
+        self.lock()
+    }
+
+    fn share(self: &Arc<Self>, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        let offer = |seat: &Seat| {
+            let mut schedule = self.lock();
+            // If the system refuses a thread, the others do its share.
+            let _ = self.start_threads(&mut schedule, count - 1);
+            schedule.seats.extend(std::iter::repeat_n(seat.clone(), count - 1));
+            self.update_who_gives_way(&schedule);
+            drop(schedule);
+            (1..count.min(3)).for_each(|_| self.changed.notify_one());
+        };
+        lead(count, work, offer, |seat| {
+            let schedule = &mut self.lock();
+            schedule.seats.retain(|other| !Arc::ptr_eq(other, seat));
+            self.update_who_gives_way(schedule);
+        })
+    }
+
+    /// Up to so many more.
+    fn start_threads(self: &Arc<Self>, schedule: &mut Schedule, count: usize) -> io::Result<()> {
+        let room = if schedule.is_closed { 0 } else { self.count - schedule.threads.len() };
+        for _ in 0..count.min(room) {
+            let shared = self.clone();
+            schedule.threads.push(thread::Builder::new().spawn(move || shared.work())?);
+        }
+        Ok(())
     }
 
     /// Runs the first task of the queue.
     fn run_next<'a>(
-        &'a self,
+        self: &'a Arc<Self>,
         mut schedule: MutexGuard<'a, Schedule>,
         lease: Lease,
         is_idle_afterwards: bool,
@@ -189,8 +238,8 @@ impl Shared {
         }
         self.update_who_gives_way(&schedule);
         drop(schedule);
-        let runner = &Running { shared: self, route, cancelled: &cancelled, reports: &reports };
-        let report = self.run_within_budget(task, runner);
+        let thread = &Running { shared: self, route, cancelled: &cancelled, reports: &reports };
+        let report = self.run_within_budget(task, thread);
         drop(lease);
         let mut schedule = self.lock();
         schedule.running.remove(&route.id);
@@ -202,13 +251,13 @@ impl Shared {
         schedule
     }
 
-    fn run_within_budget(&self, task: Task, runner: &Running<'_>) -> Report {
+    fn run_within_budget(&self, task: Task, thread: &Running<'_>) -> Report {
         self.caches.make_room();
         let is_large = task.memory >= LARGE_TASK;
         if is_large {
             release_free_pages();
         }
-        let report = task.run(runner, &self.caches);
+        let report = task.run(thread, &self.caches);
         if is_large {
             release_free_pages();
         }
@@ -217,7 +266,7 @@ impl Shared {
 }
 
 struct Running<'a> {
-    shared: &'a Shared,
+    shared: &'a Arc<Shared>,
     route: Route,
     cancelled: &'a AtomicBool,
     reports: &'a Sender<Report>,
@@ -229,7 +278,7 @@ impl Running<'_> {
     }
 }
 
-impl Runner for Running<'_> {
+impl TaskThread for Running<'_> {
     fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
     }
@@ -240,10 +289,14 @@ impl Runner for Running<'_> {
             return Duration::ZERO;
         }
         let (start, mut schedule) = (thread_time(), self.shared.lock());
-        while must_give_way()
-            && let Some(lease) = self.shared.admit(&mut schedule)
-        {
-            schedule = self.shared.run_next(schedule, lease, false);
+        while must_give_way() {
+            schedule = match schedule.seats.is_empty() {
+                false => self.shared.help(schedule),
+                true => match self.shared.admit(&mut schedule) {
+                    Some(lease) => self.shared.run_next(schedule, lease, false),
+                    None => break,
+                },
+            };
         }
         thread_time() - start
     }
@@ -254,6 +307,10 @@ impl Runner for Running<'_> {
 
     fn reach(&self, items: f64) {
         self.report(Event::Reached(items));
+    }
+
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        self.shared.share(count, work)
     }
 }
 
@@ -272,15 +329,10 @@ impl Workers for Threads {
 
     fn submit(&mut self, tasks: Vec<Task>) -> Result<(), Failure> {
         let (mut schedule, count) = (self.shared.lock(), tasks.len());
-        for _ in 0..count.min(self.shared.count - schedule.threads.len()) {
-            let shared = self.shared.clone();
-            match thread::Builder::new().spawn(move || shared.work()) {
-                Ok(thread) => schedule.threads.push(thread),
-                Err(error) if schedule.threads.is_empty() => {
-                    return Err(Fault::NoThread(error).into());
-                }
-                Err(_) => break,
-            }
+        if let Err(error) = self.shared.start_threads(&mut schedule, count)
+            && schedule.threads.is_empty()
+        {
+            return Err(Fault::NoThread(error).into());
         }
         for task in tasks {
             schedule.queue.push(task.route(), (task, self.reports.0.clone()));
@@ -300,6 +352,14 @@ impl Workers for Threads {
 
     fn wait(&mut self, timeout: Duration) -> Option<Report> {
         self.reports.1.recv_timeout(timeout).ok()
+    }
+
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        self.shared.share(count, work)
+    }
+
+    fn local_threads(&self) -> usize {
+        self.count()
     }
 
     fn as_threads(&self) -> Option<&Threads> {

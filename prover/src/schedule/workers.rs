@@ -1,6 +1,8 @@
 //! What threads and MPI ranks have in common.
 
 use super::context::Caches;
+use super::layout::Capacity;
+use super::stage::Verdict;
 use super::statistics::Times;
 use super::task::{Outputs, Task};
 use super::threads::Threads;
@@ -29,7 +31,7 @@ pub enum Event<T = Outputs> {
     /// For the display: the task has done as much work as so many items take.
     Reached(f64),
     /// The last event of each task. It has no outputs if the task was cancelled, or panicked.
-    Ended(Option<T>, Times),
+    Ended(Option<(T, Verdict)>, Times),
 }
 
 #[cfg(feature = "mpi")]
@@ -38,7 +40,10 @@ impl<T> Event<T> {
         match self {
             Self::Saved(states, times) => Event::Saved(states, times),
             Self::Reached(items) => Event::Reached(items),
-            Self::Ended(outputs, times) => Event::Ended(outputs.and_then(convert), times),
+            Self::Ended(outputs, times) => Event::Ended(
+                outputs.and_then(|(outputs, verdict)| Some((convert(outputs)?, verdict))),
+                times,
+            ),
         }
     }
 }
@@ -47,9 +52,18 @@ pub trait Workers {
     /// How many tasks can run at once.
     fn count(&self) -> usize;
 
-    /// How many processes they run in, each with its own caches.
-    fn processes(&self) -> usize {
-        1
+    /// How many processes they run in, each with its own caches, and the memory of them all.
+    fn processes(&self) -> (usize, u64) {
+        (1, self.caches().budget.total())
+    }
+
+    /// The choices for a stage that needs much memory: all the processes, or the larger ones.
+    fn capacities(&self) -> Vec<Capacity> {
+        vec![Capacity {
+            workers: self.count(),
+            processes: 1,
+            memory: self.caches().budget.workspace(),
+        }]
     }
 
     /// The size of N up to which handing a task over costs more than it gains.
@@ -59,7 +73,7 @@ pub trait Workers {
     fn caches(&self) -> &Caches;
 
     /// Of the processes that run tasks.
-    fn smallest_budget(&self) -> &Budget {
+    fn largest_budget(&self) -> &Budget {
         &self.caches().budget
     }
 
@@ -72,6 +86,22 @@ pub trait Workers {
     fn depend_on(&mut self, _id: u64) {}
 
     fn wait(&mut self, timeout: Duration) -> Option<Report>;
+
+    /// Fails if a process no longer answers.
+    fn check_in_touch(&self) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// [`TaskThread::share`](super::context::TaskThread::share) for the executor's own thread.
+    fn share(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Duration {
+        (0..count).for_each(work);
+        Duration::ZERO
+    }
+
+    /// How many threads can take part in that.
+    fn local_threads(&self) -> usize {
+        1
+    }
 
     /// The same workers, if several proofs can share them.
     fn as_threads(&self) -> Option<&Threads> {

@@ -1,30 +1,10 @@
 //! How a long loop pauses, is cancelled, and goes on in a later run from a saved state.
 
-use super::{Key, State, States, Stored};
+use super::{Key, Monitor, State, States, Stored};
 use malachite::Natural;
 use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::time::{Duration, Instant};
-
-/// Whoever runs a long computation.
-pub trait Monitor {
-    /// Is called often. It may do more urgent work first. If nobody wants the result any more, it
-    /// unwinds the stack, so no computation ever goes on with half a value.
-    fn pause(&self) {}
-
-    /// `None` if nothing is saved.
-    fn states(&self) -> Option<&RefCell<TaskStates>> {
-        None
-    }
-
-    /// Takes states to where they outlast the process.
-    fn send(&self, _states: States) {}
-}
-
-/// Lets a computation run to its end, and saves nothing.
-pub struct Unmonitored;
-
-impl Monitor for Unmonitored {}
 
 /// The states of the loops of one task.
 pub struct TaskStates {

@@ -3,6 +3,7 @@
 
 mod key;
 mod long_loop;
+mod monitor;
 pub mod packed;
 mod saved_work;
 mod state;
@@ -10,7 +11,8 @@ mod stored;
 mod table;
 
 pub use key::Key;
-pub use long_loop::{LongLoop, Monitor, TaskStates, Unmonitored};
+pub use long_loop::{LongLoop, TaskStates};
+pub use monitor::{Monitor, Unmonitored, in_parallel, map_in_parts};
 pub use saved_work::{Change, SavedWork};
 pub use state::{State, States};
 pub use stored::Stored;

@@ -1,5 +1,6 @@
 //! Integers of thousands to millions of words, as the smooth parts need them.
 
+mod convolver;
 mod divisor;
 mod primorial;
 mod product;
@@ -7,6 +8,7 @@ mod room;
 mod sieve;
 mod tree;
 
+pub use convolver::FEWEST_WORDS_FOR_A_THREAD;
 pub use divisor::Divisor;
 pub use primorial::{Primorials, USUAL_RANGE};
 pub use product::{LongProducts, SpareTransforms};

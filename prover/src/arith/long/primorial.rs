@@ -3,9 +3,8 @@
 //! A wide product is reduced faster, but takes long to build. So the first pass over the primes
 //! builds narrow ones, and each later pass joins them in pairs.
 
-use super::sieve::{CHECKING_PRIME, sieved_product};
+use super::sieve::{CHECKING_PRIME, checking_residue, sieved_product};
 use super::{LongProducts, PrimeRange, Room};
-use crate::arith::small_residue;
 use crate::memory::{Budget, Lease};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::ModMul;
@@ -14,6 +13,10 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 /// A product for this range takes a few seconds, and 48 MB.
 pub const USUAL_RANGE: u64 = 1 << 28;
+/// A short divisor needs no such product, and a short job gets through narrower ones.
+const NARROW_RANGE: u64 = 1 << 24;
+/// With a range so wide for each bit of the divisor, the end of a reduction hardly counts.
+const RANGE_FOR_A_BIT: u64 = 256;
 /// Products up to here take a few megabytes, and proofs of other sizes may be using them.
 const ALWAYS_KEPT: u64 = 1 << 26;
 
@@ -42,7 +45,7 @@ impl Primorials {
         self.kept.lock().expect("nothing panics under this lock")
     }
 
-    pub fn has(&self, range: PrimeRange) -> bool {
+    fn has(&self, range: PrimeRange) -> bool {
         self.lock().contains_key(&range)
     }
 
@@ -50,7 +53,9 @@ impl Primorials {
     /// one that is no shorter than the divisor by which it will be reduced.
     pub fn next_range(&self, rest: PrimeRange, divisor_bits: u64, room: Room) -> PrimeRange {
         let widest = room.widest_range();
-        let widest_new = widest.min(USUAL_RANGE.max(1 << divisor_bits.max(1).ilog2()));
+        let length = 1 << divisor_bits.max(1).ilog2();
+        let widest_new =
+            widest.min((RANGE_FOR_A_BIT * length).clamp(NARROW_RANGE, USUAL_RANGE).max(length));
         let aligned = 1 << rest.low.trailing_zeros().min(u64::BITS - 2);
         let mut range = PrimeRange { high: rest.high.min(rest.low + aligned), ..rest };
         let can_join = |range: PrimeRange| {
@@ -71,8 +76,10 @@ impl Primorials {
         products: &mut LongProducts<'_>,
     ) -> Arc<Natural> {
         for _ in 0..2 {
+            products.monitor.note_table(budget.is_some());
             let Product { value, residue } = self.unchecked(range, budget, products);
-            if small_residue(&value, CHECKING_PRIME) == residue {
+            products.monitor.note_table(false);
+            if checking_residue(&value, products.monitor) == residue {
                 return value;
             }
             // The fault may have come from a part of it.
@@ -157,7 +164,7 @@ mod tests {
             let (primorials, budget) = (Primorials::default(), Budget::default());
             let product = |range| product(&primorials, range, &budget);
             let mut value = Natural::clone(&product(damaged));
-            let residue = small_residue(&value, CHECKING_PRIME);
+            let residue = checking_residue(&value, &Unmonitored);
             value.flip_bit(5000);
             let slot = Arc::new(Product { value: value.into(), residue }.into());
             primorials.lock().insert(damaged, Entry { product: slot, lease: None });
@@ -197,7 +204,7 @@ mod tests {
         let pass = || {
             let (mut rest, mut widths) = (PrimeRange { low: 0, high: 9 * USUAL_RANGE }, Vec::new());
             while rest.width() > 0 {
-                let range = primorials.next_range(rest, 1000, room);
+                let range = primorials.next_range(rest, 1 << 20, room);
                 primorials.lock().insert(range, Entry::default());
                 widths.push(range.width() / USUAL_RANGE);
                 rest.low = range.high;

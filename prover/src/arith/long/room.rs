@@ -12,7 +12,7 @@ const BYTES_FOR_A_TREE: u64 = 180;
 /// For each word of a product of primes that is being built or reduced.
 const BYTES_FOR_A_PRODUCT: u64 = 20;
 /// The product of the primes in a range has 1.44 bits for each number in it.
-const RANGE_FOR_A_WORD: u64 = 44;
+pub const RANGE_FOR_A_WORD: u64 = 44;
 
 /// The words of the longest transform.
 #[derive(Clone, Copy)]

@@ -1,13 +1,17 @@
 //! The product of the primes in a range, by the sieve of Eratosthenes and a balanced tree.
 
 use super::LongProducts;
+use super::room::RANGE_FOR_A_WORD;
+use super::tree::parents;
+use crate::arith::small_residue;
+use crate::store::{Monitor, map_in_parts};
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::ModMul;
+use malachite::base::num::arithmetic::traits::{ModAdd, ModMul, ModPow};
 use malachite::base::num::factorization::traits::Primes;
 
 /// Odd numbers in a block of the sieve, whose bits should fit the first-level cache.
 const BLOCK: usize = 1 << 18;
-/// The primes of a range this wide are listed at once.
+/// The primes of a range this wide are listed at once, by all threads together.
 const WIDEST_LIST: u64 = 1 << 24;
 /// So many factors are multiplied one by one.
 const FACTORS_IN_A_LEAF: usize = 32;
@@ -37,23 +41,40 @@ impl PrimeRange {
 pub fn sieved_product(range: PrimeRange, products: &mut LongProducts<'_>) -> (Natural, u64) {
     let odd_primes: Vec<_> =
         u64::primes_less_than_or_equal_to(&range.high.isqrt()).skip(1).collect();
-    product_of_range(range, &odd_primes, products)
+    let lists = (range.width().div_ceil(WIDEST_LIST) * products.monitor.team() as u64)
+        .min(range.width().div_ceil(BLOCK as u64))
+        .max(1);
+    let end = |list: u64| {
+        range.low + (u128::from(range.width()) * u128::from(list) / u128::from(lists)) as u64
+    };
+    let words = (range.width() / lists / RANGE_FOR_A_WORD) as usize;
+    let parts = products.each(lists as usize, words + words / 8, |list, products| {
+        let words = words_of_primes(
+            PrimeRange { low: end(list as u64), high: end(list as u64 + 1) },
+            &odd_primes,
+        );
+        let times =
+            |residue: u128, &word: &u64| residue * u128::from(word) % u128::from(CHECKING_PRIME);
+        (product_of_words(&words, products), words.iter().fold(1, times) as u64)
+    });
+    let (mut level, residues): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+    while level.len() > 1 {
+        level = parents(&level, products);
+    }
+    (level.remove(0), residues.into_iter().fold(1, |a: u64, b| a.mod_mul(b, CHECKING_PRIME)))
 }
 
-fn product_of_range(
-    range: PrimeRange,
-    sieving: &[u64],
-    products: &mut LongProducts<'_>,
-) -> (Natural, u64) {
-    if range.width() > WIDEST_LIST {
-        let [(lower, first), (upper, second)] =
-            range.halves().map(|half| product_of_range(half, sieving, products));
-        return (products.product(&lower, &upper), first.mod_mul(second, CHECKING_PRIME));
-    }
-    let words = words_of_primes(range, sieving);
-    let times =
-        |residue: u128, &word: &u64| residue * u128::from(word) % u128::from(CHECKING_PRIME);
-    (product_of_words(&words, products), words.iter().fold(1, times) as u64)
+/// A product's own residue modulo [`CHECKING_PRIME`].
+pub fn checking_residue(product: &Natural, monitor: &dyn Monitor) -> u64 {
+    /// So many words are copied at once, within the second-level cache.
+    const WORDS: usize = 1 << 14;
+    let chunks: Vec<_> = product.as_limbs_asc().chunks(WORDS).collect();
+    let residue = |words: &&[u64]| small_residue(&Natural::from_limbs_asc(words), CHECKING_PRIME);
+    let residues = map_in_parts(monitor, &chunks, monitor.team().min(chunks.len() / 4), residue);
+    let shift = 2u64.mod_pow(64 * WORDS as u64, CHECKING_PRIME);
+    let horner =
+        |sum: u64, residue| sum.mod_mul(shift, CHECKING_PRIME).mod_add(residue, CHECKING_PRIME);
+    residues.into_iter().rev().fold(0, horner)
 }
 
 /// The primes of the range, as many in each word as fit.

@@ -16,9 +16,7 @@ impl Tree {
     pub fn new(leaves: Vec<Natural>, products: &mut LongProducts<'_>) -> Self {
         let mut levels = vec![leaves];
         while let Some(level) = levels.last().filter(|level| level.len() > 1) {
-            let parent =
-                |pair: &[Natural]| products.product(&pair[0], pair.get(1).unwrap_or(&Natural::ONE));
-            levels.push(level.chunks(2).map(parent).collect());
+            levels.push(parents(level, products));
         }
         Self(levels)
     }
@@ -39,18 +37,31 @@ impl Tree {
             vec![Fraction { scaled: root.fraction(x, bits, products), precision: bits }];
         let one = Natural::ONE;
         for level in self.0.iter().rev().skip(1) {
-            let child = |(index, node)| {
-                let sibling: &Natural = level.get(index ^ 1).unwrap_or(&one);
-                Fraction::times(&fractions[index / 2], sibling, precision(node), products)
+            let child = |index: usize, products: &mut LongProducts<'_>| {
+                let sibling = level.get(index ^ 1).unwrap_or(&one);
+                fractions[index / 2].times(sibling, precision(&level[index]), products)
             };
-            fractions = level.iter().enumerate().map(child).collect();
+            fractions = products.each(level.len(), 3 * words(level), child);
         }
-        let remainder = |(leaf, Fraction { scaled, precision })| {
-            let twice = products.product(&scaled, leaf) >> (precision - 1);
+        let leaves = &self.0[0];
+        products.each(leaves.len(), 2 * words(leaves), |index, products| {
+            let (leaf, Fraction { scaled, precision }) = (&leaves[index], &fractions[index]);
+            let twice = products.product(scaled, leaf) >> (precision - 1);
             (leaf, (twice + Natural::ONE) >> 1u8)
-        };
-        self.0[0].iter().zip(fractions).map(remainder).collect()
+        })
     }
+}
+
+/// The products of neighbours, and a last node that has none.
+pub fn parents(level: &[Natural], products: &mut LongProducts<'_>) -> Vec<Natural> {
+    products.each(level.len().div_ceil(2), 2 * words(level), |index, products| {
+        products.product(&level[2 * index], level.get(2 * index + 1).unwrap_or(&Natural::ONE))
+    })
+}
+
+/// Of the longest node, and two more for the guard bits.
+fn words(level: &[Natural]) -> usize {
+    level.iter().map(|node| node.as_limbs_asc().len()).max().unwrap_or(0) + 2
 }
 
 /// The fractional part of x over a node, times 2^`precision`.

@@ -8,6 +8,7 @@ mod passes;
 mod pointwise;
 mod round_off;
 mod row;
+mod team;
 mod twiddles;
 
 pub(crate) use pointwise::formula;
@@ -42,6 +43,8 @@ pub(crate) use with_vectors;
 
 /// Blocks of more rows than this leave the first-level cache, so they are finished one by one.
 const MOST_ROWS_BY_PASSES: usize = 128;
+
+type Kernel<S> = fn(S, &mut [Row<S>], usize, &[[f64; 2]]);
 
 struct Pass {
     radix: usize,
@@ -181,7 +184,11 @@ impl<S: Simd, const MANY: bool, const LONG: bool> Transform<S, MANY, LONG> {
         start: usize,
     ) {
         let first = if start == 0 { 0 } else { start / size };
-        let kernel = match radix {
+        Self::kernel::<INVERSE>(*radix)(self.simd, rows, *size, &twiddles[first * (radix - 1)..]);
+    }
+
+    fn kernel<const INVERSE: bool>(radix: usize) -> Kernel<S> {
+        match radix {
             2 => pass::<S, 2, INVERSE>,
             3 => pass::<S, 3, INVERSE>,
             4 => pass::<S, 4, INVERSE>,
@@ -189,8 +196,7 @@ impl<S: Simd, const MANY: bool, const LONG: bool> Transform<S, MANY, LONG> {
             6 => pass::<S, 6, INVERSE>,
             7 => pass::<S, 7, INVERSE>,
             _ => pass::<S, 8, INVERSE>,
-        };
-        kernel(self.simd, rows, *size, &twiddles[first * (radix - 1)..]);
+        }
     }
 
     fn leaves<const FORWARD: bool, const INVERSE: bool>(

@@ -1,8 +1,10 @@
 //! What a user should hear before a long run.
 
+use super::flags::Flags;
 use crate::arith::{log2, small_residue};
 use crate::cli::note;
 use crate::options::{Method, Options};
+use ecpp_cert_format::internal::counted;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivisibleBy, Square};
 use malachite::base::num::basic::traits::One;
@@ -15,8 +17,15 @@ pub const LEAST_SECONDS: f64 = 60.0;
 const FEWEST_BITS: u64 = 4000;
 const TRIAL_DIVISION_BOUND: u64 = 1 << 20;
 
-pub fn on_flags(options: &Options, is_lone_rank: bool) {
-    if is_lone_rank {
+pub fn at_start(options: &Options, flags: &Flags, (ranks, threads): (usize, usize)) {
+    if flags.mpi && !flags.quiet {
+        note(format_args!(
+            "running on {} with {}",
+            counted(ranks, "rank"),
+            counted(threads, "thread")
+        ));
+    }
+    if flags.mpi && ranks == 1 {
         note("ecpp-prove: warning: this MPI job has only one rank, so it runs as without --mpi");
     }
     if options.method == Method::Basic {

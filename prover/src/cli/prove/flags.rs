@@ -23,7 +23,7 @@ Examples:
   ecpp-prove --input big.in -o big.ecpp --time-limit 47h   (again, to resume)
   ecpp-prove \"10^19999+110949\" --estimate --threads 64
   ecpp-prove --continue run-of-cm.cert1 -o p.ecpp
-  mpirun -np 65 ecpp-prove --mpi --input big.in -o big.ecpp
+  mpirun --host pc1,pc2,pc3 ecpp-prove --mpi --input big.in -o big.ecpp
 
 Exit status, the highest over all numbers:
   0    proved

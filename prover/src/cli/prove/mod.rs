@@ -45,7 +45,7 @@ fn run(flags: &Flags, runner: &mut Runner<'_>) -> Result<u8, String> {
     if flags.estimate {
         return estimate::print(request, flags.json).map(|()| request.least_status());
     }
-    advice::on_flags(&request.jobs[0].options, flags.mpi && !runner.is_on_ranks());
+    advice::at_start(&request.jobs[0].options, flags, runner.ranks_and_threads());
     signals::catch();
     let reporter = Reporter::new(request, flags);
     runner.prove_all(&request.jobs, &reporter);

@@ -1,12 +1,23 @@
 //! What rank 0 and the other ranks tell each other. Batches and their results travel encoded.
 
-use super::statistics::Activity;
-use super::workers::{Event, Rank};
+use crate::schedule::statistics::Activity;
+use crate::schedule::workers::{Event, Rank};
 use crate::store::{Key, State};
 use malachite::Natural;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::time::Duration;
+
+/// The first message of a rank. It is answered with the number of its threads.
+#[derive(Serialize, Deserialize)]
+pub struct Offer {
+    /// The first rank on its machine.
+    pub host: usize,
+    pub cores: Vec<usize>,
+    /// If the user has chosen them.
+    pub threads: Option<usize>,
+    pub memory: u64,
+}
 
 #[derive(Serialize, Deserialize)]
 pub enum Command {
@@ -25,6 +36,8 @@ pub enum Command {
         stage: String,
         work: Bytes,
         broadcasts: Vec<u64>,
+        memory: u64,
+        team: usize,
         is_one_wave: bool,
         interval: Option<Duration>,
         suspect: Option<Rank>,
@@ -32,12 +45,15 @@ pub enum Command {
     Cancel(Range<u64>),
     /// A task has gone wrong on this rank.
     ClearCaches(Activity),
+    /// Asks for a sign of life.
+    Call,
     Stop,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
     Report(u64, Box<Event<Bytes>>),
+    Alive,
     Stopped,
 }
 

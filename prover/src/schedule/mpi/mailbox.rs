@@ -1,10 +1,12 @@
 //! Messages between MPI ranks. MPI's own blocking calls spin, so a rank polls and sleeps.
 
 use super::outbox::Outbox;
-use super::task::{decode, encode};
-use super::workers::Rank;
+use super::pulse::LONGEST_SILENCE;
+use crate::problems::Failure;
+use crate::schedule::task::{decode, encode};
+use crate::schedule::workers::Rank;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Source};
+use mpi::traits::{Communicator, Equivalence, Source};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::VecDeque;
@@ -14,6 +16,8 @@ use std::time::{Duration, Instant};
 
 /// The tasks of one stage can come to many gigabytes once they are encoded.
 const MOST_BYTES_ON_THEIR_WAY: usize = 1 << 26;
+/// On a link that still works.
+const FEWEST_BYTES_A_SECOND: u64 = 1 << 20;
 /// A poll takes tens of microseconds from whatever else runs on its core.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(200);
 const LONGEST_PAUSE: Duration = Duration::from_millis(2);
@@ -51,16 +55,38 @@ impl Mailbox {
         // A probe that finds nothing may have moved a message to where the next one finds it.
         let probe = || self.world.any_process().immediate_matched_probe();
         while let Some((message, status)) = probe().or_else(probe) {
-            let (bytes, _) =
-                mpi::point_to_point::MatchedReceiveVec::matched_receive_vec((message, status));
-            self.inbox.push_back((Rank(status.source_rank() as usize), bytes));
+            let rank = Rank(status.source_rank() as usize);
+            let mut bytes = vec![0; status.count(u8::equivalent_datatype()) as usize];
+            // Only rank 0 may have reason to send slowly, for it has other work.
+            let patience =
+                LONGEST_SILENCE + Duration::from_secs(bytes.len() as u64 / FEWEST_BYTES_A_SECOND);
+            let start = Instant::now();
+            mpi::request::scope(|scope| {
+                let mut request = message.immediate_matched_receive_into(scope, &mut bytes[..]);
+                while let Err(unfinished) = request.test() {
+                    if rank != Rank(0) && start.elapsed() > patience {
+                        end_job(&Failure::LostRank(rank.0).to_string());
+                    }
+                    request = unfinished;
+                    std::thread::yield_now();
+                }
+            });
+            self.inbox.push_back((rank, bytes));
             self.last_traffic = Instant::now();
         }
     }
 
-    /// Does not wait for the receiver, unless too much is on its way already.
-    pub fn send(&mut self, rank: Rank, message: &impl Serialize) {
+    pub fn has_room(&mut self) -> bool {
+        self.outbox.release() <= MOST_BYTES_ON_THEIR_WAY
+    }
+
+    pub fn wait_for_room(&mut self) {
         self.wait_for_outbox(MOST_BYTES_ON_THEIR_WAY);
+    }
+
+    /// Does not wait for the receiver.
+    pub fn send(&mut self, rank: Rank, message: &impl Serialize) {
+        self.outbox.release();
         self.outbox.post(self.world.process_at_rank(rank.0 as mpi::Rank), encode(message).into());
         self.last_traffic = Instant::now();
     }

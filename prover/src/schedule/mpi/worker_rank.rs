@@ -2,25 +2,25 @@
 
 use super::mailbox::Mailbox;
 use super::messages::{Command, Reply};
-use super::task::{Decoder, Kind, Saving, Task};
-use super::threads::Threads;
-use super::workers::{Event, Rank, Report, Workers};
+use crate::memory::Budget;
 use crate::problems::Failure;
+use crate::schedule::task::{Decoder, Kind, Saving, Task};
+use crate::schedule::threads::Threads;
+use crate::schedule::workers::{Event, Rank, Report, Workers};
 use crate::store::States;
 use std::collections::HashMap;
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-pub fn serve(
-    mut mailbox: Mailbox,
-    mut threads: Threads,
-    stages: &[Decoder],
-) -> Result<(), Failure> {
+pub fn serve(mut mailbox: Mailbox, budget: Budget, stages: &[Decoder]) -> Result<(), Failure> {
     let (mut kept, mut running) = (HashMap::new(), HashMap::<u64, Kind>::new());
     let mut states = States::new();
     let reply = |mailbox: &mut Mailbox, id, event| {
+        mailbox.wait_for_room();
         mailbox.send(Rank(0), &Reply::Report(id, Box::new(event)))
     };
-    mailbox.send(Rank(0), &(threads.count(), threads.smallest_budget().total()));
+    let count = NonZeroUsize::new(mailbox.receive().1).unwrap_or(NonZeroUsize::MIN);
+    let mut threads = Threads::of_process(count, budget);
     loop {
         while let Some((_, command)) = mailbox.try_receive() {
             match command {
@@ -29,7 +29,17 @@ pub fn serve(
                 }
                 Command::Forget { broadcast } => drop(kept.remove(&broadcast)),
                 Command::Resume(key, state) => drop(states.insert(key, state)),
-                Command::Run { id, stage, work, broadcasts, is_one_wave, interval, suspect } => {
+                Command::Run {
+                    id,
+                    stage,
+                    work,
+                    broadcasts,
+                    memory,
+                    team,
+                    is_one_wave,
+                    interval,
+                    suspect,
+                } => {
                     let states = std::mem::take(&mut states);
                     let saving = interval.map(|interval| Saving { states, interval });
                     let decoder = stages.iter().find(|decoder| decoder.name == stage);
@@ -44,6 +54,8 @@ pub fn serve(
                     }
                     running.insert(id, work.kind());
                     threads.submit(vec![Task {
+                        memory,
+                        team,
                         is_one_wave,
                         saving,
                         suspect,
@@ -52,6 +64,7 @@ pub fn serve(
                 }
                 Command::Cancel(ids) => threads.cancel(ids),
                 Command::ClearCaches(activity) => threads.caches().clear(activity),
+                Command::Call => mailbox.send(Rank(0), &Reply::Alive),
                 Command::Stop => {
                     threads.leave();
                     mailbox.send(Rank(0), &Reply::Stopped);

@@ -1,0 +1,259 @@
+//! One product by FFT, on digits of 16 bits.
+
+use crate::arith::transform::{self, RoundOff, Row, SHIFT, formula, prefetch, with_vectors};
+use crate::memory::{with_huge_pages, zeros_in_huge_pages};
+use crate::store::{Monitor, in_parallel};
+use fearless_simd::{Level, prelude::*};
+use std::collections::HashMap;
+
+/// A longer transform is not kept for the next task, which pays for it many times over.
+pub const MOST_WORDS_IN_A_SPARE: usize = 1 << 19;
+/// A shorter part of a product takes little longer than waking a thread for it.
+pub const FEWEST_WORDS_FOR_A_THREAD: usize = 1 << 13;
+
+type Transform<S> = transform::Transform<S, false, true>;
+/// The words of one number, the lowest first.
+pub type Pieces<'a> = &'a [&'a [u64]];
+
+pub trait Convolve: Send {
+    /// At least `words` words of ab + c, and at least as many as either factor has. What is beyond
+    /// them is subtracted at the bottom, but for a carry below 2^32. `None` after too much round-off.
+    fn product(
+        &mut self,
+        a: &[u64],
+        b: &[u64],
+        c: Pieces<'_>,
+        words: usize,
+        monitor: &dyn Monitor,
+    ) -> Option<Vec<u64>>;
+
+    /// The words for which its buffers have room.
+    fn longest(&self) -> usize;
+}
+
+pub fn convolver(level: Level) -> Box<dyn Convolve> {
+    with_vectors!(level, simd => Box::new(Convolver::new(simd)))
+}
+
+/// How many of the team can share a product of so many words.
+pub fn threads_for(words: usize, monitor: &dyn Monitor) -> usize {
+    (words / FEWEST_WORDS_FOR_A_THREAD).clamp(1, monitor.team())
+}
+
+/// Few lengths mean few tables.
+pub fn round_up(length: usize) -> usize {
+    length.next_multiple_of(1 << length.ilog2().saturating_sub(2))
+}
+
+struct Convolver<S: Simd> {
+    simd: S,
+    transforms: HashMap<usize, Transform<S>>,
+    rows: Vec<Row<S>>,
+    /// For whole products, and for those that wrap round.
+    kept: [Spectrum<S>; 2],
+}
+
+struct Spectrum<S: Simd> {
+    factor: Vec<u64>,
+    /// Of its transform. The rows may be more.
+    length: usize,
+    rows: Vec<Row<S>>,
+}
+
+impl<S: Simd> Convolver<S> {
+    fn new(simd: S) -> Self {
+        let kept = [(); 2].map(|()| Spectrum { factor: Vec::new(), length: 0, rows: Vec::new() });
+        Self { simd, transforms: HashMap::new(), rows: Vec::new(), kept }
+    }
+}
+
+impl<S: Simd> Convolve for Convolver<S> {
+    fn product(
+        &mut self,
+        a: &[u64],
+        b: &[u64],
+        c: Pieces<'_>,
+        words: usize,
+        monitor: &dyn Monitor,
+    ) -> Option<Vec<u64>> {
+        let Self { simd, transforms, rows, kept } = self;
+        let kept = &mut kept[usize::from(words + 1 < a.len() + b.len())];
+        // Balanced digits take one more for each factor.
+        let digits = 4 * words.max(a.len()).max(b.len()) + 1;
+        let leaves = round_up(digits.div_ceil(Transform::<S>::LEAF));
+        if !transforms.contains_key(&leaves)
+            && leaves * Transform::<S>::LEAF > 4 * MOST_WORDS_IN_A_SPARE
+        {
+            // The tables of several long transforms would outweigh the buffers.
+            transforms.retain(|&other, _| {
+                4 * other < leaves || other * Transform::<S>::LEAF <= 4 * MOST_WORDS_IN_A_SPARE
+            });
+        }
+        let transform = transforms.entry(leaves).or_insert_with(|| Transform::new(*simd, leaves));
+        let (length, threads) = (transform.rows(), threads_for(words, monitor));
+        if kept.length != length || kept.factor != b {
+            let spectrum = split(*simd, b, &mut kept.rows, length, threads, monitor);
+            transform.forward_by(threads, monitor, spectrum);
+            b.clone_into(&mut kept.factor);
+            kept.length = length;
+        }
+        let rows = split(*simd, a, rows, length, threads, monitor);
+        transform.convolve_by(
+            threads,
+            monitor,
+            rows,
+            formula!(row, factor in kept.rows => row * factor),
+        );
+        join(*simd, rows, c, threads, monitor)
+    }
+
+    fn longest(&self) -> usize {
+        self.rows.capacity() * S::f64s::LEN / 2
+    }
+}
+
+/// The rows of each thread's part, in whole leaves.
+fn share<S: Simd>(rows: usize, threads: usize) -> usize {
+    rows.div_ceil(threads).next_multiple_of(S::f64s::LEN)
+}
+
+/// The digits of the words, in the first rows of the buffer.
+fn split<'a, S: Simd>(
+    simd: S,
+    words: &[u64],
+    buffer: &'a mut Vec<Row<S>>,
+    length: usize,
+    threads: usize,
+    monitor: &dyn Monitor,
+) -> &'a mut [Row<S>] {
+    /// So many digits of each half are unpacked at once, within the first-level cache.
+    const BLOCK: usize = 1024;
+    if buffer.len() < length {
+        *buffer = Vec::new();
+        *buffer = with_huge_pages(length);
+        buffer.resize(length, Row::zero(simd));
+    }
+    let (lanes, share) = (S::f64s::LEN, share::<S>(length, threads));
+    in_parallel(monitor, buffer[..length].chunks_mut(share).enumerate(), |(part, rows)| {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let [low, high] = &mut [[0; 4 + BLOCK]; 2];
+                for (block, rows) in rows.chunks_mut(BLOCK / lanes).enumerate() {
+                    let (start, size) = (part * share * lanes + block * BLOCK, rows.len() * lanes);
+                    unpack(words, start / 4, &mut low[..4 + size]);
+                    unpack(words, (length * lanes + start) / 4, &mut high[..4 + size]);
+                    for (row, place) in rows.iter_mut().zip((3..3 + size).step_by(lanes)) {
+                        *row = Row {
+                            re: balanced(simd, &low[place..]),
+                            im: balanced(simd, &high[place..]),
+                        };
+                    }
+                }
+            },
+        )
+    });
+    &mut buffer[..length]
+}
+
+/// The digits of the word before `start` and of those that follow. Each is read as signed.
+#[inline(always)]
+fn unpack(words: &[u64], start: usize, digits: &mut [i16]) {
+    let quarters = |word: u64| [0, 16, 32, 48].map(|shift| (word >> shift) as i16);
+    digits.fill(0);
+    let places = &mut digits.as_chunks_mut().0[usize::from(start == 0)..];
+    for (place, &word) in places.iter_mut().zip(words.get(start.saturating_sub(1)..).unwrap_or(&[]))
+    {
+        *place = quarters(word);
+    }
+}
+
+/// The vector of digits that follows the first. Each makes up for the sign of the one below.
+#[inline(always)]
+fn balanced<S: Simd>(simd: S, digits: &[i16]) -> S::f64s {
+    let (digits, mut vector) = (&digits[..=S::f64s::LEN], S::f64s::splat(simd, 0.0));
+    for lane in 0..S::f64s::LEN {
+        vector[lane] = f64::from(i32::from(digits[lane + 1]) - (i32::from(digits[lane]) >> 15));
+    }
+    vector
+}
+
+/// The words of the output of an inverse transform, plus `addend`.
+fn join<S: Simd>(
+    simd: S,
+    rows: &[Row<S>],
+    addend: Pieces<'_>,
+    threads: usize,
+    monitor: &dyn Monitor,
+) -> Option<Vec<u64>> {
+    let (count, share) = (rows.len() * S::f64s::LEN, share::<S>(rows.len(), threads));
+    let (half, width) = (count / 4, share * S::f64s::LEN / 4);
+    let mut words = zeros_in_huge_pages(2 * half);
+    let (lower, upper) = words.split_at_mut(half);
+    let parts = rows.chunks(share).zip(lower.chunks_mut(width).zip(upper.chunks_mut(width)));
+    let carries = in_parallel(monitor, parts.enumerate(), |(part, (rows, (lower, upper)))| {
+        copy_from(addend, part * width, lower);
+        copy_from(addend, half + part * width, upper);
+        simd.vectorize(
+            #[inline(always)]
+            || add_coefficients(simd, rows, 1.0 / count as f64, [lower, upper]),
+        )
+    });
+    for (part, carries) in carries.into_iter().enumerate() {
+        let ([low, high], end) = (carries?, half.min((part + 1) * width));
+        add_carry(&mut words[end..], low);
+        add_carry(&mut words[half + end..], high);
+    }
+    Some(words)
+}
+
+/// Copies the words of a number from `start` on, as far as it has any.
+fn copy_from(pieces: Pieces<'_>, mut start: usize, mut words: &mut [u64]) {
+    for piece in pieces {
+        let rest = piece.get(start..).unwrap_or_default();
+        let length = rest.len().min(words.len());
+        words.split_off_mut(..length).expect("it has so many").copy_from_slice(&rest[..length]);
+        start = start.saturating_sub(piece.len());
+    }
+}
+
+/// Adds the real and the imaginary parts to their words, and returns the carry out of each.
+#[inline(always)]
+fn add_coefficients<S: Simd>(
+    simd: S,
+    rows: &[Row<S>],
+    scale: f64,
+    [lower, upper]: [&mut [u64]; 2],
+) -> Option<[i128; 2]> {
+    let (mut round_off, mut carries) = (RoundOff::new(simd), [0i128; 2]);
+    // A leaf holds whole words of both halves, so that one pass over the memory will do.
+    let size = S::f64s::LEN.pow(2) / 4;
+    let halves = lower.chunks_exact_mut(size).zip(upper.chunks_exact_mut(size));
+    for (index, (leaf, (lower, upper))) in rows.chunks_exact(S::f64s::LEN).zip(halves).enumerate() {
+        prefetch(rows, index * S::f64s::LEN, S::f64s::LEN);
+        for (half, words) in [lower, upper].into_iter().enumerate() {
+            let coefficients = &mut [0.0; 64][..4 * size];
+            for (row, place) in leaf.iter().zip(coefficients.chunks_exact_mut(S::f64s::LEN)) {
+                let values = [row.re, row.im][half] * scale;
+                (round_off.round(values) + SHIFT).store_slice(place);
+            }
+            for (word, [a, b, c, d]) in words.iter_mut().zip(coefficients.as_chunks().0) {
+                let integer = |x: &f64| x.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
+                let pair = |low, high| i128::from(integer(low).wrapping_add(integer(high) << 16));
+                let sum = carries[half] + (i128::from(*word) + pair(a, b) + (pair(c, d) << 32));
+                (*word, carries[half]) = (sum as u64, sum >> 64);
+            }
+        }
+    }
+    round_off.is_small().then_some(carries)
+}
+
+fn add_carry(words: &mut [u64], mut carry: i128) {
+    for word in words {
+        if carry == 0 {
+            break;
+        }
+        let sum = carry + i128::from(*word);
+        (*word, carry) = (sum as u64, sum >> 64);
+    }
+}

@@ -1,0 +1,103 @@
+//! One long transform on several threads.
+//!
+//! The first passes leave blocks that have nothing more to do with each other. Written one below
+//! the other, the blocks form columns that those passes keep apart. So the threads share first the
+//! columns, then the blocks, and on the way back the columns again.
+
+use super::pointwise::Unchanged;
+use super::{MOST_ROWS_BY_PASSES, Pointwise, Row, Transform};
+use crate::store::{Monitor, in_parallel};
+use fearless_simd::prelude::*;
+
+/// So many rows of some columns stay in the second-level cache through all the first passes.
+const ROWS_AT_ONCE: usize = 2048;
+/// With so many blocks for each thread, their shares differ little.
+const BLOCKS_FOR_A_THREAD: usize = 3;
+
+impl<S: Simd> Transform<S, false, true> {
+    /// [`Self::forward`] on so many threads.
+    pub fn forward_by(&self, threads: usize, monitor: &dyn Monitor, rows: &mut [Row<S>]) {
+        self.shared::<false>(threads, monitor, rows, Unchanged);
+    }
+
+    /// [`Self::convolve`] on so many threads.
+    pub fn convolve_by(
+        &self,
+        threads: usize,
+        monitor: &dyn Monitor,
+        rows: &mut [Row<S>],
+        pointwise: impl Pointwise<S> + Sync,
+    ) {
+        self.shared::<true>(threads, monitor, rows, pointwise);
+    }
+
+    fn shared<const INVERSE: bool>(
+        &self,
+        threads: usize,
+        monitor: &dyn Monitor,
+        rows: &mut [Row<S>],
+        pointwise: impl Pointwise<S> + Sync,
+    ) {
+        let is_needed = |size| threads > 1 && rows.len() / size < BLOCKS_FOR_A_THREAD * threads;
+        let first = self
+            .passes
+            .iter()
+            .take_while(|pass| pass.size > MOST_ROWS_BY_PASSES && is_needed(pass.size));
+        let (depth, size) =
+            first.fold((0, rows.len()), |(depth, size), pass| (depth + 1, size / pass.radix));
+        self.columns::<false>(threads, monitor, rows, depth, size);
+        let share = (rows.len() / size).div_ceil(threads) * size;
+        in_parallel(monitor, rows.chunks_mut(share).enumerate(), |(part, rows)| {
+            for (index, block) in rows.chunks_exact_mut(size).enumerate() {
+                self.blocks::<true, INVERSE>(block, depth, part * share + index * size, pointwise);
+            }
+        });
+        if INVERSE {
+            self.columns::<true>(threads, monitor, rows, depth, size);
+        }
+    }
+
+    /// The passes before `depth`, which leave blocks of this size.
+    fn columns<const INVERSE: bool>(
+        &self,
+        threads: usize,
+        monitor: &dyn Monitor,
+        rows: &mut [Row<S>],
+        depth: usize,
+        size: usize,
+    ) {
+        if depth == 0 {
+            return;
+        }
+        let share = size.div_ceil(threads);
+        let mut strips: Vec<_> = (0..size.div_ceil(share)).map(|_| Vec::new()).collect();
+        for block in rows.chunks_exact_mut(size) {
+            strips
+                .iter_mut()
+                .zip(block.chunks_mut(share))
+                .for_each(|(strip, rows)| strip.push(rows));
+        }
+        in_parallel(monitor, strips, |mut strip: Vec<&mut [Row<S>]>| {
+            let (width, mut buffer) = (strip[0].len(), Vec::with_capacity(ROWS_AT_ONCE));
+            let at_once = (ROWS_AT_ONCE / strip.len()).max(1);
+            for start in (0..width).step_by(at_once) {
+                let columns = start..width.min(start + at_once);
+                buffer.clear();
+                strip.iter().for_each(|rows| buffer.extend_from_slice(&rows[columns.clone()]));
+                for index in 0..depth {
+                    let pass = &self.passes[if INVERSE { depth - 1 - index } else { index }];
+                    let block = pass.size / size * columns.len();
+                    Self::kernel::<INVERSE>(pass.radix)(
+                        self.simd,
+                        &mut buffer,
+                        block,
+                        &pass.twiddles,
+                    );
+                }
+                for (rows, done) in strip.iter_mut().zip(buffer.chunks_exact(columns.len())) {
+                    rows[columns.clone()].copy_from_slice(done);
+                }
+            }
+        });
+    }
+}
