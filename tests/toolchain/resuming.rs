@@ -344,7 +344,7 @@ fn a_file_system_without_locks_gets_a_warning() {
 fn the_slurm_script_submits_itself_only_after_a_time_limit() {
     let sandbox = Sandbox::new();
     let script = include_str!("../../docs/prove.sbatch");
-    sandbox.write("mpirun", "#!/bin/sh\nshift 9\nexec ecpp-prove \"$@\" $FLAGS");
+    sandbox.write("mpirun", "#!/bin/sh\nshift 2\nexec ecpp-prove \"$@\" $FLAGS");
     sandbox.write("scontrol", "#!/bin/sh\necho \"$@\"");
     sandbox.write("big.in", "10^199+153");
     for (limit, flags, status) in

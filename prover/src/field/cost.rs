@@ -5,7 +5,6 @@
 
 use super::discriminant::Discriminant;
 use super::invariant::Invariant;
-use crate::arith::backend::MOST_BITS_ON_FFT_LANES;
 use crate::arith::prime_factors;
 use crate::arith::roots::has_cubic_formula;
 use malachite::Natural;
@@ -18,6 +17,7 @@ const CUBIC_FORMULA: f64 = 2.4;
 /// Of a polynomial whose squares take a transform across the coefficients.
 const FOR_A_COEFFICIENT: f64 = 10.0;
 const SHARE_ON_FFT_LANES: f64 = 0.72;
+const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
 
 pub fn class_number_time(Discriminant(d): Discriminant) -> f64 {
     0.8 + 0.0016 * (d as f64).sqrt()
@@ -90,10 +90,14 @@ impl CostModel {
 
     /// The time from D to j.
     pub fn total(&self, discriminant: Discriminant, class_number: u32, genera: u32) -> f64 {
-        let degrees = prime_factors((class_number / genera).into());
-        let roots: f64 = degrees.map(|degree| self.root(degree as f64)).sum();
-        let forms = 3e-4 * discriminant.0 as f64;
-        roots + forms + self.cheapest(discriminant, class_number, genera).1
+        self.roots_and_forms(discriminant, class_number / genera)
+            + self.cheapest(discriminant, class_number, genera).1
+    }
+
+    /// The part of it that takes no complex numbers, for a tower of this degree.
+    pub fn roots_and_forms(&self, discriminant: Discriminant, degree: u32) -> f64 {
+        let roots: f64 = prime_factors(degree.into()).map(|degree| self.root(degree as f64)).sum();
+        roots + 3e-4 * discriminant.0 as f64
     }
 
     /// The trials of a point.

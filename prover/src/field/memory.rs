@@ -22,7 +22,7 @@ pub fn most_for_a_polynomial(bits: u64) -> u64 {
 pub struct PolynomialSize {
     class_number: u64,
     /// Over the genus field.
-    degree: u64,
+    pub degree: u64,
     /// The bits of its complex numbers.
     pub precision: u64,
 }

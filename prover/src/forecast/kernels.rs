@@ -2,28 +2,33 @@
 
 use super::random;
 use crate::arith::backend::lane_count;
+use crate::arith::complex::Complex;
 use crate::arith::lanes::MOST_LANES;
 use crate::arith::power::{Power, powers};
+use crate::arith::prime_factors;
 use crate::downrun::cornacchia::Cornacchia;
 use crate::downrun::roots::RootTable;
 use crate::field::cost::{CostModel, cornacchia_time};
 use crate::field::discriminant::{Discriminant, signed};
+use crate::field::memory::PolynomialSize;
 use crate::schedule::clock::thread_time;
 use crate::store::Unmonitored;
 use ecpp_cert_format::Step;
 use ecpp_verifier::internal::{check_step, fastest};
 use fastrand::Rng;
-use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{CoprimeWith, Primorial};
 use malachite::base::num::basic::traits::Two;
 use malachite::base::num::factorization::traits::Primes;
 use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Float, Natural};
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 /// What the verifier spends on a bit of a step, sums and tables included, in its own products.
 const PRODUCTS_FOR_A_CHECKED_BIT: f64 = 11.5;
+/// Complex products that take as long as one value of a class invariant.
+const PRODUCTS_FOR_AN_INVARIANT: f64 = 90.0;
 
 fn microseconds(time: Duration) -> f64 {
     1e6 * time.as_secs_f64()
@@ -56,6 +61,19 @@ pub fn fermat_test(n: &Natural, length: Duration) -> f64 {
 
 pub fn lone_test(n: &Natural, length: Duration) -> f64 {
     test_among(1, n, length / 4)
+}
+
+/// The tower of a class polynomial. The search's own model is too low for the large ones of other
+/// provers, whose precision and prime degrees it never meets.
+pub fn class_polynomial(discriminant: Discriminant, class_number: u32, costs: &CostModel) -> f64 {
+    let size = PolynomialSize::new(discriminant, class_number, costs);
+    let part = || {
+        Float::from_natural_prec(random(size.precision, &mut Rng::with_seed(1)), size.precision).0
+    };
+    let value = Complex { re: part(), im: part() >> 1u8 };
+    let product = (0..3).map(|_| timed(|| &value * &value).1).fold(f64::INFINITY, f64::min);
+    let degrees: u64 = prime_factors(size.degree).sum();
+    f64::from(class_number) * (PRODUCTS_FOR_AN_INVARIANT + degrees as f64) * product
 }
 
 /// A whole test can take minutes, so a start of it is timed.

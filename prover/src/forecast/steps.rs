@@ -1,5 +1,6 @@
 //! From the cost of a step at some sizes to that of a whole proof. Times are seconds.
 
+use super::kernels::class_polynomial;
 use super::search::Step;
 use super::unit_costs::UnitCosts;
 use crate::downrun::tuning::Tuning;
@@ -158,8 +159,10 @@ impl Steps {
             if let Some(link) = claim.link().filter(|_| parts.curves && claim.step().is_none()) {
                 let (costs, discriminant) = (CostModel::new(&link.number), link.discriminant);
                 let roots = if link.is_foreign() { discriminant.signed_primes().len() } else { 0 };
-                let to_j = costs.total(discriminant, link.class_number, discriminant.genera());
+                let to_j =
+                    costs.roots_and_forms(discriminant, link.class_number / discriminant.genera());
                 cpu += step.slowness * (roots as f64 * costs.lone_power + to_j + costs.point());
+                cpu += class_polynomial(discriminant, link.class_number, &costs) / 1e6;
             }
             longest = cpu.max(longest);
             let wall = cpu / self.workers;

@@ -10,12 +10,11 @@ use std::ops::Range;
 const LEAST_FOR_A_TASK: u64 = 512 << 20;
 /// An entry that is not kept costs so many times as much in each pass.
 const REBUILDING: f64 = 6.0;
-/// The share of a task that one thread does while its team waits. Fitted to `benches/run smooth`.
-const SERIAL_SHARE: f64 = 0.03;
-const LARGEST_TEAM: usize = 64;
-/// Repeated work also takes cores from phase 2, and strains the memory of a machine. So it counts
-/// so many times beside the time that it takes.
-const WEIGHT_OF_WORK: f64 = 2.0;
+/// The share of a long task that one thread does while its team waits: it copies and shifts.
+const SERIAL_SHARE: f64 = 0.1;
+/// Gathering the team for each loop takes as long as the parts of so many threads, at their
+/// shortest. Both are fitted to `benches/run smooth`.
+const GATHERING: f64 = 2.0;
 
 /// How many threads a stage has, in how many processes, and with what memory in each.
 #[derive(Clone, Copy)]
@@ -83,9 +82,7 @@ impl Layout {
         let homes = needed.min(processes.next_power_of_two() as u64);
         let own = whole.table_bytes.div_ceil(homes.min(processes as u64)).max(1);
         let (threads, mut layouts) = ((workers / processes).max(1), Vec::new());
-        let teams = (0..=threads.ilog2())
-            .map(|halvings| threads >> halvings)
-            .filter(|&team| team <= LARGEST_TEAM);
+        let teams = (0..=threads.ilog2()).map(|halvings| threads >> halvings);
         for (team, cached) in teams.rev().flat_map(|team| [(team, own.min(most_cached)), (team, 0)])
         {
             let (tasks_at_once, task_memory) = capacity.for_teams(team, cached, whole.usual_bytes);
@@ -133,16 +130,19 @@ impl Layout {
         let tasks = batches * self.slices.count();
         let useful = items as f64 / batches as f64 / self.grid.items_for_a_thread;
         let threads = useful.clamp(1.0, self.team as f64);
-        let of_a_task = 1.0 / (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads);
+        let serial = (SERIAL_SHARE + GATHERING / useful).min(1.0);
+        let of_a_task = 1.0 / (serial + (1.0 - serial) / threads);
         of_a_task * tasks as f64 / tasks.div_ceil(self.tasks_at_once) as f64
     }
 
+    /// The elapsed time, and the work once more: it takes cores from phase 2, and strains the
+    /// memory of a machine.
     fn cost(&self, workers: usize) -> u64 {
         let Grid { table, usual_items: items, work_for_an_item, .. } = self.grid;
         let pass = table as f64 * (self.kept + REBUILDING * (1.0 - self.kept));
         let work = self.batches(items) as f64 * pass
             + (self.slices.count() * items) as f64 * work_for_an_item as f64;
-        (work / self.speedup(items) + WEIGHT_OF_WORK * work / workers as f64) as u64
+        (work / self.speedup(items) + work / workers as f64) as u64
     }
 }
 

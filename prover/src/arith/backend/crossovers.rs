@@ -7,9 +7,9 @@ use super::{Backend, Setting, Vectors};
 use crate::arith::lanes::{Demand, MOST_LANES};
 use fearless_simd::Level;
 
-/// Above this size a transform with a number in each lane outgrows the second-level cache.
-/// The cost model of the search uses it too, so another value would give other certificates.
-pub const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
+/// Above these sizes a transform with a number in each lane outgrows the caches.
+const MOST_BITS_ON_FFT_LANES: u64 = 70_000;
+pub const MOST_BITS_ON_AVX2_FFT_LANES: u64 = 240_000;
 /// By FFT a further term of a sum costs next to nothing, but a transform has a least length.
 const FEWEST_BITS_FOR_SUMS_BY_FFT: u64 = 500;
 /// Below this size, converting a product costs more than a fast one saves.
@@ -50,7 +50,11 @@ impl Setting {
                 &[900, 1600, 2100, 3300, 3900, 4500],
                 &[0, 0, 0, 0, 0, 8000, ALL],
             ),
-            Vectors::Avx2 => (Backend::Avx2Lanes, &[600, 1600, 2200, 2400], &[0, 0, 3500, ALL]),
+            Vectors::Avx2 => (
+                Backend::Avx2Lanes,
+                &[600, 1600, 2200, 2400],
+                &[0, 0, 3500, MOST_BITS_ON_AVX2_FFT_LANES],
+            ),
             Vectors::Portable => (Backend::Plain, &[1200, 1000], &[0, ALL]),
         };
         let is_within = |most: &[u64]| bits <= most[count.clamp(1, most.len()) - 1];

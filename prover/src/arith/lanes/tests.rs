@@ -281,6 +281,19 @@ fn extreme_digits_are_exact_in_a_base_that_is_no_power_of_2() {
     check_power(2u8.into(), &Seeded(9).natural(200), &modulus);
 }
 
+#[test]
+fn full_lanes_are_exact_at_the_largest_size_that_takes_them() {
+    let (mut seeded, bits) = (Seeded(10), crate::arith::backend::MOST_BITS_ON_AVX2_FFT_LANES);
+    let moduli = [(); 4].map(|()| seeded.natural(bits) | Natural::ONE);
+    let (base, exponent) = (seeded.natural(bits - 1), &seeded.natural(40));
+    let tests = moduli.each_ref().map(|modulus| Power { base: base.clone(), exponent, modulus });
+    let wanted = Vec::from_iter(moduli.iter().map(|modulus| (&base).mod_pow(exponent, modulus)));
+    for (name, setting) in forced(|backend| backend == Backend::FftLanes) {
+        let found = compute_with(setting, &moduli.each_ref(), &Powers::new(&tests, &Unmonitored));
+        assert!(found == wanted, "{name}");
+    }
+}
+
 /// Equal digits of any size, of which some give coefficients just large enough to hide an error.
 #[test]
 fn equal_digits_are_exact_by_fft() {

@@ -1,7 +1,7 @@
 //! Rank 0, which hands the tasks to its own threads and to the other ranks.
 
 use super::cores;
-use super::mailbox::{Mailbox, end_job};
+use super::mailbox::{Mailbox, end_job_for};
 use super::messages::{Command, Offer, Reply};
 use super::pulse::Pulse;
 use crate::memory::Budget;
@@ -248,7 +248,7 @@ impl Workers for Cluster {
                 self.dispatcher.end(id);
             }
             if let Err(failure) = self.supply() {
-                end_job(&failure.to_string());
+                end_job_for(&failure);
             }
             if report.is_some() || left.is_zero() {
                 return report;

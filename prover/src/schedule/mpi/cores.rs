@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 /// The cores on which this rank's threads will run.
 pub fn claim() -> Vec<usize> {
     #[cfg(target_os = "linux")]
-    let bound = linux::unbind();
+    let bound = super::launcher::unbind();
     #[cfg(not(target_os = "linux"))]
     let bound = None::<Vec<usize>>;
     // A cgroup or Slurm can grant less time than those cores have.
@@ -36,49 +36,6 @@ pub fn threads(offers: &[Offer]) -> Vec<usize> {
         wanted.map_or(0, |wanted| Budget::of(offer.memory).threads(wanted))
     };
     offers.iter().zip(counts).map(within_memory).collect()
-}
-
-#[cfg(target_os = "linux")]
-mod linux {
-    use rustix::process::{Pid, getppid};
-    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
-
-    /// Open MPI sets this for each rank.
-    const OF_A_RANK: &str = "OMPI_COMM_WORLD_SIZE";
-    /// Either is set if the user has chosen a binding.
-    const CHOICES: [&str; 2] =
-        ["OMPI_MCA_hwloc_base_binding_policy", "PRTE_MCA_hwloc_default_binding_policy"];
-
-    /// Unasked, Open MPI binds a rank to one core or one socket, as suits programs without threads.
-    /// The rank then takes the cores of its launcher. Returns those that it has.
-    pub fn unbind() -> Option<Vec<usize>> {
-        let is_set = |name| std::env::var_os(name).is_some();
-        if is_set(OF_A_RANK)
-            && !CHOICES.into_iter().any(is_set)
-            && let Some(cores) =
-                launcher().and_then(|launcher| sched_getaffinity(Some(launcher)).ok())
-        {
-            let _ = sched_setaffinity(None, &cores);
-        }
-        let own = sched_getaffinity(None).ok()?;
-        Some((0..CpuSet::MAX_CPU).filter(|&core| own.is_set(core)).collect())
-    }
-
-    /// A script between the two has the environment of a rank, and its binding.
-    fn launcher() -> Option<Pid> {
-        let read = |pid: Pid, file| {
-            let bytes = std::fs::read(format!("/proc/{}/{file}", pid.as_raw_nonzero())).ok()?;
-            Some(String::from_utf8_lossy(&bytes).into_owned())
-        };
-        let parent = |&pid: &Pid| {
-            let status = read(pid, "status")?;
-            Pid::from_raw(
-                status.lines().find_map(|line| line.strip_prefix("PPid:"))?.trim().parse().ok()?,
-            )
-        };
-        let is_of_a_rank = |pid| read(pid, "environ").is_some_and(|text| text.contains(OF_A_RANK));
-        std::iter::successors(getppid(), parent).find(|&pid| !is_of_a_rank(pid))
-    }
 }
 
 #[cfg(test)]

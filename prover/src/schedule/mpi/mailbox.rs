@@ -31,9 +31,22 @@ pub struct Mailbox {
 
 /// Ends every rank. Under some launchers, the others would wait for one that merely exits.
 pub fn end_job(why: &str) -> ! {
+    announce_end(why).abort(2)
+}
+
+pub fn end_job_for(failure: &Failure) -> ! {
+    let world = announce_end(&failure.to_string());
+    #[cfg(target_os = "linux")]
+    if matches!(failure, Failure::LostRank(_)) {
+        super::launcher::stop_waiting();
+    }
+    world.abort(2)
+}
+
+fn announce_end(why: &str) -> SimpleCommunicator {
     let world = SimpleCommunicator::world();
     let _ = writeln!(std::io::stderr(), "ecpp-prove: rank {} ends the job: {why}", world.rank());
-    world.abort(2)
+    world
 }
 
 impl Mailbox {
@@ -65,7 +78,7 @@ impl Mailbox {
                 let mut request = message.immediate_matched_receive_into(scope, &mut bytes[..]);
                 while let Err(unfinished) = request.test() {
                     if rank != Rank(0) && start.elapsed() > patience {
-                        end_job(&Failure::LostRank(rank.0).to_string());
+                        end_job_for(&Failure::LostRank(rank.0));
                     }
                     request = unfinished;
                     std::thread::yield_now();

@@ -2,6 +2,8 @@
 
 mod cluster;
 mod cores;
+#[cfg(target_os = "linux")]
+mod launcher;
 mod mailbox;
 mod messages;
 mod outbox;
@@ -14,7 +16,7 @@ use crate::memory::Budget;
 use crate::options::Options;
 use crate::problems::Failure;
 use cluster::Cluster;
-use mailbox::{Mailbox, end_job};
+use mailbox::{Mailbox, end_job, end_job_for};
 use messages::Offer;
 use mpi::Threading;
 use mpi::traits::{Communicator, Group};
@@ -58,7 +60,7 @@ pub fn in_job<T>(
     // Finalising would wait for ranks that never stop.
     match catch_unwind(AssertUnwindSafe(take_part)) {
         Ok(Ok(result)) => Ok(result),
-        Ok(Err(error)) => end_job(&error.to_string()),
+        Ok(Err(error)) => end_job_for(&error),
         Err(_) => end_job("an internal error"),
     }
 }
