@@ -2,7 +2,7 @@
 
 use super::client::Client;
 use super::stage::Verdict;
-use super::task::{Outputs, Saving, Task, Work};
+use super::task::{Checked, Outputs, Saving, Task, Work};
 use super::workers::Rank;
 use crate::problems::{Failure, Fault, Warning};
 use crate::store::{Change, Key, SavedWork, State, States};
@@ -64,7 +64,7 @@ impl Attempts {
     /// Takes the end of one attempt.
     pub fn judge(
         &mut self,
-        outputs: Option<(Outputs, Verdict)>,
+        outputs: Option<(Outputs, Checked)>,
         rank: Rank,
         client: &mut dyn Client,
     ) -> Result<Judgement, Failure> {
@@ -91,12 +91,13 @@ impl Attempts {
 
     fn believed(
         &mut self,
-        outputs: Option<(Outputs, Verdict)>,
+        outputs: Option<(Outputs, Checked)>,
         rank: Rank,
         client: &mut dyn Client,
     ) -> Option<Outputs> {
-        let kind = self.task.work.kind();
-        let Some((outputs, verdict)) = outputs.filter(|&(_, verdict)| verdict != Verdict::Wrong)
+        let (work, kind) = (&self.task.work, self.task.work.kind());
+        let outputs = outputs.map(|(outputs, checked)| (work.verdict(&outputs, checked), outputs));
+        let Some((verdict, outputs)) = outputs.filter(|&(verdict, _)| verdict != Verdict::Wrong)
         else {
             client.warn(Warning::TaskFailed { stage: kind.name, rank: rank.0 });
             return None;

@@ -8,8 +8,8 @@ use super::statistics::Activity;
 use super::workers::{Event, Rank, Report};
 use crate::store::{States, TaskStates};
 use bincode::config::{Config, standard};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -101,6 +101,13 @@ impl Task {
 /// The results of a batch of any stage: a vector of its outputs.
 pub type Outputs = Box<dyn Any + Send>;
 
+/// What a worker has found, and on which results.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Checked {
+    verdict: Verdict,
+    checksum: u32,
+}
+
 pub fn outputs_of<S: Stage>(outputs: Outputs) -> Vec<S::Output> {
     *outputs.downcast().expect("outputs have the id of their task")
 }
@@ -126,9 +133,19 @@ pub trait Work: Any + Send + Sync {
 
 impl dyn Work {
     /// The worker checks its own results, so that the executor's one thread need not.
-    pub fn checked(&self, outputs: Outputs) -> (Outputs, Verdict) {
+    pub fn checked(&self, outputs: Outputs) -> (Outputs, Checked) {
+        let checksum = self.checksum(&outputs);
         let verdict = self.check(&outputs);
-        (outputs, verdict)
+        (outputs, Checked { verdict, checksum })
+    }
+
+    /// The worker's verdict, unless the results have changed since.
+    pub fn verdict(&self, outputs: &Outputs, Checked { verdict, checksum }: Checked) -> Verdict {
+        verdict.max(Verdict::wrong_unless(self.checksum(outputs) == checksum))
+    }
+
+    fn checksum(&self, outputs: &Outputs) -> u32 {
+        crc32fast::hash(&(self.kind().encode_outputs)(outputs))
     }
 
     /// `None` if the work is of another stage.

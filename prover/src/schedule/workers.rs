@@ -2,9 +2,8 @@
 
 use super::context::Caches;
 use super::layout::Capacity;
-use super::stage::Verdict;
 use super::statistics::Times;
-use super::task::{Outputs, Task};
+use super::task::{Checked, Outputs, Task};
 use super::threads::Threads;
 use crate::memory::Budget;
 use crate::problems::Failure;
@@ -31,7 +30,7 @@ pub enum Event<T = Outputs> {
     /// For the display: the task has done as much work as so many items take.
     Reached(f64),
     /// The last event of each task. It has no outputs if the task was cancelled, or panicked.
-    Ended(Option<(T, Verdict)>, Times),
+    Ended(Option<(T, Checked)>, Times),
 }
 
 #[cfg(feature = "mpi")]
@@ -41,7 +40,7 @@ impl<T> Event<T> {
             Self::Saved(states, times) => Event::Saved(states, times),
             Self::Reached(items) => Event::Reached(items),
             Self::Ended(outputs, times) => Event::Ended(
-                outputs.and_then(|(outputs, verdict)| Some((convert(outputs)?, verdict))),
+                outputs.and_then(|(outputs, checked)| Some((convert(outputs)?, checked))),
                 times,
             ),
         }
