@@ -10,6 +10,8 @@ use std::ops::Range;
 const LEAST_FOR_A_TASK: u64 = 512 << 20;
 /// An entry that is not kept costs so many times as much in each pass.
 const REBUILDING: f64 = 6.0;
+/// In one process. So its threads do at most about twice the work that one thread would.
+const MOST_TEAMS: usize = 4;
 /// The share of a long task that one thread does while its team waits: it copies and shifts.
 const SERIAL_SHARE: f64 = 0.1;
 /// Gathering the team for each loop takes as long as the parts of so many threads, at their
@@ -82,7 +84,7 @@ impl Layout {
         let homes = needed.min(processes.next_power_of_two() as u64);
         let own = whole.table_bytes.div_ceil(homes.min(processes as u64)).max(1);
         let (threads, mut layouts) = ((workers / processes).max(1), Vec::new());
-        let teams = (0..=threads.ilog2()).map(|halvings| threads >> halvings);
+        let teams = (0..=threads.min(MOST_TEAMS).ilog2()).map(|halvings| threads >> halvings);
         for (team, cached) in teams.rev().flat_map(|team| [(team, own.min(most_cached)), (team, 0)])
         {
             let (tasks_at_once, task_memory) = capacity.for_teams(team, cached, whole.usual_bytes);
