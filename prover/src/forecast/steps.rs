@@ -14,7 +14,7 @@ use std::ops::AddAssign;
 
 /// What real proofs gain in a step, in units of log₂ B.
 const GAIN: f64 = 1.6;
-/// Of a step's overhead, the share that the executor's own thread does. Fitted to `benches/run replay`.
+/// Of a step's overhead, the share that is allowed for the executor's own thread and for late tasks.
 const SERIAL_OVERHEAD: f64 = 0.3;
 
 #[derive(Clone, Copy)]
