@@ -69,7 +69,7 @@ class Certificate:
         """Writes the file whole or not at all.
 
         format: by default "primo" for .out, "pari" for .gp, "coq" for .v, and else "native".
-        force: replaces a file of that name. Without it, one with other bytes raises FileExistsError.
+        force: replaces a file of that name. Else one with other bytes raises FileExistsError.
         """
         _files.write(path, self.to_bytes(_files.format_for(path, format)), force)
 

@@ -135,7 +135,11 @@ test("a page with a forged proof, or the proof of another number, says so", asyn
 });
 
 test("a certificate can be dropped on each page that holds none", async (t) => {
-  for (const file of ["site/check.html", join(root, "prover/checkers/check.html"), tampered(null)]) {
+  for (const file of [
+    "site/check.html",
+    join(root, "prover/checkers/check.html"),
+    tampered(null),
+  ]) {
     const page = await open(t, file);
     await press(page, "Check this proof");
     assert.match(await verdict(page), /choose a certificate/);

@@ -3,7 +3,10 @@
 import { readFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 
-const script = readFileSync(new URL("../../prover/checkers/ecpp_verify.js", import.meta.url), "utf8");
+const script = readFileSync(
+  new URL("../../prover/checkers/ecpp_verify.js", import.meta.url),
+  "utf8",
+);
 const { check, outcomeOf } = runInThisContext(script);
 
 for (const file of process.argv.slice(2)) {
