@@ -1,6 +1,5 @@
 //! Checkpoints whose records lie under a good checksum, and the seal that tells them from a user's own.
 
-use crate::checkpoints::records_in;
 use crate::fixtures::read_fixture;
 use crate::numbers::{next_prime, number};
 use crate::resuming::encoded;
@@ -164,7 +163,11 @@ fn checks_count_only_under_the_private_key_that_has_sealed_them() {
     assert!(!sandbox.path("second").exists());
     as_user("second", prove).says(2, "the work is saved");
     as_user("second", show).says(0, "14 checked");
-    assert!(!records_in(&sandbox.read("c"), "10^99+289").iter().any(Record::vouches));
+    assert!(
+        !crate::checkpoints::records_in(&sandbox.read("c"), "10^99+289")
+            .iter()
+            .any(Record::vouches)
+    );
 
     sandbox.run("chmod g+r first/ecpp/key").succeeds();
     as_user("first", show).says(0, " 0 checked");
