@@ -106,10 +106,19 @@ def test_a_time_limit_leaves_a_checkpoint_that_resumes(certificate):
     assert ecpp.prove(certificate.number, checkpoint="c", time_limit=1e300) == certificate
 
 
-def test_a_damaged_checkpoint_gives_a_warning():
+def test_a_file_that_is_no_checkpoint_is_left_alone():
     Path("c").write_text("somebody's notes")
-    with pytest.warns(RuntimeWarning, match="no readable checkpoint") as warnings:
+    with pytest.raises(OSError, match="does not begin as a checkpoint"):
         ecpp.prove(M127, checkpoint="c")
+    assert Path("c").read_text() == "somebody's notes"
+
+
+def test_a_damaged_checkpoint_gives_a_warning(certificate):
+    with pytest.raises(TimeoutError):
+        ecpp.prove(certificate.number, checkpoint="c", time_limit=0)
+    Path("c").write_bytes(b"damage".join([Path("c").read_bytes()] * 2))
+    with pytest.warns(RuntimeWarning, match="6 damaged bytes") as warnings:
+        ecpp.prove(certificate.number, checkpoint="c")
     assert warnings[0].filename == __file__
 
 
