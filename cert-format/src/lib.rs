@@ -42,12 +42,13 @@ pub use source::{Format, parse};
 pub mod internal {
     pub use crate::durations::{rough_range, roughly};
     pub use crate::expression::{
-        Dialect, Label, Reading, after_expression, is_expression, judge_label, read,
+        Dialect, Label, Reading, after_expression, is_expression, judge_label, read, read_argument,
+        without_typography,
     };
     pub use crate::fingerprint::{Fingerprint, sha256_hex};
     pub use crate::other_files::{CmFile, cm_file, other_program, packing};
     #[cfg(feature = "foreign")]
     pub use crate::source::parse_readable_part;
-    pub use crate::source::{files_in, read_file};
+    pub use crate::source::{files_in, is_hidden, read_file, read_start, require_regular};
     pub use crate::text::{counted, decode_text, excerpt, lines, printable};
 }

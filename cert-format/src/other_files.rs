@@ -18,13 +18,17 @@ const PACKED: [(usize, &[u8], &str); 8] = [
 ];
 
 /// By a part of the text, in lower case and without spaces. `^` marks its start.
-const TEXTS: [(&[&str], &str); 8] = [
+const TEXTS: [(&[&str], &str); 9] = [
+    (
+        &["^\"[primo"],
+        "a string in quotes, as gp shows it; save it without them: write(\"FILE\", primecertexport(c, 1))",
+    ),
     (
         &["[primo-certificationreport]"],
         "Primo's report on a proof; the certificate is the .out file beside it",
     ),
     (
-        &["^[1]n=", "indeed,ispseudoprime("],
+        &["[1]n=", "indeed,ispseudoprime("],
         "the prose of PARI/GP's primecertexport(c); save the vector, write(\"FILE\", c), or Primo's format, primecertexport(c, 1)",
     ),
     (
@@ -142,7 +146,7 @@ pub fn name(bytes: &[u8]) -> Option<&'static str> {
         );
     };
     let dense = dense_head(bytes);
-    let named = look_up(&TEXTS, &dense).or_else(|| other_program(bytes));
+    let named = other_program(bytes).or_else(|| look_up(&TEXTS, &dense));
     packing(bytes).or(named).or_else(|| {
         let is_digit = |c: char| c.is_ascii_digit();
         let after_number = |open: char| {

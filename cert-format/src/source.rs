@@ -87,8 +87,14 @@ fn parse_unpacked(bytes: &[u8]) -> Result<(Certificate, Format), Error> {
 
 /// The content of a file, or of standard input for `-`.
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    read_start(path, u64::MAX)
+}
+
+/// [`read_file`], but no more than so many bytes.
+pub fn read_start(path: &Path, most: u64) -> Result<Vec<u8>, Error> {
     if path == Path::new("-") {
-        return read_stream(io::stdin().lock(), size_of_standard_input().unwrap_or(0));
+        let size = size_of_standard_input().unwrap_or(0);
+        return read_stream(io::stdin().lock().take(most), size.min(most));
     }
     if path.is_dir() {
         // An empty folder has a plainer error than "is a directory".
@@ -96,14 +102,31 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     }
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    read_stream(file, size)
+    read_stream(file.take(most), size.min(most))
+}
+
+/// For a file that was found in a folder. Opening a named pipe would wait for ever.
+pub fn require_regular(path: &Path) -> Result<(), Error> {
+    match path.metadata()?.is_file() {
+        true => Ok(()),
+        false => {
+            Err(io::Error::other("this is no regular file, so it is read only if it is named")
+                .into())
+        }
+    }
+}
+
+/// Whether a system hides a file or a folder of this name from its user.
+pub fn is_hidden(name: &str) -> bool {
+    let of_systems = ["desktop.ini", "Thumbs.db", "__MACOSX"];
+    name.starts_with('.') || of_systems.iter().any(|hidden| hidden.eq_ignore_ascii_case(name))
 }
 
 /// The files in a folder and below it, by name, but for the hidden ones. There is at least one.
 pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+    let is_shown = |entry: &DirEntry| !is_hidden(&entry.file_name().to_string_lossy());
     let mut files = Vec::new();
-    for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(|e| !is_hidden(e)) {
+    for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_shown) {
         let entry = entry.map_err(io::Error::from)?;
         // A link to a folder is not followed, and later fails as a file.
         if !entry.file_type().is_dir() {

@@ -16,6 +16,11 @@ FilePath = str | os.PathLike[str]
 
 
 def integer(number: Number) -> int:
+    return labelled(number)[0]
+
+
+def labelled(number: Number) -> tuple[int, str]:
+    """Only an expression has a label."""
     if isinstance(number, str):
         return _native.evaluate(number)
     if not isinstance(number, SupportsIndex):
@@ -23,7 +28,7 @@ def integer(number: Number) -> int:
             "a number must be an integer, or an expression such as '10^30+57', "
             f"not {type(number).__name__}"
         )
-    return operator.index(number)
+    return operator.index(number), ""
 
 
 def positive(name: str, count: SupportsIndex) -> int:

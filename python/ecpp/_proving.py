@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import SupportsIndex
 
 from . import _native
-from ._arguments import FilePath, Number, Size, Time, byte_count, integer, seconds, thread_count
+from ._arguments import FilePath, Number, Size, Time, byte_count, integer, labelled, seconds, thread_count
 from ._certificate import Certificate
 from ._progress import Callback, Progress, progress_line
 
@@ -35,8 +35,8 @@ def prove(
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise TypeError("progress must be True, False or a function")
     limit = seconds(time_limit)
-    job = new_job(number, threads, memory, safe, checkpoint)
-    label = number.strip() if isinstance(number, str) else ""
+    value, label = labelled(number)
+    job = new_job(value, threads, memory, safe, checkpoint)
     with progress_line() if progress is True else nullcontext(progress or None) as show:
         on_progress = None if show is None else lambda *fields: show(Progress(*fields))
         return Certificate(job.prove(label, limit, on_progress, warn))

@@ -3,6 +3,7 @@
 use crate::errors::{bad_value, raise_unverified};
 use crate::integers::{from_integer, from_natural};
 use crate::interruptible::{contained, interruptible};
+use ecpp_cert_format::internal::{Dialect, read};
 use ecpp_cert_format::{Curve, Step};
 use ecpp_prover::{ExportFormat, Options, export_cancellable};
 use ecpp_verifier::{could_be_safe, links, verify_cancellable};
@@ -26,10 +27,11 @@ pub fn parse(py: Python<'_>, data: &[u8]) -> PyResult<Certificate> {
     Ok(Certificate(certificate))
 }
 
+/// The value, and the label that `ecpp-prove` gives it.
 #[pyfunction]
-pub fn evaluate<'py>(py: Python<'py>, expression: &str) -> PyResult<Bound<'py, PyAny>> {
-    let value = contained(py, || ecpp_cert_format::evaluate(expression))?.map_err(bad_value)?;
-    from_integer(py, &value)
+pub fn evaluate<'py>(py: Python<'py>, expression: &str) -> PyResult<(Bound<'py, PyAny>, String)> {
+    let reading = contained(py, || read(expression, Dialect::Standard)?.provable())?.map_err(bad_value)?;
+    Ok((from_integer(py, &reading.value)?, reading.spelling))
 }
 
 #[pymethods]

@@ -27,7 +27,7 @@ def test_the_examples_of_the_manual_and_the_package_run(fixtures):
 def test_a_number_is_any_integer_or_an_expression(number):
     certificate = ecpp.prove(number)
     assert type(certificate.number) is int and certificate.number == M127
-    assert certificate.label == (number if isinstance(number, str) else "")
+    assert certificate.label == (number.replace(" ", "") if isinstance(number, str) else "")
     assert ecpp.verify(certificate, expect=number) is True
 
 

@@ -50,6 +50,7 @@ pub fn input(data: &[u8]) {
         Layout::Wrapped,
         Layout::Hex,
         Layout::BFile,
+        Layout::Scan,
         Layout::Column(2.try_into().unwrap()),
     ] {
         let mut said = Vec::new();

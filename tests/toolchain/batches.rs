@@ -65,13 +65,16 @@ fn no_name_in_an_archive_leads_outside_the_output() {
         ("..\\back.in", "107"),
         ("x/-\x1b[2J.in", "109"),
         ("__MACOSX/._up.in", "junk"),
+        (".git/HEAD", "junk"),
+        ("x/desktop.ini", "junk"),
+        ("x\\", ""),
         ("bad.in", "1+"),
     ];
     sandbox.write("queue.zip", archive(&entries));
     let ran = sandbox
         .run("ecpp-prove --input queue.zip -o a/b/out/")
         .says(2, "queue.zip: bad.in: line 1");
-    assert!(!(ran.out + &ran.err).contains('\x1b'));
+    assert!(ran.err.contains(" 1 failed") && !(ran.out + &ran.err).contains('\x1b'));
     assert_eq!(listing(&sandbox, "a/b/out"), "__2J.ecpp back.ecpp root.ecpp up.ecpp\n");
     assert_eq!(listing(&sandbox, ".").split(' ').count(), 5);
 }
@@ -125,4 +128,30 @@ fn a_folder_is_verified_in_order_and_converted() {
     assert!(sandbox.path("out/sub/valid-prime-order.out").exists());
     sandbox.run("ecpp-cert convert out --to primo -o out --force").says(2, "is an input");
     sandbox.run("ecpp-cert convert in --to primo").says(2, "-o must name one");
+}
+
+#[test]
+fn a_folder_hides_no_input_and_blocks_on_no_pipe() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pfgw.out", "2^89-1 is 3-PRP! (0.1s+0.1s)\n2^107-1 is 3-PRP! (0.1s+0.1s)\n");
+    sandbox.run("ecpp-prove --input . --format primo").says(0, "2 proved");
+    sandbox.run("ecpp-prove --input . --format primo").says(0, "2 kept");
+    sandbox.run("mkfifo pipe").succeeds();
+    for command in [
+        "ecpp-prove --input . --format primo",
+        "ecpp-verify .",
+        "ecpp-cert convert . --to json -o .json",
+    ] {
+        sandbox.run(command).says(2, "no regular file");
+    }
+}
+
+#[test]
+fn reading_keeps_to_the_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("z", archive(&[("a", &(" ".repeat(60 << 20) + "7")), ("b", "11")]));
+    sandbox
+        .run("ecpp-prove --input z --memory 50M")
+        .says(2, "z: a: it is too large for the memory")
+        .says(2, "wrote b.ecpp");
 }

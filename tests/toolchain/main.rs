@@ -26,6 +26,7 @@ mod notation;
 #[path = "../support/numbers.rs"]
 mod numbers;
 mod other_formats;
+mod parameter_sets;
 mod pasted;
 mod planning;
 mod proving;
@@ -41,5 +42,6 @@ mod second_verifier;
 mod serial;
 #[path = "../support/tools.rs"]
 mod tools;
+mod whole_files;
 
 use ecpp_prover::internal;

@@ -46,7 +46,7 @@ fn each_function_agrees_with_pari() {
         compare(format!("M{n}"), format!("2^{n} - 1"));
         compare(format!("{n}##"), format!("vecprod(primes({n}))"));
         compare(format!("{n}!7"), format!("prod(i = 0, ({n} - 1) \\ 7, {n} - 7*i)"));
-        compare(format!("F({n}) + 7*U({n})"), format!("8*fibonacci({n})"));
+        compare(format!("I({n}) + 7*U({n})"), format!("8*fibonacci({n})"));
         compare(
             format!("L({n}) + 7*V({n})"),
             format!("8*(fibonacci({n} - 1) + fibonacci({n} + 1))"),
@@ -73,7 +73,8 @@ fn other_dialects_are_spelled_in_ours() {
         (Dialect::Primo, "3##", 30, "(3#)#"),
         (Dialect::Pfgw, "3##", 6, "3#"),
         (Dialect::Standard, "3! !", 720, "(3!)!"),
-        (Dialect::Pfgw, "3.2^4 + U(12) + V(6)", 48 + 6 + 6, "3*2^4+primu(12)+primv(6)"),
+        (Dialect::Pfgw, "3.2^4 + U(12) + V(6)", 48 + 6 + 6, "3*2^4+primU(12)+primV(6)"),
+        (Dialect::Pfgw, "f(7) + (1<<3-1)", 13 + 4, "fibonacci(7)+(1<<(3-1))"),
         (Dialect::Pfgw, "nextprime(7) * prevprime(7)", 55, "nextprime(7+1)*prevprime(7-1)"),
         (Dialect::Pfgw, "p(9/2)# + -7/2*3", 210 - 9, "7#+(-7//2+1)*3"),
     ] {
@@ -84,40 +85,48 @@ fn other_dialects_are_spelled_in_ours() {
 }
 
 #[test]
-fn what_another_program_reads_otherwise_gets_a_warning() {
+fn the_mathematicians_reading_gets_no_word() {
     let sandbox = Sandbox::new();
-    for (text, other) in [
-        ("nextprime(7)", "PFGW"),
-        ("prevprime(2^89-1)", "PFGW"),
-        ("2^3^2", "PFGW and Primo"),
-        ("2^3!", "PFGW"),
-        ("U(12)", "PFGW"),
-        ("V(6)", "PFGW"),
-        ("F(7)", "factordb"),
-        ("5!!", "PARI/GP"),
-        ("3##", "PFGW"),
+    for (text, value) in [
+        ("nextprime(7)", 7),
+        ("2^3^2", 512),
+        ("2^3!", 64),
+        ("U(12)", 144),
+        ("V(6)", 18),
+        ("F(33)", 3_524_578),
+        ("5!!", 15),
+        ("3##", 30),
     ] {
-        assert!(
-            sandbox.run(&format!("ecpp-cert eval '{text}'")).succeeds().err.contains(other),
-            "{text}"
-        );
-    }
-    for text in [
-        "nextprime(8)",
-        "precprime(7)",
-        "2^2^2",
-        "(2^3)^2",
-        "2^(3!)",
-        "U(13)",
-        "V(16)",
-        "F(571)",
-        "15!!",
-    ] {
-        assert_eq!(sandbox.run(&format!("ecpp-cert eval '{text}'")).succeeds().err, "", "{text}");
+        let ran = sandbox.run(&format!("ecpp-cert eval '{text}'")).succeeds();
+        assert_eq!((ran.out, ran.err), (format!("{value}\n"), String::new()));
     }
     assert_eq!(sandbox.run("ecpp-cert eval --pfgw 2^3^2").out, "64\n");
-    sandbox.run("ecpp-prove 'nextprime(7)' -o p").says(0, "warning: nextprime");
-    sandbox.run("ecpp-verify p --expect 'nextprime(7)'").says(0, "warning: nextprime");
+}
+
+#[test]
+fn two_readings_in_real_use_are_refused_everywhere_with_both_spellings() {
+    for (text, spellings) in [
+        ("F(4)", ["2^2^4+1", "fibonacci(4)"]),
+        ("1<<7-1", ["1<<(7-1)", "(1<<7)-1"]),
+        ("1+1<<7", ["(1+1)<<7", "1+(1<<7)"]),
+    ] {
+        for spelling in spellings {
+            assert!(evaluate(text).unwrap_err().to_string().contains(spelling), "{text}");
+            assert!(evaluate(spelling).is_ok());
+            for command in ["ecpp-prove", "ecpp-cert eval", "ecpp-verify none --expect"] {
+                Sandbox::new().run(&format!("{command} '{text}'")).says(2, spelling);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_label_has_the_usual_capitals_and_an_old_doubtful_one_stays_true() {
+    let sandbox = Sandbox::new();
+    sandbox.run("ecpp-prove 'u(83)' -o p").says(0, "U(83) is prime");
+    let old = Certificate { label: "f(7)".into(), number: 13u8.into(), steps: vec![] };
+    sandbox.write("old", old.to_bytes().unwrap());
+    sandbox.run("ecpp-cert show old").says(0, "expression  fibonacci(7)");
 }
 
 #[test]
@@ -215,10 +224,8 @@ fn each_kind_of_file_is_read_or_explained() {
     let cases: &[(&str, &str, &[&str], &str)] = &[
         (pfgw, "", &["(10^23-1)/9", "67"], "skipped 3 composites"),
         ("2^2^3+3\n", "--pfgw", &["67"], ""),
-        ("# 2^67-1 is composite\n2^2^3+1\n", "", &["257"], "line 2: a^b^c"),
+        ("# 2^67-1 is composite\n2^2^3+1\n", "", &["257"], ""),
         ("(23//2)//1//eleven\n13//see http://x\n// 4\n", "", &["11", "13"], ""),
-        ("23 // 2\n", "", &["23"], "'// 2' is read as a comment"),
-        ("23//2+\n", "", &["23"], "no whole expression"),
         ("9 -2\n", "", &["7"], ""),
         ("# A000043\n1 2\n2\t3\n3 5\n", "", &["2", "3", "5"], ""),
         ("1 11\n", "--b-file", &["11"], ""),
@@ -239,6 +246,9 @@ fn each_kind_of_file_is_read_or_explained() {
         .run("echo 2^2^3+3 > pfgw.log; ecpp-prove --input pfgw.log")
         .says(0, "(2^2)^3+3 is prime");
     for (text, message) in [
+        ("23 // 2\n", "write 23//2, or 23 # note: 2"),
+        ("23 \\\\ + 6\n", "write 23+ 6, or"),
+        ("23//2+\n", "expected a number"),
         ("1 11\n", "--b-file, or with --wrapped"),
         ("1 11\n5 13\n", "--b-file, or with --wrapped"),
         ("12345678 00000001\n", "--wrapped or --hex"),
@@ -254,7 +264,9 @@ fn each_kind_of_file_is_read_or_explained() {
         sandbox.write("in", text);
         sandbox.run("ecpp-prove --input in").says(2, message);
     }
-    sandbox.run("ecpp-prove --input $FIXTURES/inputs/certificate.zip").says(0, "wrote own.ecpp");
+    sandbox
+        .run("ecpp-prove --input $FIXTURES/inputs/certificate.zip")
+        .says(2, "own.out: this file is a certificate");
 }
 
 #[test]

@@ -104,7 +104,7 @@ fn typography_changes_no_value_and_leaves_a_plain_label() {
         ("$1{,}000{,}003$", "1000003"),
         ("1\u{202F}000\u{A0}003", "1000003"),
         ("10\\,00000\\,00019", "100000000019"),
-        ("2^1,024 + U(1,100,200)", "2^1024+u(1,100,200)"),
+        ("2^1,024 + U(1,100,200)", "2^1024+U(1,100,200)"),
         ("1_009 + 0xFF_FF", "1009+0xffff"),
         ("(10^19-1)/9<19>", "(10^19-1)/9"),
         ("$3F1", "$3f1"),
@@ -116,11 +116,8 @@ fn typography_changes_no_value_and_leaves_a_plain_label() {
             "{text}"
         );
     }
-    for (text, value, warns) in
-        [("(1<<7)-1", 127, false), ("3*1<<2<<(1+1)", 48, false), ("1<<7-1", 64, true)]
-    {
-        let reading = read(text, Dialect::Standard).unwrap();
-        assert_eq!((reading.value, !reading.warnings.is_empty()), (value.into(), warns), "{text}");
+    for (text, value) in [("(1<<7)-1", 127), ("3*1<<2<<(1+1)", 48), ("-1<<2**3", -256)] {
+        assert_eq!(evaluate(text).unwrap(), value, "{text}");
     }
     assert_eq!(read("5##+1", Dialect::Pfgw).unwrap().spelling, "5#+1");
 }
@@ -154,23 +151,22 @@ fn what_can_be_read_in_two_ways_names_both() {
 fn no_part_of_a_line_is_dropped_in_silence() {
     let long = ["10^799+1", "10^799+3", "10^799+5"];
     let long_lines = long.map(|text| format!("{}\n", number(text))).concat();
-    for (text, wanted, warning) in [
-        ("5 \\\\cdot 2^{3}+1\n", &["41"][..], ""),
-        ("7 # – 11\n", &["199"], ""),
-        ("2^{7}\\;-1\n", &["127"], ""),
-        ("23 ; 1009\n", &["23"], "'; 1009' is read as a comment"),
-        ("23; a prime of 2 digits\n", &["23"], ""),
-        ("2, 3, 5,\n7, 11\n", &["2", "3", "5", "7", "11"], ""),
-        ("2\n3, 5\n7\n", &["2", "3", "5", "7"], ""),
-        ("1,000,003\n1,000,033\n", &["1000003", "1000033"], ""),
-        ("1009 factors prime!: 1009\n", &["1009"], ""),
-        (&long_lines, &long, ""),
+    for (text, wanted) in [
+        ("5 \\\\cdot 2^{3}+1\n", &["41"][..]),
+        ("7 # – 11\n", &["199"]),
+        ("2^{7}\\;-1\n", &["127"]),
+        ("23; a prime of 2 digits\n", &["23"]),
+        ("2, 3, 5,\n7, 11\n", &["2", "3", "5", "7", "11"]),
+        ("2\n3, 5\n7\n", &["2", "3", "5", "7"]),
+        ("1,000,003\n1,000,033\n", &["1000003", "1000033"]),
+        ("1009 factors prime!: 1009\n", &["1009"]),
+        (&long_lines, &long),
     ] {
         let ran = prove(text, "--quiet");
         assert_reads(&ran, wanted);
-        assert!(ran.err.contains(warning) && ran.err.is_empty() == warning.is_empty(), "{ran:?}");
+        assert_eq!(ran.err, "");
     }
-    for text in ["23; 1009\n", "23;name;1009\n"] {
+    for text in ["23; 1009\n", "23 ; 1009\n", "23;name;1009\n"] {
         prove(text, "").says(2, "--column");
     }
 }
@@ -183,10 +179,14 @@ fn a_column_is_found_under_any_delimiter_and_heading() {
         "# a comment\n#1;127\n#2;1.009E+3\n",
         "\t127\tx\n2\t1009\ty\n",
         "Records 2026\nrank  number  digits\n----  ------  ------\n1  2^7 - 1  3\n2  1,009  4\n",
-        "| n | p |\n|---|---|\n| 127 |\n| 1009 |\n",
+        "| p | n |\n|---|---|\n| 127 | 1 |\n| 1009 | 2 |\n",
+        "a, \"127\"\nb, \"1009\"\n",
+        "1,127,\"two\nlines\"\n2,1009,\n",
     ] {
         assert_reads(&prove(text, "--column 2").succeeds(), &["127", "1009"]);
     }
+    prove("1,7,\"open\n2,11,x\n", "--column 2").says(2, "line 1: a quote is still open");
+    prove("1,123456789012345678901\n23\n", "--column 2").says(2, "line 1: this cell could go on");
     let ran = prove("n,p\n1,12x\n2,1.00E+23\n\n3\n4,7\n", "--column 2");
     let ran = ran
         .says(2, "line 2: expected")

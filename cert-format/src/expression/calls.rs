@@ -7,7 +7,6 @@ use crate::text::excerpt;
 use crate::{Error, Limit};
 use malachite::Integer;
 use malachite::base::num::basic::traits::{One, Two};
-use malachite::base::num::factorization::traits::IsPrime;
 use malachite::base::num::logic::traits::SignificantBits;
 use std::ops::Range;
 
@@ -42,9 +41,7 @@ impl Evaluator<'_> {
             ("m" | "r" | "l" | "i", Ok(index)) => vec![index],
             ("f", Ok(_)) => {
                 let n = excerpt(digits);
-                return Err(Error::Expression(format!(
-                    "F{n} could be the Fermat number 2^2^{n}+1 or the Fibonacci number fibonacci({n}); write one of these"
-                )));
+                return Err(Error::Expression(fermat_or_fibonacci(&format!("F{n}"), &n)));
             }
             (_, Err(_)) if self.eat(&["("]) => self.arguments()?,
             _ => return Err(unknown(&self.text[start..place.end + digits.len()], None)),
@@ -63,7 +60,10 @@ impl Evaluator<'_> {
                 self.spelling.replace(start..self.position(), prime.to_string());
             }),
             ("f", [n]) => {
-                self.warn_if(*n <= LAST_FERMAT_INDEX, "F(n) is read as a Fibonacci number; on factordb it is the Fermat number 2^2^n+1");
+                if *n <= LAST_FERMAT_INDEX {
+                    self.doubt = Some(fermat_or_fibonacci(&format!("F({n})"), &n.to_string()));
+                    self.spelling.append(place.end, "ibonacci");
+                }
                 self.term(Sequences::u, &arguments)
             }
             ("fibonacci" | "fib" | "i" | "lucasu", [_]) | ("u" | "lucasu", [_, _, _]) => {
@@ -110,13 +110,7 @@ impl Evaluator<'_> {
             self.spelling.prepend(name.start, "prim");
             return self.term(primitive, arguments);
         }
-        let value = self.term(whole, arguments)?;
-        let is_v = self.text[name].eq_ignore_ascii_case("v");
-        let is_primitive =
-            |n: u64| n < 2 || n.is_prime() || is_v && n.is_power_of_two() || !is_v && n == 4;
-        let differs = !u64::try_from(n).is_ok_and(is_primitive);
-        self.warn_if(differs, "U(n) and V(n) are read as whole Fibonacci and Lucas numbers; PFGW takes their primitive parts, primU(n) and primV(n)");
-        Ok(value)
+        self.term(whole, arguments)
     }
 
     /// PFGW starts its search `beyond` the argument, if it knows the name.
@@ -138,10 +132,14 @@ impl Evaluator<'_> {
             self.is_guessing = true;
             return Ok(start);
         }
-        let prime = find(start.clone())?;
-        self.warn_if(beyond.is_some() && prime == start, "nextprime and prevprime of a prime are read as that prime; PFGW goes on to the one after or before");
-        Ok(prime)
+        find(start)
     }
+}
+
+fn fermat_or_fibonacci(written: &str, n: &str) -> String {
+    format!(
+        "{written} could be the Fermat number 2^2^{n}+1 or the Fibonacci number fibonacci({n}); write one of these"
+    )
 }
 
 fn unknown(name: &str, arguments: Option<usize>) -> Error {

@@ -9,9 +9,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::base::num::conversion::traits::FromStringBase;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
-
-/// Beyond this, no program computes (n!)!.
-const LAST_ITERATED: u64 = 12;
+use std::ops::Range;
 
 pub struct Evaluator<'a> {
     pub text: &'a str,
@@ -25,7 +23,8 @@ pub struct Evaluator<'a> {
     /// The values are not the true ones, nor are complaints about them.
     pub is_guessing: bool,
     pub spelling: Spelling,
-    pub warnings: Vec<&'static str>,
+    /// Where two readings are in real use, with both spellings.
+    pub doubt: Option<String>,
 }
 
 type Operand<'a> = fn(&mut Evaluator<'a>) -> Result<Integer, Error>;
@@ -37,7 +36,7 @@ impl<'a> Evaluator<'a> {
         search_bits_left: u64,
         is_rehearsing: bool,
     ) -> Self {
-        let (depth, work, is_guessing, spelling, warnings) = Default::default();
+        let (depth, work, is_guessing, spelling, doubt) = Default::default();
         Self {
             text,
             rest: text,
@@ -48,7 +47,7 @@ impl<'a> Evaluator<'a> {
             is_rehearsing,
             is_guessing,
             spelling,
-            warnings,
+            doubt,
         }
     }
 
@@ -59,21 +58,38 @@ impl<'a> Evaluator<'a> {
 
     /// A shift binds least, as in C, Python and Rust.
     pub fn expression(&mut self) -> Result<Integer, Error> {
-        let (text, mut start) = (self.text, self.position());
+        let mut start = self.position();
         let mut value = self.sum()?;
         while self.eat(&["<<"]) {
             let middle = self.position();
             let count = self.sum()?;
-            let is_mixed = has_bare(&text[start..middle], "+-")
-                || has_bare(&text[middle..self.position()], "+-*/%");
-            self.warn_if(
-                is_mixed,
-                "a<<b+c is read as a<<(b+c), as in C and Python; PARI/GP and Go read (a<<b)+c",
-            );
+            self.doubt_shift(start..middle - "<<".len(), middle..self.position());
             let power = self.account(functions::power(&2.into(), &count))?;
             (value, start) = (self.account(Ok(value * power))?, middle);
         }
         Ok(value)
+    }
+
+    /// In PARI/GP and Go a shift binds as a product does.
+    fn doubt_shift(&mut self, left: Range<usize>, right: Range<usize>) {
+        let [before, after] = [&left, &right].map(|side| self.text[side.clone()].trim());
+        let (last, first) = (bare(before, "+-").last(), bare(after, "+-*/%").next());
+        let mut ours = [before, after].map(excerpt);
+        for ((side, operator), shown) in [(left, last), (right, first)].into_iter().zip(&mut ours) {
+            if operator.is_some() {
+                self.spelling.bracket(side);
+                *shown = format!("({shown})");
+            }
+        }
+        if last.or(first).is_some() {
+            let (terms, shifted) = before.split_at(last.map_or(0, |at| at + 1));
+            let (count, others) = after.split_at(first.unwrap_or(after.len()));
+            let [terms, shifted, count, others] = [terms, shifted, count, others].map(excerpt);
+            self.doubt = Some(format!(
+                "this could be {}, as in C and Python, or {terms}({shifted}<<{count}){others}, as in PARI/GP and Go; write one of these",
+                ours.join("<<")
+            ));
+        }
     }
 
     fn sum(&mut self) -> Result<Integer, Error> {
@@ -186,26 +202,15 @@ impl<'a> Evaluator<'a> {
     fn exponent(&mut self) -> Result<Integer, Error> {
         let start = self.position();
         let value = self.atom()?;
-        if self.rest.trim_start().starts_with(['!', '#']) {
-            if self.dialect == Dialect::Pfgw {
-                return Err(self.expected("brackets around the power or its exponent"));
-            }
-            self.warn_if(
-                true,
-                "a^b! and a^b# are read as a^(b!) and a^(b#); PFGW's manual has (a^b)! and (a^b)#",
-            );
+        if self.dialect == Dialect::Pfgw && self.rest.trim_start().starts_with(['!', '#']) {
+            return Err(self.expected("brackets around the power or its exponent"));
         }
         let value = self.marks(value, start)?;
         if self.dialect != Dialect::Standard || !self.eat(&["^", "**"]) {
             return Ok(value);
         }
         let exponent = self.signed(Self::exponent)?;
-        let power = self.account(functions::power(&value, &exponent))?;
-        self.warn_if(
-            power != value * exponent,
-            "a^b^c is read as a^(b^c); PFGW and Primo read (a^b)^c",
-        );
-        Ok(power)
+        self.account(functions::power(&value, &exponent))
     }
 
     fn postfix(&mut self) -> Result<Integer, Error> {
@@ -225,22 +230,17 @@ impl<'a> Evaluator<'a> {
             if previous.replace(mark) == Some(mark) {
                 self.spelling.bracket(start..end);
             }
-            let (is_small, count) = (value <= LAST_ITERATED, self.take_while(|c| c == '!').len());
+            let count = self.take_while(|c| c == '!').len();
             let has_step = match count {
                 1 => self.rest.starts_with(|c: char| c.is_ascii_digit()),
                 2 => self.rest.trim_start().starts_with(starts_atom),
                 _ => false,
             };
-            self.warn_if(
-                count > 1 && is_small && !has_step,
-                "n!! is read as a multifactorial; PARI/GP reads (n!)!",
-            );
             let result = if has_step {
                 functions::multifactorial(&value, &self.signed(Self::atom)?)
             } else if count > 0 {
                 functions::multifactorial(&value, &Integer::from(count))
             } else if self.dialect == Dialect::Standard && self.eat(&["##"]) {
-                self.warn_if(true, "n## is read as the product of the first n primes, as on factordb; PFGW reads it as n#");
                 functions::product_of_first_primes(&value)
             } else {
                 self.require("#")?;
@@ -308,13 +308,6 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    /// Who names a dialect knows how it reads.
-    pub fn warn_if(&mut self, differs: bool, warning: &'static str) {
-        if differs && self.dialect == Dialect::Standard && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
-    }
-
     pub fn position(&self) -> usize {
         self.text.len() - self.rest.len()
     }
@@ -346,12 +339,13 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// Whether one of these operators stands outside all brackets.
-fn has_bare(text: &str, operators: &str) -> bool {
+/// Where one of these operators stands outside all brackets, and is no power and no sign in front.
+fn bare<'a>(text: &'a str, operators: &'a str) -> impl Iterator<Item = usize> + 'a {
     let mut depth = 0;
-    text.chars().any(|character| {
+    text.char_indices().filter_map(move |(at, character)| {
         depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
-        depth == 0 && operators.contains(character)
+        let is_power = text[at..].starts_with("**") || text[..at].ends_with('*');
+        (depth == 0 && at > 0 && operators.contains(character) && !is_power).then_some(at)
     })
 }
 

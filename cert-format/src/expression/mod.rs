@@ -8,7 +8,7 @@ mod prime_search;
 mod spelling;
 mod typography;
 
-use crate::text::counted;
+use crate::text::{counted, excerpt};
 use crate::{Error, Limit};
 use grammar::Evaluator;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -25,15 +25,29 @@ pub enum Dialect {
 #[derive(Debug)]
 pub struct Reading {
     pub value: Integer,
-    /// The same number in the standard dialect, in lower case and without spaces.
+    /// The same number in the standard dialect, without spaces and in the usual letter case. So
+    /// neither changes a certificate.
     pub spelling: String,
-    /// Where another program would read another number.
-    pub warnings: Vec<&'static str>,
+    /// As in `p = 7`.
+    pub name: Option<String>,
+}
+
+impl Reading {
+    /// For a certificate, whose number and label have limits.
+    pub fn provable(mut self) -> Result<Self, Error> {
+        Limit::IntegerSize.check(self.value.significant_bits())?;
+        // Brackets and names can make it longer than the text.
+        if Limit::TextLength.check(self.spelling.len() as u64).is_err() {
+            self.spelling = self.value.to_string();
+        }
+        Ok(self)
+    }
 }
 
 /// The value of an expression such as `(10^317-1)/9` or `nextprime(2^300)`.
 ///
-/// `^` associates to the right and a division with a remainder is an error.
+/// `^` associates to the right and a division with a remainder is an error. So is a text that
+/// has two readings in real use, such as `F(7)` or `1<<7-1`.
 ///
 /// ```
 /// assert_eq!(ecpp_cert_format::evaluate("11# + 0x10 - 3!")?, 2320);
@@ -45,15 +59,46 @@ pub fn evaluate(text: &str) -> Result<Integer, Error> {
 }
 
 pub fn read(text: &str, dialect: Dialect) -> Result<Reading, Error> {
-    read_within(text, dialect, Limit::PrimeSearch.maximum())
+    match read_within(text, dialect, Limit::PrimeSearch.maximum())? {
+        // Who names a dialect knows how it reads.
+        (_, Some(doubt)) if dialect == Dialect::Standard => Err(Error::Expression(doubt)),
+        (reading, _) => Ok(reading),
+    }
 }
 
-fn read_within(text: &str, dialect: Dialect, search_bits: u64) -> Result<Reading, Error> {
+/// [`read`], for a text that has passed through a shell.
+pub fn read_argument(text: &str, dialect: Dialect) -> Result<Reading, Error> {
+    if text.starts_with('\'') {
+        return Err(Error::Expression(
+            "use double quotes, since cmd.exe passes single ones on".into(),
+        ));
+    }
+    if cfg!(windows) && may_lack_a_caret(text) {
+        let text = excerpt(text);
+        return Err(Error::Expression(format!(
+            "{text} has no ^, which cmd.exe drops outside double quotes; write a power as in \"2^127-1\", or write \"({text})**1\""
+        )));
+    }
+    read(text, dialect)
+}
+
+/// What is left of `2^127-1` once cmd.exe has dropped its `^`: arithmetic that nobody would type.
+fn may_lack_a_caret(text: &str) -> bool {
+    let is_plain = text.chars().all(|c| c.is_ascii_digit() || "+-*/()".contains(c));
+    is_plain && text.trim_start_matches('-').contains(['+', '-']) && !text.contains("**")
+}
+
+/// With what makes the text doubtful, if anything does. Its spelling leaves no doubt.
+fn read_within(
+    text: &str,
+    dialect: Dialect,
+    search_bits: u64,
+) -> Result<(Reading, Option<String>), Error> {
     Limit::TextLength.check(text.len() as u64)?;
-    let typography::Plain { text, stated_digits } = &typography::plain(text, dialect)?;
+    let typography::Plain { text, name, stated_digits } = &typography::plain(text, dialect)?;
     // A search can take minutes, so a rehearsal without searches finds mistakes and limits first.
     let mut evaluator = Evaluator::new(text, dialect, search_bits, true);
-    let mut value = evaluator.whole()?;
+    let mut value = evaluator.whole().map_err(|error| bare_hexadecimal(text).unwrap_or(error))?;
     if evaluator.is_guessing {
         evaluator = Evaluator::new(text, dialect, search_bits, false);
         value = evaluator.whole()?;
@@ -67,8 +112,21 @@ fn read_within(text: &str, dialect: Dialect, search_bits: u64) -> Result<Reading
             counted(digits, "digit")
         )));
     }
-    let Evaluator { spelling, warnings, .. } = evaluator;
-    Ok(Reading { value, spelling: spelling.of(text), warnings })
+    let Evaluator { spelling, doubt, .. } = evaluator;
+    Ok((Reading { value, spelling: spelling.of(text), name: name.clone() }, doubt))
+}
+
+fn bare_hexadecimal(text: &str) -> Option<Error> {
+    let digits = text.trim();
+    let is_bare = digits.len() >= 8 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let advice = "if this is hexadecimal, write 0x before it, or say --hex";
+    (is_bare && digits.matches(char::is_alphabetic).count() > 1)
+        .then(|| Error::Expression(advice.into()))
+}
+
+/// The text without a name and typography. Where commas are in doubt, they go too.
+pub fn without_typography(text: &str, dialect: Dialect) -> String {
+    typography::plain(text, dialect).map_or_else(|_| text.replace(',', ""), |plain| plain.text)
 }
 
 /// What follows the expression at the start of `text`, whatever its value. `None` if there is none.
@@ -104,7 +162,13 @@ pub fn judge_label(label: &str, number: &Natural, search_bits: u64) -> Label {
     // Primo's own certificates have its dialect, and so may those made from its input files.
     for dialect in [Dialect::Standard, Dialect::Primo] {
         match read_within(label, dialect, in_proportion.min(search_bits)) {
-            Ok(reading) if reading.value == *number => return Label::True(reading.spelling),
+            Ok((Reading { value, spelling, .. }, _)) if value == *number => {
+                // Capitals are the author's choice, while 0.1.0 wrote every label in lower case.
+                let own: String = label.split_whitespace().collect();
+                let is_kept =
+                    own.contains(char::is_uppercase) && own.eq_ignore_ascii_case(&spelling);
+                return Label::True(if is_kept { own } else { spelling });
+            }
             Err(Error::Limit(Limit::PrimeSearch)) if search_bits < in_proportion => {
                 return Label::Unknown;
             }
@@ -112,4 +176,14 @@ pub fn judge_label(label: &str, number: &Natural, search_bits: u64) -> Label {
         }
     }
     Label::False
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_plain_arithmetic_may_have_lost_a_caret() {
+        let texts = ["2127-1", "(10317-1)/9", "2^127-1", "(2127-1)**1", "-7", "94!-1", "1e30+57"];
+        let wanted = [true, true, false, false, false, false, false];
+        assert_eq!(texts.map(super::may_lack_a_caret), wanted);
+    }
 }

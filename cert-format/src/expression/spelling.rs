@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+/// As the record lists write them.
+const WITH_CAPITALS: [&str; 12] =
+    ["F", "I", "L", "M", "R", "U", "V", "Phi", "primU", "primV", "lucasU", "lucasV"];
+
 /// Each change has its place, its turn among those at that place, and its text.
 #[derive(Default)]
 pub struct Spelling(Vec<(Range<usize>, usize, String)>);
@@ -37,6 +41,15 @@ impl Spelling {
             copied = range.end;
         }
         spelled += &text[copied..];
-        spelled.split_whitespace().collect::<String>().to_lowercase()
+        let lower = spelled.split_whitespace().collect::<String>().to_lowercase();
+        // Within a word that starts with a digit or `$`, letters belong to a number.
+        let words = lower.split_inclusive(|c: char| !c.is_ascii_alphanumeric() && c != '$');
+        words.flat_map(in_usual_case).collect()
     }
+}
+
+fn in_usual_case(word: &str) -> [&str; 2] {
+    let end = word.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(word.len());
+    let (name, rest) = word.split_at(end);
+    [WITH_CAPITALS.into_iter().find(|usual| usual.eq_ignore_ascii_case(name)).unwrap_or(name), rest]
 }

@@ -10,7 +10,7 @@ const THIN_SPACE: char = '\u{2009}';
 const SIGNS: [(&[&str], &str); 10] = [
     // As in a string of a script.
     (&["\\\\"], "\\"),
-    (&["\\cdot", "\\times", "×", "·", "⋅", "∙", "∗", "✕"], "*"),
+    (&["\\cdot", "\\times", "×", "·", "⋅", "∙", "∗", "✕", " x ", " X "], "*"),
     (&["−", "–", "—", "‐", "‑", "‒", "－"], "-"),
     (&["＋"], "+"),
     (&["∕", "⁄"], "/"),
@@ -25,12 +25,16 @@ const LOWERED: &[u8] = b"0123456789+-()";
 
 pub struct Plain {
     pub text: String,
+    pub name: Option<String>,
     /// As in `1009<4>`.
     pub stated_digits: Option<usize>,
 }
 
 pub fn plain(text: &str, dialect: Dialect) -> Result<Plain, Error> {
-    let text = without_name(without_dollars(without_name(text), dialect)?);
+    // The number may end a sentence.
+    let sentence = text.trim_end().strip_suffix('.').filter(|rest| !rest.ends_with('.'));
+    let (outer_name, text) = split_name(sentence.unwrap_or(text));
+    let (name, text) = split_name(without_dollars(text, dialect)?);
     let count = text.trim_end().strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
     let count = count.and_then(|(rest, count)| Some((rest, count.trim().parse().ok()?)));
     let mut text = count.map_or(text, |(rest, _)| rest).to_owned();
@@ -42,16 +46,20 @@ pub fn plain(text: &str, dialect: Dialect) -> Result<Plain, Error> {
         }
     }
     let text = without_groups(&without_superscripts(&without_latex_braces(&text)))?;
-    Ok(Plain { text, stated_digits: count.map(|(_, digits)| digits) })
+    Ok(Plain {
+        text,
+        name: outer_name.or(name).map(str::to_owned),
+        stated_digits: count.map(|(_, digits)| digits),
+    })
 }
 
 /// Such as `p =` or `N_1 :=`.
-fn without_name(text: &str) -> &str {
-    let Some((name, value)) = text.split_once('=') else { return text };
+fn split_name(text: &str) -> (Option<&str>, &str) {
+    let (name, value) = text.split_once('=').unwrap_or_default();
     let name = name.trim_end_matches(':').trim();
-    let is_name = name.starts_with(char::is_alphabetic)
+    let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || "_'".contains(c));
-    if is_name { value } else { text }
+    if is_name { (Some(name), value) } else { (None, text) }
 }
 
 /// `$` also starts a hexadecimal number, as in Primo's files.

@@ -1,6 +1,6 @@
 //! The certificate of PARI/GP and CM: an integer, or a vector of steps `[N, t, s, a4, [x, y]]`.
 
-use super::session::{after_name, first_vector};
+use super::session::{after_name, first_vector, starts_vector};
 use super::{natural, parse_digits, syntax};
 use crate::text::excerpt;
 use crate::{Certificate, Curve, CurveStep, Error, Limit, Step};
@@ -35,6 +35,9 @@ pub fn read(text: &str, certificate: &mut Certificate) -> Result<(), Error> {
         || is_session && reader.line > line && first_vector(reader.rest).is_none()
     {
         Ok(())
+    } else if starts_vector(reader.rest) {
+        let problem = "the file holds several certificates, since write in PARI/GP appends; give each a file of its own";
+        Err(syntax(reader.line, problem))
     } else {
         Err(reader.expected("the end of the file"))
     }

@@ -1,6 +1,7 @@
 //! The commands `ecpp-prove` and `ecpp-cert`.
 
 mod cert;
+mod numbers;
 mod prove;
 
 pub use cert::main as cert_main;

@@ -1,9 +1,11 @@
-//! What the output and the checkpoint both need from the file system.
+//! What the input, the output and the checkpoint need from the file system.
 
+mod archive;
 mod locks;
 mod names;
 mod output;
 
+pub use archive::for_each_entry;
 pub use locks::{Held, Opened, open_locked};
 pub use names::{file_name, safe_stem};
 pub use output::{Existing, Output, OutputError, is_standard, note_closed_output};

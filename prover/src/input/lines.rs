@@ -2,115 +2,104 @@
 
 use ecpp_cert_format::Limit;
 use ecpp_cert_format::internal::{Dialect, after_expression, excerpt, is_expression, lines};
+use std::fmt::Display;
 
-/// Each `//` costs a pass over its line, so only the last few may start a comment.
-const MOST_SLASHES_TRIED: usize = 8;
 /// Each costs an evaluation.
 const MOST_CELLS_TRIED: usize = 8;
 
 /// A line without its comment, or several that backslashes join.
+#[derive(Clone)]
 pub struct Line {
     pub number: usize,
     pub text: String,
+    pub dialect: Dialect,
+    /// If so, PFGW's rules must give the same value.
+    pub may_be_pfgws: bool,
 }
 
 impl Line {
-    pub fn without_spaces(&self) -> String {
-        self.text.split_whitespace().collect()
+    pub fn new(number: usize, text: impl Into<String>, dialect: Dialect) -> Self {
+        Self { number, text: text.into(), dialect, may_be_pfgws: false }
+    }
+
+    pub fn with(&self, text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..*self }
+    }
+
+    /// In lower case and without spaces.
+    pub fn dense(&self) -> String {
+        self.text.split_whitespace().collect::<String>().to_lowercase()
+    }
+
+    pub fn error(&self, problem: impl Display) -> String {
+        format!("line {}: {problem}", self.number)
     }
 }
 
-pub fn logical_lines(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Line>, String> {
+pub fn is_decimal(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn logical_lines(text: &str, dialect: Dialect) -> Result<Vec<Line>, String> {
     let (mut joined, mut continues) = (Vec::<Line>::new(), false);
     for (number, whole) in lines(text) {
-        let line = without_comment(whole);
-        if !line.is_empty() {
-            let doubt = doubt_about(&whole[line.len()..]);
-            warnings.extend(doubt.map(|doubt| format!("line {number}: {doubt}")));
-        }
-        let content = line.trim_end_matches('\\').trim_end();
+        let line = without_comment(whole).map_err(|doubt| format!("line {number}: {doubt}"))?;
+        // Two backslashes may as well end a row in LaTeX, so they stay for a flag to decide.
+        let cut = line.strip_suffix('\\').filter(|rest| !rest.ends_with('\\'));
+        let content = cut.unwrap_or(line).trim_end();
         let before = joined.last().filter(|_| continues).map_or(0, |last| last.text.len());
         let within = Limit::TextLength.check((before + content.len()) as u64);
         within.map_err(|error| format!("line {number}: {error}"))?;
         match joined.last_mut() {
             _ if line.is_empty() => continue,
             Some(last) if continues => last.text += content,
-            _ => joined.push(Line { number, text: content.into() }),
+            _ => joined.push(Line::new(number, content, dialect)),
         }
-        continues = line.ends_with('\\');
+        continues = cut.is_some();
         Limit::ListLength.check(joined.len() as u64).map_err(|error| error.to_string())?;
     }
     match joined.last() {
-        Some(last) if continues => {
-            Err(format!("line {}: the file ends after a backslash", last.number))
-        }
+        Some(last) if continues => Err(last.error("the file ends after a backslash")),
         _ => Ok(joined),
     }
 }
 
-/// For what follows a number on its line, if that is a comment which may have been meant to divide.
-fn doubt_about(rest: &str) -> Option<String> {
-    let Some(comment) = rest.trim_start().strip_prefix("//") else {
-        let said = rest.trim_start().trim_start_matches([';', '#', '\\']).trim_start();
-        let goes_on = said.starts_with(['+', '*', '^']) || is_expression(said, Dialect::Standard);
-        return goes_on.then(|| format!("'{}' is read as a comment", excerpt(rest.trim_start())));
-    };
-    let looks_like_a_number =
-        comment.starts_with(|c: char| c.is_ascii_digit() || "(\\".contains(c));
-    let why = match rest.starts_with(char::is_whitespace) {
-        true if starts_divisor(without_comment(comment)) => "; to divide, leave no space before //",
-        false if looks_like_a_number => ", since it is no whole expression",
-        _ => return None,
-    };
-    Some(format!("'//{}' is read as a comment{why}", excerpt(comment)))
-}
-
-/// Whether the text could go on from a `//`. It may close a bracket that was opened before.
-fn starts_divisor(text: &str) -> bool {
-    after_expression(text, Dialect::Standard)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with([')', ']', '}', ',', '\\']))
-}
-
-/// A `;` straight after one cell and before a number parts columns, and `\;` is a space of LaTeX.
-fn commenting_semicolon(line: &str) -> Option<usize> {
-    let (at, _) = line.match_indices(';').find(|&(at, _)| !line[..at].ends_with('\\'))?;
-    let is_number = |cell: &str| is_expression(cell.trim().trim_matches('"'), Dialect::Standard);
-    let follows_a_cell = line[..at].ends_with(|c: char| !c.is_whitespace());
-    let is_column =
-        follows_a_cell && line[at + 1..].split(';').take(MOST_CELLS_TRIED).any(is_number);
-    (!is_column).then_some(at)
-}
-
-/// `#` is also the primorial, so it starts a comment only at the start of a line, or between a
-/// space and a word. `//` straight after an operand and before an expression is a division.
-fn without_comment(line: &str) -> &str {
-    let semicolon = commenting_semicolon(line);
-    let starts_comment = |&(at, character): &(usize, char)| {
-        let is_apart = || at == 0 || line[..at].ends_with(char::is_whitespace);
-        match character {
-            ';' => Some(at) == semicolon,
-            // LaTeX that was copied from a string has its backslashes doubled.
-            '\\' => line[at + 1..].strip_prefix('\\').is_some_and(|rest| {
-                !["cdot", "times", "frac"].iter().any(|sign| rest.starts_with(sign))
-            }),
-            '/' => line[at + 1..].starts_with('/') && is_apart(),
-            '#' => {
-                let is_operator =
-                    |c: char| "+-*/%^!#)]},\\<".contains(c) || !c.is_ascii() && !c.is_alphabetic();
-                at == 0
-                    || is_apart() && line[at + 1..].trim_start().starts_with(|c| !is_operator(c))
-            }
-            _ => false,
+/// Each mark of a comment also has a use within a number. The error is for one that could be either.
+fn without_comment(line: &str) -> Result<&str, String> {
+    let is_number = |text: &str| is_expression(text.trim().trim_matches('"'), Dialect::Standard);
+    for (at, _) in line.match_indices(['#', ';', '/', '\\']) {
+        let (before, rest) = line.split_at(at);
+        let mut marks = ["#", ";", "//", "\\\\"].into_iter();
+        let Some(mark) = marks.find(|mark| rest.starts_with(mark)) else { continue };
+        let is_apart = before.ends_with(char::is_whitespace);
+        let said = rest[mark.len()..].trim_start();
+        // Up to the next mark, so that a long line is read only once.
+        let phrase = || said.split(['#', ';', '/', '\\']).next().unwrap_or_default();
+        let divides = || {
+            after_expression(phrase(), Dialect::Standard)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with([')', ']', '}', ',']))
+        };
+        let is_operator = |c: char| "+-*/%^!#)]},\\<−–×·⋅".contains(c);
+        let is_operand = |c: char| c.is_ascii_digit() || "(\\".contains(c);
+        let is_latex = ["cdot", "times", "frac"].iter().any(|sign| said.starts_with(sign));
+        let has_cells = || said.split(';').take(MOST_CELLS_TRIED).any(is_number);
+        let is_comment = match mark {
+            _ if at == 0 => return Ok(""),
+            "#" => is_apart && said.starts_with(|c| !is_operator(c)),
+            // `\;` is a space of LaTeX, and before a number the mark parts columns.
+            ";" => !before.ends_with('\\') && !has_cells(),
+            "//" => is_apart || !said.starts_with(is_operand) && !divides(),
+            _ => !said.is_empty() && !is_latex,
+        };
+        let goes_on = || said.starts_with(['+', '*', '^']) && is_number(&format!("1{}", phrase()));
+        if is_comment && (mark == "//" && divides() || goes_on()) {
+            let (number, said) = (excerpt(before.trim_end()), excerpt(said));
+            let whole = format!("{number}{}{said}", if goes_on() { "" } else { mark });
+            let doubt = format!("'{mark} {said}' could be a comment or go on with the number");
+            return Err(format!("{doubt}; write {whole}, or {number} # note: {said}"));
+        } else if is_comment {
+            return Ok(before.trim_end());
         }
-    };
-    let line = line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at]);
-    let slashes: Vec<_> = line.match_indices("//").map(|(at, _)| at).collect();
-    let cut =
-        |line: &'_ str, at: usize| if starts_divisor(&line[at + 2..]) { line.len() } else { at };
-    let end = slashes
-        .iter()
-        .rev()
-        .take(MOST_SLASHES_TRIED)
-        .fold(line.len(), |end, &at| cut(&line[..end], at));
-    line[..end].trim_end()
+    }
+    Ok(line)
 }

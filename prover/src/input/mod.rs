@@ -1,19 +1,19 @@
-//! Input files: which kind each is, and its numbers.
+//! Input files. Each line is a number, a comment or a line of the file's format, or else an error.
 
 pub mod batch;
-pub mod cm;
-mod columns;
-mod commas;
-mod groups;
+mod digit_groups;
 mod lines;
+mod list;
+mod openssl;
 mod pfgw;
-mod primo;
+mod programs;
+mod scan;
 mod table;
 mod unread;
-mod yafu;
+mod wrapping;
 
-use ecpp_cert_format::internal::{Dialect, Reading, decode_text, read};
-use ecpp_cert_format::{Certificate, Error, Integer, Limit};
+use ecpp_cert_format::Limit;
+use ecpp_cert_format::internal::{Dialect, Reading, decode_text, excerpt, read};
 use lines::{Line, logical_lines};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::num::NonZeroUsize;
@@ -21,32 +21,8 @@ use std::num::NonZeroUsize;
 /// After so many the file is taken for something else, since each may have cost a long evaluation.
 const MOST_BAD_LINES: usize = 1000;
 
-/// A number to prove.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Entry {
-    /// In the standard dialect. Spaces and letter case must not change the certificate.
-    pub label: String,
-    pub value: Integer,
-    /// For its certificate, without an extension.
-    pub name: Option<String>,
-}
-
-impl Entry {
-    /// With the warnings about how it was read.
-    pub fn new(text: &str, dialect: Dialect) -> Result<(Self, Vec<&'static str>), Error> {
-        let Reading { value, spelling, warnings } = read(text, dialect)?;
-        Limit::IntegerSize.check(value.significant_bits())?;
-        // Brackets and names can make it longer than the text.
-        let fits = Limit::TextLength.check(spelling.len() as u64).is_ok();
-        Ok((
-            Self { label: if fits { spelling } else { value.to_string() }, value, name: None },
-            warnings,
-        ))
-    }
-}
-
 /// A number, or the place and the fault of a line or a file that should have been one.
-pub type Item = Result<Entry, String>;
+pub type Item = Result<Reading, String>;
 
 /// How the lines of a file belong together.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,133 +33,111 @@ pub enum Layout {
     Hex,
     BFile,
     Column(NonZeroUsize),
+    Scan,
 }
 
 /// The text of each number, or why a line has none.
 type Texts = Vec<Result<Line, String>>;
 
-fn all_good(lines: Vec<Line>) -> Texts {
-    lines.into_iter().map(Ok).collect()
-}
-
-/// At least one item is a number. `dialect` is for a file that does not show its own.
+/// At least one item is a number. `dialect` is for a file that does not show its own. The notes
+/// count what was skipped or found.
 pub fn parse(
     bytes: &[u8],
     layout: Layout,
     dialect: Dialect,
-    warnings: &mut Vec<String>,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<Item>, String> {
     let text = &decode_text(bytes);
-    if let Some(name) = unread::by_content(bytes, text) {
+    if let Some(name) = unread::by_content(bytes, text, layout == Layout::Scan) {
         return Err(format!("this file is {name}"));
     }
-    let items = match (groups::from_pem(text), layout) {
-        (Some(moduli), _) => Ok((moduli, Dialect::Standard)),
-        (None, Layout::Column(column)) => {
-            table::column(text, column, dialect, warnings).map(|texts| (texts, dialect))
-        }
-        _ => logical_lines(text, warnings)
-            .and_then(|lines| numbers(lines, layout, dialect, warnings)),
+    let texts = match layout {
+        Layout::Scan => scan::long_integers(text, notes),
+        _ if openssl::recognises(text) => openssl::primes(text),
+        Layout::Column(column) => table::column(text, column, dialect),
+        _ => logical_lines(text, dialect).and_then(|lines| numbers(lines, layout, notes)),
     };
-    items.and_then(|(texts, dialect)| evaluate(texts, layout, dialect, warnings)).map_err(
+    texts.and_then(|texts| evaluate(texts, layout)).map_err(
         |problem| match ecpp_cert_format::parse(bytes) {
-            Ok((Certificate { steps, .. }, _)) if !steps.is_empty() => {
+            Ok((certificate, _)) if !certificate.steps.is_empty() => {
                 "this file is a certificate; ecpp-verify checks it, and --continue finishes it"
                     .into()
             }
-            _ => problem,
+            _ if layout == Layout::Scan => problem,
+            _ => problem + scan::ADVICE,
         },
     )
 }
 
 /// One line for each number.
-fn numbers(
-    mut lines: Vec<Line>,
-    layout: Layout,
-    dialect: Dialect,
-    warnings: &mut Vec<String>,
-) -> Result<(Texts, Dialect), String> {
-    if let Some(line) = primo::number(&lines)? {
-        return Ok((vec![Ok(line)], Dialect::Primo));
-    }
-    if let Some(texts) = groups::moduli(&lines).or_else(|| yafu::numbers(&lines, warnings)) {
-        return Ok((texts, Dialect::Standard));
-    }
-    lines.retain(|line| !pfgw::is_remark(line));
+fn numbers(lines: Vec<Line>, layout: Layout, notes: &mut Vec<String>) -> Result<Texts, String> {
     let first = lines.first().ok_or("there is no number in the file")?;
-    if let Some(name) = unread::by_first_line(first) {
-        return Err(format!("this file is {name}"));
+    if let Some(name) = unread::sieve(first) {
+        let advice = "test them with PFGW, and give its pfgw.log to --input";
+        return Err(format!("this is {name} file, with a sieve's candidates; {advice}"));
     }
-    let is_list = layout == Layout::List;
-    let layout = match layout {
-        Layout::Unstated | Layout::List if pfgw::recognises(&lines) => {
-            return Ok((all_good(pfgw::numbers(&lines, warnings)?), Dialect::Pfgw));
+    if let Some(texts) = programs::numbers(&lines, notes) {
+        return Ok(texts);
+    }
+    let one = |text: String| Ok(vec![Ok(first.with(text))]);
+    match layout {
+        Layout::Wrapped => return one(wrapping::joined(&lines)),
+        Layout::Hex => return one(digit_groups::hexadecimal(&lines, notes)?),
+        _ if layout == Layout::BFile || digit_groups::counts_up(&lines) => {
+            return digit_groups::b_file(&lines);
         }
-        Layout::Unstated if dialect == Dialect::Pfgw => Layout::List,
-        Layout::Unstated | Layout::List => columns::layout(&lines, is_list)?,
-        stated => stated,
-    };
-    let one = |text| vec![Ok(Line { number: first.number, text })];
-    let term = |line: &Line| {
-        let lacking = || format!("line {}: expected an index and a value", line.number);
-        Ok(Line { number: line.number, text: columns::term(line).ok_or_else(lacking)?.1.into() })
-    };
-    let texts = match layout {
-        Layout::Wrapped => {
-            one(commas::without_thousands(lines.iter().map(Line::without_spaces).collect()))
+        Layout::Unstated if digit_groups::are_one_dump(&lines)? => {
+            return one(digit_groups::hexadecimal(&lines, notes)?);
         }
-        Layout::Hex => one(columns::hexadecimal(&lines)
-            .ok_or("--hex takes hexadecimal digits and nothing else")?),
-        Layout::BFile => lines.iter().map(term).collect(),
-        Layout::List | Layout::Unstated | Layout::Column(_) => {
-            commas::split_lists(lines, is_list, dialect)?
+        Layout::Unstated => {
+            let or_table = |doubt| table::advice(&lines).unwrap_or(doubt);
+            wrapping::refuse_doubt(&lines).map_err(or_table)?
         }
-    };
-    Ok((texts, dialect))
+        _ => {}
+    }
+    list::split(pfgw::without_verdicts(lines, notes)?, layout == Layout::List)
+}
+
+fn value_of(line: &Line) -> Result<Reading, String> {
+    let reading = read(&line.text, line.dialect).and_then(Reading::provable);
+    let reading = reading.map_err(|error| error.to_string())?;
+    let is_same =
+        || read(&line.text, Dialect::Pfgw).is_ok_and(|other| other.value == reading.value);
+    if line.may_be_pfgws && !is_same() {
+        return Err(format!(
+            "this line may be PFGW's, which reads '{}' otherwise; say --pfgw, or leave the bare number in a list",
+            excerpt(&line.text)
+        ));
+    }
+    Ok(reading)
 }
 
 /// All lines are evaluated before any work starts, so their values together need a bound.
-fn evaluate(
-    texts: Texts,
-    layout: Layout,
-    dialect: Dialect,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Item>, String> {
+fn evaluate(texts: Texts, layout: Layout) -> Result<Vec<Item>, String> {
     Limit::ListLength.check(texts.len() as u64).map_err(|error| error.to_string())?;
     let (mut items, mut bad_lines, mut bits) = (Vec::new(), Vec::new(), 0);
     for text in texts {
-        items.push(text.and_then(|line| match Entry::new(&line.text, dialect) {
-            Ok((entry, said)) => {
-                warnings
-                    .extend(said.iter().map(|warning| format!("line {}: {warning}", line.number)));
-                bits += entry.value.significant_bits();
-                Ok(entry)
-            }
-            Err(error) => {
-                let problem = format!("line {}: {error}", line.number);
-                bad_lines.push(line);
-                Err(problem)
-            }
-        }));
+        let item = text.and_then(|line| {
+            value_of(&line).map_err(|why| line.error(why)).inspect_err(|_| bad_lines.push(line))
+        });
+        bits += item.as_ref().map_or(0, |reading| reading.value.significant_bits());
         Limit::FileSize.check(bits / 3).map_err(|error| format!("in decimal, {error}"))?;
+        items.push(item);
         if bad_lines.len() == MOST_BAD_LINES {
-            items.push(Err(format!(
-                "{MOST_BAD_LINES} lines are bad, so the rest of the file is not read"
-            )));
+            items.push(Err(format!("{MOST_BAD_LINES} lines are bad, so the rest is not read")));
             break;
         }
     }
-    if 2 * bad_lines.len() > items.len()
-        && !matches!(layout, Layout::Column(_))
-        && let Some(advice) = table::advice(&bad_lines, dialect)
-    {
+    let could_be_table = 2 * bad_lines.len() > items.len() && !matches!(layout, Layout::Column(_));
+    if could_be_table && let Some(advice) = table::advice(&bad_lines) {
         return Err(advice);
     }
-    match items.iter().any(Result::is_ok) {
-        true => Ok(items),
-        false => Err(items
-            .into_iter()
-            .find_map(Result::err)
-            .unwrap_or("there is no number in the file".into())),
+    if !items.iter().any(Result::is_ok) {
+        let first = items.into_iter().find_map(Result::err);
+        return Err(first.unwrap_or("there is no number in the file".into()));
     }
+    if let Some(Err(last)) = items.iter_mut().rfind(|item| item.is_err()) {
+        *last += scan::ADVICE;
+    }
+    Ok(items)
 }

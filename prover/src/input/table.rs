@@ -1,8 +1,8 @@
 //! Tables, with commas, semicolons, tabs or spaces between their columns.
 
 use super::Texts;
-use super::columns::is_decimal;
-use super::lines::Line;
+use super::lines::{Line, is_decimal};
+use super::wrapping::NARROWEST_WRAP;
 use ecpp_cert_format::Limit;
 use ecpp_cert_format::internal::{Dialect, counted, excerpt, is_expression, lines};
 use std::num::NonZeroUsize;
@@ -56,33 +56,46 @@ fn words(line: &str) -> Vec<String> {
     cells
 }
 
-fn rows(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Row>, String> {
+fn physical_rows(text: &str) -> Result<Vec<Row>, String> {
     let most = Limit::ListLength.maximum() as usize + 1;
     let Some(delimiter) = delimiter(text) else {
-        let filled = lines(text).filter(|(_, line)| !line.is_empty() && !is_comment(line));
-        return Ok(filled
-            .take(most)
-            .map(|(line, text)| Row { line, cells: words(text) })
-            .collect());
+        let filled = lines(text).filter(|(_, line)| !is_comment(line)).take(most);
+        return Ok(filled.map(|(line, text)| Row { line, cells: words(text) }).collect());
     };
     // The reader counts only line feeds, and an empty line towards the next row.
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut reader = csv::ReaderBuilder::new();
     reader.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-    let mut rows = Vec::new();
-    for record in reader.from_reader(text.as_bytes()).records().take(most) {
+    let row = |record: csv::Result<csv::StringRecord>| {
         let record = record.map_err(|error| error.to_string())?;
         let start = record.position().expect("a record that was read has one");
-        let line = start.line() as usize
-            + text.as_bytes()[start.byte() as usize..]
-                .iter()
-                .take_while(|&&byte| byte == b'\n')
-                .count();
-        if record.iter().any(|cell| cell.contains('\n')) {
-            warnings.push(format!("line {line}: a cell in quotes runs on over the next lines"));
+        let skipped =
+            text.as_bytes()[start.byte() as usize..].iter().take_while(|&&byte| byte == b'\n');
+        let line = start.line() as usize + skipped.count();
+        let mut run_on = record.iter().flat_map(|cell| cell.lines().skip(1));
+        if run_on.any(|rest| rest.contains(|c: char| c.is_ascii_digit())) {
+            return Err(format!("line {line}: a quote is still open where rows could follow"));
         }
-        if record.iter().any(|cell| !cell.is_empty()) && !is_comment(&record[0]) {
-            rows.push(Row { line, cells: record.iter().map(str::to_owned).collect() });
+        // After a space, the reader takes a quote for text.
+        let is_quoted = |cell: &str| cell.starts_with('"') && cell.ends_with('"');
+        let unquoted = |cell| if is_quoted(cell) { cell.trim_matches('"') } else { cell };
+        Ok(Row { line, cells: record.iter().map(unquoted).map(String::from).collect() })
+    };
+    reader.from_reader(text.as_bytes()).records().take(most).map(row).collect()
+}
+
+/// Without comments and rules. A backslash joins the last cell to the first of the next line.
+fn rows(text: &str) -> Result<Vec<Row>, String> {
+    let is_rule = |row: &Row| row.cells.concat().chars().all(|c| "-=:+".contains(c));
+    let mut rows = Vec::<Row>::new();
+    for mut row in physical_rows(text)? {
+        if let Some(last) = rows.last_mut()
+            && let Some(start) = last.cells.pop_if(|cell| cell.ends_with('\\') && !is_rule(&row))
+        {
+            row.cells[0].insert_str(0, start.trim_end_matches('\\'));
+            last.cells.extend(row.cells);
+        } else if !is_rule(&row) && !is_comment(&row.cells[0]) {
+            rows.push(row);
         }
     }
     Ok(rows)
@@ -95,58 +108,62 @@ fn is_rounded(cell: &str) -> bool {
     is_decimal(&digits) && exponent.parse().is_ok_and(|zeros: usize| zeros >= digits.len())
 }
 
-/// The cells of one column, below any title and header.
-pub fn column(
-    text: &str,
-    column: NonZeroUsize,
-    dialect: Dialect,
-    warnings: &mut Vec<String>,
-) -> Result<Texts, String> {
-    let (rows, index) = (rows(text, warnings)?, column.get() - 1);
+/// The cells of one column, below any title and one header.
+pub fn column(text: &str, column: NonZeroUsize, dialect: Dialect) -> Result<Texts, String> {
+    let (rows, index) = (rows(text)?, column.get() - 1);
     let width = rows.get(rows.len().min(SAMPLE) / 2).map_or(0, |row| row.cells.len());
-    let starts_with_digit = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-    // A first row with a mistake in it is still a row.
-    let is_heading = |row: &Row| match row.cells.get(index) {
-        Some(cell) if starts_with_digit(cell) || is_expression(cell, dialect) => {
-            row.cells.len() != width && !starts_with_digit(&row.cells[0])
-        }
-        _ => !is_decimal(&row.cells[0]),
+    // A row with a mistake in it is still a row.
+    let is_name = |cell: &String| {
+        !is_expression(cell, dialect)
+            && !cell.split('(').any(|part| part.starts_with(|c: char| c.is_ascii_digit()))
     };
-    let number = |Row { line, mut cells }| match cells.get(index) {
-        None => Err(format!(
-            "line {line}: there is no column {column}, only {}",
-            counted(cells.len(), "cell")
-        )),
-        Some(cell) if is_rounded(cell) => Err(format!(
-            "line {line}: a spreadsheet may have rounded '{}'; keep the column as text",
-            excerpt(cell)
-        )),
-        Some(_) => Ok(Line { number: line, text: cells.swap_remove(index) }),
+    let is_header =
+        |row: &Row| !is_decimal(&row.cells[0]) && row.cells.get(index).is_none_or(is_name);
+    let is_title =
+        |row: &Row| is_name(&row.cells[0]) && row.cells.get(width - 1).is_none_or(String::is_empty);
+    let above = match &rows[..] {
+        [title, header, ..] if is_title(title) && is_header(header) && !is_title(header) => 2,
+        rows => usize::from(rows.first().is_some_and(is_header)),
     };
-    let texts: Texts = rows.into_iter().skip_while(is_heading).map(number).collect();
-    if texts.is_empty() { Err(format!("column {column} has no number")) } else { Ok(texts) }
+    let number = |(place, Row { line, cells }): (usize, &Row)| {
+        let is_short = |next: &Row| next.cells.len() <= index && is_decimal(&next.cells[0]);
+        let problem = match cells.get(index) {
+            None => format!("there is no column {column}, only {}", counted(cells.len(), "cell")),
+            Some(cell) if is_rounded(cell) => {
+                format!("a spreadsheet may have rounded '{}'; save it as text", excerpt(cell))
+            }
+            Some(cell)
+                if cell.len() >= NARROWEST_WRAP && rows.get(place + 1).is_some_and(is_short) =>
+            {
+                "this cell could go on in the next line; if so, end it with \\".into()
+            }
+            Some(cell) => return Ok(Line::new(*line, cell, dialect)),
+        };
+        Err(format!("line {line}: {problem}"))
+    };
+    Ok(rows.iter().enumerate().skip(above).map(number).collect())
 }
 
-/// What to say, if these lines look like the rows of a table.
-pub fn advice(lines: &[Line], dialect: Dialect) -> Option<String> {
+/// What to say, if these lines are the rows of a table: below two at most, one column is all numbers.
+pub fn advice(lines: &[Line]) -> Option<String> {
     let text = lines.iter().take(SAMPLE).map(|line| format!("{}\n", line.text)).collect::<String>();
-    let rows = rows(&text, &mut Vec::new()).ok()?;
-    let numbers = |row: &Row| row.cells.iter().filter(|cell| is_expression(cell, dialect)).count();
+    let (rows, is_number) =
+        (rows(&text).ok()?, |cell: &String| is_expression(cell, lines[0].dialect));
+    let last = &rows.last()?.cells;
+    let numbers = || (0..last.len()).filter(|&index| is_number(&last[index]));
+    let longest = numbers().max_by_key(|&index| last[index].len())?;
+    let above = rows.iter().rposition(|row| !row.cells.get(longest).is_some_and(is_number));
     // A single line must be plainer about it.
-    let least = if lines.len() == 1 { 2 } else { 1 };
-    let row = rows.iter().rev().find(|row| row.cells.len() > 1 && numbers(row) >= least)?;
-    if lines.len() == 1
-        && delimiter(&text) == Some(b',')
-        && is_decimal(&text.trim().replace(',', ""))
-    {
-        return None;
-    }
-    let cells: Vec<_> = (1..=8)
-        .zip(&row.cells)
-        .map(|(column, cell)| format!("{column}: '{}'", excerpt(cell)))
-        .collect();
-    Some(format!(
-        "this looks like a table, with the columns {}; name the one to prove with --column",
-        cells.join(", ")
+    let is_plain =
+        rows.len() > 1 || numbers().count() > 1 && !is_decimal(&text.trim().replace(',', ""));
+    let is_header = |index: usize| index < 2 && rows[index].cells.len() == last.len();
+    let is_table = is_plain && last.len() > 1 && above.is_none_or(is_header);
+    let shown = (0..last.len()).filter(|&index| index < 8 || index == longest);
+    let cells: Vec<_> =
+        shown.map(|index| format!("{}: '{}'", index + 1, excerpt(&last[index]))).collect();
+    let header = above.map(|index| format!("the header '{}' and ", excerpt(&lines[index].text)));
+    is_table.then(|| format!(
+        "this looks like a table whose longest numbers are in column {}, with {}the columns {}; name the one to prove with --column",
+        longest + 1, header.unwrap_or_default(), cells.join(", ")
     ))
 }

@@ -1,7 +1,6 @@
 //! Files with primes in them that we do not read, by their names and with what to do.
 
-use super::columns::is_decimal;
-use super::lines::Line;
+use super::lines::{Line, is_decimal};
 use der::Decode;
 use ecpp_cert_format::internal::{other_program, packing};
 
@@ -16,7 +15,7 @@ const MARKS_OF_A_SECRET: [&str; 6] = [
 ];
 
 /// This comes before anything that could quote the file.
-pub fn by_content(bytes: &[u8], text: &str) -> Option<&'static str> {
+pub fn by_content(bytes: &[u8], text: &str, is_scanned: bool) -> Option<&'static str> {
     let lower = text.to_ascii_lowercase();
     if MARKS_OF_A_SECRET.iter().any(|mark| lower.contains(mark)) {
         return Some("a private key, whose primes are secret; it is not read");
@@ -27,22 +26,19 @@ pub fn by_content(bytes: &[u8], text: &str) -> Option<&'static str> {
             "in DER; for Diffie-Hellman parameters, run: openssl dhparam -inform DER -in FILE | ecpp-prove -",
         );
     }
-    packing(bytes).or_else(|| other_program(bytes))
+    packing(bytes).or_else(|| other_program(bytes).filter(|_| !is_scanned))
 }
 
-pub fn by_first_line(first: &Line) -> Option<&'static str> {
-    let start = first.text.split_whitespace().next()?.to_ascii_uppercase();
-    let fields: Vec<_> = start.split(':').take(6).collect();
-    if matches!(&*start, "ABC" | "ABC2" | "ABCD") && first.text.contains('$') {
-        Some(
-            "an ABC file, with a sieve's candidates; test them with PFGW, and give its pfgw.log to --input",
-        )
-    } else if matches!(fields[..], [bound, kind, _, _, _] if is_decimal(bound) && bound.len() > 2 && kind.len() == 1)
-    {
-        Some(
-            "a NewPGen file, with a sieve's candidates; test them with PFGW, and give its pfgw.log to --input",
-        )
-    } else {
-        None
+/// The program whose file starts like this, with a sieve's candidates.
+pub fn sieve(first: &Line) -> Option<&'static str> {
+    let start = first.dense();
+    match start.split(':').take(6).collect::<Vec<_>>()[..] {
+        _ if start.starts_with("abc") && start.contains('$') && !start.contains('=') => {
+            Some("an ABC")
+        }
+        [bound, kind, _, _, _] if is_decimal(bound) && bound.len() > 2 && kind.len() == 1 => {
+            Some("a NewPGen")
+        }
+        _ => start.starts_with("pmin=").then_some("an srsieve"),
     }
 }

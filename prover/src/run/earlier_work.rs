@@ -1,8 +1,8 @@
 //! Work from before this run: a checkpoint, a run of CM, or a certificate as far as it can be read.
 
 use super::Job;
+use super::cm;
 use crate::files::{file_name, shown};
-use crate::input::cm;
 use crate::problems::{Failure, Warning};
 use crate::proof::checkpoint::records::{self, Owner, Record, Snapshot, last_job, last_label};
 use crate::proof::checkpoint::{check_is_free, look_at};

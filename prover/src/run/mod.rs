@@ -1,5 +1,6 @@
 //! One job in, one outcome out. The programs, the library and Python all prove through here.
 
+mod cm;
 mod earlier_work;
 mod estimate;
 mod export;

@@ -9,13 +9,14 @@ const AFTER_HELP: &str = "\
 Examples:
   ecpp-verify p.ecpp
   ecpp-verify p.ecpp --expect \"10^999+7\"
+  ecpp-verify certificates/ --expect-file primes.txt
   ecpp-verify --json primo.out.gz pari.gp
   ecpp-verify record.ecpp --steps 1..200
   gunzip -c p.ecpp.gz | ecpp-verify -
 
 Exit status, the highest over all files:
   0  the number is prime
-  1  the proof does not hold, stops early, is not for the expected number, or shows no safe prime
+  1  the proof does not hold, stops early, or shows no safe prime, or an expected number is not proved
   2  bad usage, unreadable or malformed input, or a limit exceeded
   3  the time limit ran out
   4  the steps of --steps hold, and nothing else went wrong; the others were not checked";
@@ -29,8 +30,12 @@ pub struct Arguments {
     pub files: Vec<PathBuf>,
 
     /// Fail unless the certificate is for this number or expression
-    #[arg(long, value_name = "NUMBER", allow_negative_numbers = true)]
+    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true)]
     pub expect: Option<String>,
+
+    /// Fail unless each number of this list is proved by one of the files; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["expect", "steps"])]
+    pub expect_file: Option<PathBuf>,
 
     /// Fail unless the certificate shows (N - 1)/2 to be prime too
     #[arg(long, conflicts_with = "steps")]

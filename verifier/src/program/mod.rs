@@ -2,6 +2,7 @@
 
 pub mod arguments;
 mod deadline;
+mod expected;
 mod in_order;
 mod outcome;
 pub mod progress;
@@ -12,9 +13,13 @@ use arguments::Arguments;
 use clap::Parser;
 use deadline::Deadline;
 use ecpp_cert_format::Integer;
-use ecpp_cert_format::internal::{Dialect, files_in, printable, read};
+use ecpp_cert_format::internal::{
+    Dialect, Reading, files_in, printable, read_argument, require_regular,
+};
 use in_order::map_in_order;
 use outcome::{Checked, Outcome, Unchecked, Verdict, judge, status};
+use std::collections::HashSet;
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
@@ -27,6 +32,7 @@ const MOST_BYTES_SIDE_BY_SIDE: u64 = 1 << 16;
 pub struct Request {
     pub files: Vec<PathBuf>,
     pub expected: Option<Integer>,
+    pub listed: Vec<Reading>,
     pub wants_safe: bool,
     arguments: Arc<Arguments>,
     deadline: Deadline,
@@ -35,6 +41,10 @@ pub struct Request {
 fn complain(problem: String) -> NonZeroU8 {
     let _ = writeln!(io::stderr(), "ecpp-verify: {problem}");
     status::BAD_INPUT
+}
+
+fn unwritten(error: io::Error) -> String {
+    format!("cannot write the verdict: {error}")
 }
 
 impl Request {
@@ -53,31 +63,42 @@ impl Request {
         let mut request = Self {
             files: files.collect(),
             expected: None,
+            listed: Vec::new(),
             wants_safe: arguments.safe,
             arguments,
             deadline,
         };
         if let Some(text) = request.arguments.expect.clone() {
-            request.expected = Some(request.evaluate(text)?);
+            let read = move || read_argument(&text, Dialect::Standard);
+            request.expected = Some(request.evaluate("--expect", read)?.value);
+        }
+        if let Some(path) = request.arguments.expect_file.clone() {
+            if path == Path::new("-") && request.files.contains(&path) {
+                return Err(complain(
+                    "--expect-file and a certificate both want standard input".into(),
+                ));
+            }
+            request.listed =
+                request.evaluate("--expect-file", move || expected::read_list(&path))?;
         }
         Ok(request)
     }
 
-    /// Without the value of `--expect` there is no request, so no status 0 either.
-    fn evaluate(&self, text: String) -> Result<Integer, NonZeroU8> {
-        let reading = self.deadline.run(move || read(&text, Dialect::Standard));
-        let Some(reading) = reading.map_err(complain)? else {
+    /// Without the expected numbers there is no request, so no status 0 either.
+    fn evaluate<T: Send + 'static, E: Display + Send + 'static>(
+        &self,
+        flag: &str,
+        read: impl FnOnce() -> Result<T, E> + Send + 'static,
+    ) -> Result<T, NonZeroU8> {
+        let Some(reading) = self.deadline.run(read).map_err(complain)? else {
             for path in &self.files {
                 self.print(path, &Err(Unchecked::TimeLimit))
-                    .map_err(|error| complain(format!("cannot write the verdict: {error}")))?;
+                    .map_err(unwritten)
+                    .map_err(complain)?;
             }
             return Err(status::TIME_LIMIT);
         };
-        let reading = reading.map_err(|error| complain(format!("--expect: {error}")))?;
-        for warning in &reading.warnings {
-            let _ = writeln!(io::stderr(), "ecpp-verify: --expect: warning: {warning}");
-        }
-        Ok(reading.value)
+        reading.map_err(|error| complain(format!("{flag}: {error}")))
     }
 
     /// Prints a verdict for each file. Unless all are prime, the error is the exit status.
@@ -85,8 +106,7 @@ impl Request {
         let (mut primes, mut failures) = (Vec::new(), Vec::new());
         let mut take = |path: &PathBuf, outcome: Result<Outcome, String>| {
             let outcome = outcome?;
-            let printed = self.print(path, &outcome);
-            printed.map_err(|error| format!("cannot write the verdict: {error}"))?;
+            self.print(path, &outcome).map_err(unwritten)?;
             failures.extend(status::of(&outcome));
             if let Ok(Checked {
                 verdict: Verdict::Prime(prime),
@@ -116,6 +136,21 @@ impl Request {
             )
             .map_err(complain)?;
         }
+        let proved: HashSet<_> = primes
+            .iter()
+            .map(|prime| Integer::from(prime.number()))
+            .collect();
+        for missing in self
+            .listed
+            .iter()
+            .filter(|listed| !proved.contains(&listed.value))
+        {
+            let line = report::missing(missing, self.arguments.json);
+            writeln!(io::stdout(), "{line}")
+                .map_err(unwritten)
+                .map_err(complain)?;
+            failures.push(status::NOT_PROVED);
+        }
         // Steps that hold in one file must not hide a failure in another.
         let gravity = |&status: &NonZeroU8| (status != status::STEPS_HOLD, status);
         failures
@@ -125,6 +160,11 @@ impl Request {
     }
 
     fn check_file(&self, path: &Path, threads: usize) -> Result<Outcome, String> {
+        if let Err(error) = require_regular(path)
+            && !self.arguments.files.iter().any(|named| named == path)
+        {
+            return Ok(Err(Unchecked::Unreadable(error)));
+        }
         let (path, expected) = (path.to_owned(), self.expected.clone());
         let arguments = self.arguments.clone();
         let outcome = self

@@ -2,7 +2,7 @@
 
 use super::outcome::{Checked, Outcome, Unchecked, Verdict};
 use crate::Condition;
-use ecpp_cert_format::internal::{Fingerprint, counted, printable};
+use ecpp_cert_format::internal::{Fingerprint, Reading, counted, excerpt, printable};
 use ecpp_cert_format::{Certificate, Error, Format, Natural, Step};
 
 const TIME_LIMIT: &str = "the time limit is reached";
@@ -59,6 +59,9 @@ pub fn line(outcome: &Outcome, wants_safe: bool) -> String {
             range.end(),
             certificate.steps.len()
         ),
+        Verdict::Rejected(_) if *format == Format::Pari && certificate.number == 0 => {
+            "not proved: the file holds 0, by which PARI/GP's primecert says that it found the number composite".into()
+        }
         Verdict::Incomplete(rejection)
             if *format == Format::Pari && certificate.steps.is_empty() =>
         {
@@ -158,6 +161,23 @@ pub fn json(file: &str, outcome: &Outcome, wants_safe: bool) -> String {
     };
     members.insert(1, ("verdict", string(verdict)));
     object(members)
+}
+
+/// For a number of `--expect-file` that no file proves.
+pub fn missing(Reading { spelling, name, .. }: &Reading, as_json: bool) -> String {
+    if as_json {
+        let name = name.as_deref().map_or("null".into(), string);
+        return object([
+            ("verdict", string("missing")),
+            ("name", name),
+            ("expression", string(spelling)),
+        ]);
+    }
+    let name = name
+        .as_ref()
+        .map(|name| format!("{} = ", printable(name)))
+        .unwrap_or_default();
+    format!("missing: no file proves {name}{}", excerpt(spelling))
 }
 
 fn number(value: &Natural) -> String {

@@ -18,6 +18,9 @@ fn run() -> Result<(), NonZeroU8> {
     if let Some(expected) = &request.expected {
         assert!(primes.iter().all(|prime| prime.number() == expected));
     }
+    for listed in &request.listed {
+        assert!(primes.iter().any(|prime| *prime.number() == listed.value));
+    }
     if request.wants_safe {
         assert!(primes.iter().all(Prime::is_safe));
     }

@@ -1,5 +1,6 @@
 //! The command line of `ecpp-cert`.
 
+use crate::cli::numbers::InputFlags;
 use crate::publish::Target;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use ecpp_cert_format::internal::printable;
@@ -82,15 +83,23 @@ pub enum Action {
         #[command(flatten)]
         publication: Publication,
     },
-    /// Print the value of an expression in decimal
-    #[command(after_help = "Example:\n  ecpp-cert eval \"(10^317-1)/9\"")]
+    /// Print in decimal the value of an expression, or each number that ecpp-prove would read from files
+    #[command(
+        after_help = "Examples:\n  ecpp-cert eval \"(10^317-1)/9\"\n  ecpp-cert eval --input p256.pem | ecpp-verify certificates/ --expect-file -"
+    )]
     Eval {
         /// With + - * / // % ^ ! # ##, brackets, nextprime, prevprime, cyclotomic, R, M, F, L, U, V, primU and primV
-        #[arg(allow_hyphen_values = true)]
-        expression: String,
-        /// Read it as PFGW does
-        #[arg(long)]
-        pfgw: bool,
+        #[arg(
+            allow_hyphen_values = true,
+            required_unless_present = "input",
+            conflicts_with = "input"
+        )]
+        expression: Option<String>,
+        /// Read files, folders or zip archives, and print each number after its name, if it has one
+        #[arg(long, short, value_name = "FILE", num_args = 1..)]
+        input: Vec<PathBuf>,
+        #[command(flatten)]
+        reading: InputFlags,
     },
     /// Print shell completions
     Completions {

@@ -6,7 +6,7 @@ use crate::files::{directory_of, is_standard, remove_leftovers, shown};
 use crate::options::Options;
 use crate::publish::Target;
 use crate::run::{Runner, Stopper};
-use ecpp_cert_format::internal::files_in;
+use ecpp_cert_format::internal::{files_in, require_regular};
 use std::collections::HashSet;
 use std::fs;
 
@@ -53,6 +53,7 @@ fn convert_folder(
     let mut protected: HashSet<_> =
         files.iter().filter_map(|file| file.canonicalize().ok()).collect();
     let mut convert_one = |source: &Source| {
+        require_regular(&source.file).map_err(|error| source.blame(error))?;
         let mut path = output.join(source.file.strip_prefix(&folder.file).expect("it is in there"));
         if path.extension() == Some("gz".as_ref()) {
             path.set_extension("");

@@ -7,12 +7,13 @@ mod publishing;
 
 use super::{note, prove, status, survive_file_size_limit};
 use crate::files::{Existing, Output, OutputError, directory_of, is_same, remove_leftovers, shown};
+use crate::input::Item;
 use crate::problems::{Error, ExportError};
 use crate::publish::summary::Summary;
 use crate::publish::{self, unfinished::Unfinished};
 use arguments::{Action, Arguments, Destination, Program, Source};
 use clap::{CommandFactory, Parser, ValueEnum};
-use ecpp_cert_format::internal::{Dialect, Reading, read, read_file};
+use ecpp_cert_format::internal::{Reading, read_file};
 use ecpp_cert_format::{Certificate, Format, parse};
 use manual::manual;
 use std::path::Path;
@@ -57,13 +58,10 @@ fn run(action: Action) -> Result<(), Complaint> {
         Action::Publish { files, output, force, publication } => {
             publication.publish(&files, &output, force)
         }
-        Action::Eval { expression, pfgw } => {
-            let dialect = if pfgw { Dialect::Pfgw } else { Dialect::Standard };
-            let Reading { value, warnings, .. } =
-                read(&expression, dialect).map_err(|error| error.to_string())?;
-            warnings.iter().for_each(|warning| note(format_args!("ecpp-cert: warning: {warning}")));
-            print(format!("{value}\n").as_bytes())
-        }
+        Action::Eval { expression, input, reading } => evaluate(match expression {
+            Some(text) => reading.read_argument(&text)?,
+            None => reading.read_files(&input, None, &|_| false)?.0,
+        }),
         Action::Completions { shell, program } => {
             let mut script = Vec::new();
             for program in program.as_ref().map_or(Program::value_variants(), std::slice::from_ref)
@@ -78,6 +76,23 @@ fn run(action: Action) -> Result<(), Complaint> {
             print(&manual(program.command()).expect("writing to memory cannot fail"))
         }
     }
+}
+
+/// Prints all or nothing, since a list that lacks a line would pass `ecpp-verify --expect-file`.
+fn evaluate(items: Vec<Item>) -> Result<(), Complaint> {
+    let problems: Vec<_> = items.iter().filter_map(|item| item.as_ref().err().cloned()).collect();
+    if !problems.is_empty() {
+        return Err(problems.join("\necpp-cert: ").into());
+    }
+    let line = |Reading { value, name, .. }| match name {
+        // A file's name has more characters than an expression allows in one.
+        Some(name) => {
+            let start = if name.starts_with(char::is_alphabetic) { "" } else { "N" };
+            format!("{start}{} = {value}\n", name.replace(|c: char| !c.is_alphanumeric(), "_"))
+        }
+        None => format!("{value}\n"),
+    };
+    print(items.into_iter().flatten().map(line).collect::<String>().as_bytes())
 }
 
 fn show(source: &Source, as_json: bool) -> Result<(), Complaint> {

@@ -35,12 +35,6 @@ pub fn at_start(options: &Options, flags: &Flags, (ranks, threads): (usize, usiz
     }
 }
 
-/// What is left of `2^127-1` once cmd.exe has dropped its `^`: arithmetic that nobody would type.
-pub fn may_lack_a_caret(text: &str) -> bool {
-    let is_plain = text.chars().all(|c| c.is_ascii_digit() || "+-*/()".contains(c));
-    is_plain && text.contains(['+', '-']) && !text.contains("**")
-}
-
 /// Divides out a prime by its repeated squares, since it may occur a million times.
 fn remove(divisor: Natural, rest: &mut Natural) {
     if (&*rest).divisible_by(&divisor) {
@@ -81,16 +75,4 @@ pub fn classical_proof(n: &Natural) -> Option<String> {
             format!("trial division factors {:.0}% of {side}, so {programs} proves N far sooner than ECPP does", 100.0 * factored)
         })
     })
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_plain_arithmetic_may_have_lost_a_caret() {
-        let texts = ["2127-1", "(10317-1)/9", "2^127-1", "2**127-1", "1009", "94!-1", "1e30+57"];
-        assert_eq!(
-            texts.map(super::may_lack_a_caret),
-            [true, true, false, false, false, false, false]
-        );
-    }
 }

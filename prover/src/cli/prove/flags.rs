@@ -1,7 +1,7 @@
 //! The command line of `ecpp-prove`.
 
+use crate::cli::numbers::InputFlags;
 use crate::downrun::tuning::LARGEST_SMOOTH_BOUND;
-use crate::input::Layout;
 use crate::options::{Method, Options};
 use crate::publish::Target;
 use crate::run::Phases;
@@ -59,30 +59,6 @@ pub struct Flags {
     /// Prove nothing, and print the time, the memory and the disk space that the proof would take
     #[arg(long, conflicts_with = "mpi")]
     pub estimate: bool,
-
-    /// Each line of the input is a number
-    #[arg(long, group = "layout")]
-    list: bool,
-
-    /// All lines of the input together are one number
-    #[arg(long, group = "layout")]
-    wrapped: bool,
-
-    /// All lines of the input together are one number in hexadecimal
-    #[arg(long, group = "layout")]
-    hex: bool,
-
-    /// Each line of the input is an index and a number
-    #[arg(long, group = "layout")]
-    b_file: bool,
-
-    /// The input is a table, with the numbers in this column, counted from 1
-    #[arg(long, value_name = "N", group = "layout")]
-    column: Option<NonZeroUsize>,
-
-    /// Read expressions as PFGW does [default for its output, pfgw.log and pfgw-prime.log]
-    #[arg(long)]
-    pub pfgw: bool,
 
     /// The certificate, or a directory for it; - is standard output [default: a name made from the number]
     #[arg(long, short, value_name = "FILE")]
@@ -167,6 +143,9 @@ pub struct Flags {
     /// The paper's delta: take no step that gains fewer bits (or a quarter of N's, if that is less)
     #[arg(long, value_name = "BITS", help_heading = SEARCH)]
     min_gain: Option<u32>,
+
+    #[command(flatten)]
+    pub reading: InputFlags,
 }
 
 /// JSON is no certificate that a verifier reads, so only `ecpp-cert` writes it.
@@ -206,17 +185,6 @@ impl Flags {
             max_class_prime: self.max_class_prime.or(remembered.max_class_prime),
             min_gain: self.min_gain.or(remembered.min_gain),
         }
-    }
-
-    pub fn layout(&self) -> Layout {
-        let flags = [
-            (self.list, Layout::List),
-            (self.wrapped, Layout::Wrapped),
-            (self.hex, Layout::Hex),
-            (self.b_file, Layout::BFile),
-        ];
-        let stated = flags.into_iter().find(|&(is_set, _)| is_set).map(|(_, layout)| layout);
-        stated.or(self.column.map(Layout::Column)).unwrap_or(Layout::Unstated)
     }
 
     pub fn phases(&self) -> Phases {

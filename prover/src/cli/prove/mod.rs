@@ -8,7 +8,6 @@ mod json;
 mod report;
 mod resolve;
 mod signals;
-mod source;
 mod tally;
 
 use super::{note, status, survive_file_size_limit};

@@ -1,14 +1,13 @@
 //! From flags to jobs. Every path, name and format is decided here, once.
 
 use super::flags::Flags;
-use super::{display, source, warn};
+use super::{display, warn};
 use crate::cli::{note, status};
 use crate::files::{Existing, Output, directory_of, is_same, is_standard, remove_leftovers, shown};
-use crate::input::Entry;
 use crate::publish::Target;
 use crate::run::{FoundCheckpoints, Job, Origin};
-use ecpp_cert_format::Natural;
-use ecpp_cert_format::internal::{Fingerprint, counted};
+use ecpp_cert_format::internal::{Fingerprint, Reading, counted, read_file, read_start};
+use ecpp_cert_format::{Format, Natural};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -64,19 +63,26 @@ pub fn request(flags: &Flags) -> Result<Request, String> {
     Ok(request)
 }
 
-/// Returns for each job the name of the file that held its number alone.
+/// Returns for each job the name that its input gives it.
 fn read_numbers(
     flags: &Flags,
     request: &mut Request,
     places: &mut Places,
 ) -> Result<Vec<Option<String>>, String> {
-    let (items, files) = source::read(flags, &|file| places.could_be_output(file))?;
+    let memory = flags.options(&Default::default()).memory;
+    let from =
+        |paths: &[PathBuf]| flags.reading.read_files(paths, memory, &|file| places.is_output(file));
+    let (items, files) = match flags.number.as_deref() {
+        None => from(&flags.input)?,
+        Some("-") => from(&["-".into()])?,
+        Some(text) => (flags.reading.read_argument(text)?, Vec::new()),
+    };
     places.protect(&files);
     let (Request { jobs, negative, problems }, mut names) = (request, Vec::new());
     for item in items {
-        match item {
+        match item.and_then(|reading| reading.provable().map_err(|error| error.to_string())) {
             Err(problem) => problems.push((jobs.len(), problem)),
-            Ok(Entry { label, value, name }) => {
+            Ok(Reading { spelling: label, value, name }) => {
                 negative.extend((value < 0).then_some(jobs.len()));
                 jobs.push(Job { label, ..Job::new(value.try_into().unwrap_or_default()) });
                 names.push(name);
@@ -181,11 +187,22 @@ impl Places {
         Path::new(".").join(&self.folder)
     }
 
-    /// Whether a file in a folder of inputs may be from an earlier run of the same command.
-    fn could_be_output(&self, file: &Path) -> bool {
-        let has_our_extension = file.extension() == Some("checkpoint".as_ref())
-            || Target::of_path(file) == Some(self.format);
-        has_our_extension && is_same(directory_of(file), &self.directory())
+    /// Whether a file in a folder of inputs is from an earlier run of the same command.
+    fn is_output(&self, file: &Path) -> bool {
+        let is_proof = |bytes: Vec<u8>| match ecpp_cert_format::parse(&bytes) {
+            // A bare number is PARI/GP's proof only up to 2^64.
+            Ok((proof, Format::Pari)) if proof.steps.is_empty() => {
+                self.format == Target::Pari && proof.number <= u64::MAX
+            }
+            Ok(_) => true,
+            Err(error) => self.format == Target::Coq && error.to_string().contains("for Coq"),
+        };
+        let is_checkpoint = |start: Vec<u8>| b"ECPPCKPT".starts_with(&start);
+        is_same(directory_of(file), &self.directory())
+            && (file.extension() == Some("checkpoint".as_ref())
+                && read_start(file, 8).is_ok_and(is_checkpoint)
+                || Target::of_path(file) == Some(self.format)
+                    && read_file(file).is_ok_and(is_proof))
     }
 
     /// Whether the flags suit the jobs. Unless it is for an estimate, this makes the folder.
@@ -214,7 +231,7 @@ impl Places {
         made.map_err(|error| format!("cannot create {}: {error}", shown(&self.folder)))
     }
 
-    /// `wanted` is that of the file which held the number alone.
+    /// `wanted` is the name that the input gives.
     fn name(&self, number: &Natural, wanted: Option<&str>) -> String {
         let by_number = || {
             let Fingerprint { digits, sha256, .. } = Fingerprint::of(number);

@@ -1,0 +1,51 @@
+//! The entries of a zip archive.
+
+use ecpp_cert_format::Limit;
+use ecpp_cert_format::internal::{is_hidden, printable};
+use std::io::{Cursor, Read};
+use zip::ZipArchive;
+
+fn damaged(error: impl ToString) -> String {
+    format!("cannot unpack it: {}", printable(&error.to_string()))
+}
+
+/// Gives the name and the first `most` bytes of each entry that is no folder and is not hidden. A
+/// fault of the whole archive has no name. The limit on a file's size holds for all the entries together.
+pub fn for_each_entry<E>(
+    bytes: &[u8],
+    most: u64,
+    mut take: impl FnMut(Option<&str>, Result<Vec<u8>, String>) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut archive = match ZipArchive::new(Cursor::new(bytes)) {
+        Ok(archive) => archive,
+        Err(error) => return take(None, Err(damaged(error))),
+    };
+    let mut unpacked = 0u64;
+    for index in 0..archive.len() {
+        let name =
+            archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().to_string();
+        let mut parts = name.split(['/', '\\']).filter(|part| ![".", ".."].contains(part));
+        if name.ends_with(['/', '\\']) || parts.any(is_hidden) {
+            continue;
+        }
+        let entry = archive.by_index(index).map_err(damaged);
+        unpacked = unpacked.saturating_add(entry.as_ref().map_or(0, |entry| entry.size()));
+        if let Err(error) =
+            Limit::FileSize.check(unpacked).and(Limit::ListLength.check(index as u64))
+        {
+            return take(None, Err(error.to_string()));
+        }
+        let content = entry.and_then(|entry| {
+            // An entry that is longer than it says is cut there, and then fails.
+            let (size, mut content) = (entry.size(), Vec::new());
+            let length =
+                entry.take(most.min(size + 1)).read_to_end(&mut content).map_err(damaged)?;
+            match length as u64 == most.min(size) {
+                true => Ok(content),
+                false => Err(damaged("it is not of the size that the archive states")),
+            }
+        });
+        take(Some(&name), content)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,79 @@
+//! The files of Primo, OpenSSH and YAFU, in which each line has a fixed form.
+
+use super::Texts;
+use super::lines::{Line, is_decimal};
+use super::openssl::of_size;
+use ecpp_cert_format::internal::{Dialect, counted};
+
+/// How the other lines of YAFU's output start, in lower case and without spaces.
+const YAFUS_PROGRESS: &str =
+    "*** >> ==== ans= fac: div: rho: fmt: pm1: pp1: ecm: nfs: starting siqs totalfactoring";
+
+/// `None` if the file is of another kind.
+pub fn numbers(lines: &[Line], notes: &mut Vec<String>) -> Option<Texts> {
+    if lines.iter().any(|line| line.dense() == "[candidate]") {
+        Some(vec![of_primo(lines)])
+    } else if lines.iter().take(2).any(|line| ssh_fields(line).is_some()) {
+        Some(lines.iter().map(ssh_modulus).collect())
+    } else {
+        let is_yafus = lines.iter().any(|line| line.dense() == "***factorsfound***");
+        is_yafus.then(|| of_yafu(lines, notes))
+    }
+}
+
+fn of_primo(lines: &[Line]) -> Result<Line, String> {
+    let value = |line: &Line| {
+        let (key, value) = line.text.split_once('=')?;
+        let mark = line
+            .with(key)
+            .dense()
+            .strip_prefix('n')
+            .filter(|mark| ["", "$"].contains(mark))?
+            .to_owned();
+        Some(Line::new(line.number, mark + value.trim(), Dialect::Primo))
+    };
+    let stray = |line: &Line| line.error("an input file of Primo has only [Candidate] and N=");
+    match lines {
+        [first, ..] if first.dense() != "[candidate]" => Err(stray(first)),
+        [_, _, again, ..] if value(again).is_some() => Err(again.error("N is given twice")),
+        [_, _, third, ..] => Err(stray(third)),
+        [_, second] => value(second).ok_or_else(|| stray(second)),
+        _ => Err(lines[0].error("section [Candidate] has no N=")),
+    }
+}
+
+/// The time, the type, the tests, the trials, the bits less one, the generator and the number.
+fn ssh_fields(line: &Line) -> Option<[&str; 7]> {
+    let fields: [_; 7] =
+        line.text.split_whitespace().take(8).collect::<Vec<_>>().try_into().ok()?;
+    (fields[0].len() == 14 && fields[..5].iter().all(|field| is_decimal(field))).then_some(fields)
+}
+
+fn ssh_modulus(line: &Line) -> Result<Line, String> {
+    let fields = ssh_fields(line)
+        .ok_or_else(|| line.error("expected the seven fields of an SSH moduli file"));
+    let [_, kind, _, _, size, _, digits] = fields?;
+    let number = of_size(line, digits, |bits| size.parse() == Ok(bits - 1))?;
+    // Type 4 lists the Sophie Germain prime of the modulus.
+    Ok(line.with(if kind == "4" { format!("2*{number}+1") } else { number }))
+}
+
+/// The factors, such as `P34 = …`, but for the composite ones.
+fn of_yafu(lines: &[Line], notes: &mut Vec<String>) -> Texts {
+    let (mut texts, mut composites) = (Vec::new(), 0);
+    for line in lines {
+        let text = line.dense();
+        let factor = text.split_once('=').filter(|(_, value)| is_decimal(value));
+        match factor
+            .map(|(name, value)| (name.trim_end_matches(|c: char| c.is_ascii_digit()), value))
+        {
+            Some(("p" | "prp" | "u", value)) => texts.push(Ok(line.with(value))),
+            Some(("c", _)) => composites += 1,
+            _ if YAFUS_PROGRESS.split(' ').any(|start| text.starts_with(start)) => {}
+            _ => texts.push(Err(line.error("this is not known as a line of YAFU's output"))),
+        }
+    }
+    let skipped = counted(composites, "composite");
+    notes.extend((composites > 0).then(|| format!("skipped {skipped} that YAFU reports")));
+    texts
+}
