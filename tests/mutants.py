@@ -68,9 +68,11 @@ def main() -> None:
     parser.add_argument("files", nargs="+", help="in verifier/src/trusted")
     names = parser.parse_args().files
     os.environ |= {"ECPP_EXHAUSTIVE": "25", "RUST_BACKTRACE": "0"}
+    # Each mutant is built anew, which takes longer than its tests.
+    os.environ |= {"CARGO_PROFILE_DEV_OPT_LEVEL": "1"}
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch) / "copy"
-        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git"))
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git", "node_modules"))
         assert succeeds(copy, 3600, "--no-run") and passes(copy), (
             "the tests must pass to begin with"
         )

@@ -27,7 +27,7 @@ fn root_of_degree(degree: usize, n: &Natural) -> f64 {
     let roots: Vec<_> = (0..degree).map(|_| seeded.natural(n.significant_bits() - 1)).collect();
     let polynomial = numbers::with_roots(&roots, n);
     let start = Instant::now();
-    let found = root(polynomial, n, &mut SquareRoots::new(n), &Unmonitored);
+    let found = root(polynomial, &mut SquareRoots::new(n), &Unmonitored);
     assert!(found.is_some_and(|found| roots.contains(&found)), "the number must be prime");
     start.elapsed().as_secs_f64()
 }

@@ -5,7 +5,7 @@ use ecpp_prover::internal::context::{Context, InPlace};
 use ecpp_prover::internal::statistics::Activity;
 use ecpp_prover::internal::threads::Threads;
 use ecpp_prover::internal::{
-    Chain, Checkpoint, Failure, Observer, Phases, Plan, Status, Stop, complete, find_curves,
+    Chain, Checkpoint, Failure, Observer, Phases, Plan, Points, Status, Stop, complete, find_curves,
 };
 use ecpp_verifier::{Condition, check_step};
 use serde_json::json;
@@ -55,7 +55,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let context = Context::new(&InPlace, &caches, Activity::Roots, None);
     for claim in chain.claims.get(..arguments.curves).ok_or("more curves than steps")? {
         let link = claim.link().ok_or("a step has no link")?;
-        let curve = find_curves(std::slice::from_ref(link), &context).remove(0);
+        let curve =
+            find_curves(std::slice::from_ref(link), Points::Unconfirmed, &context).remove(0);
         let step = curve.ok_or("phase 2 failed")?.step(link);
         context
             .during(Activity::Checks, || check_step(&link.number, &step))

@@ -4,7 +4,7 @@ use malachite::Natural;
 use sha2::{Digest, Sha256};
 use std::fmt;
 
-const DIGITS_AT_EACH_END: usize = 20;
+const DIGITS_AT_EACH_END: usize = 16;
 
 /// The SHA-256 digest in lower-case hexadecimal.
 pub fn sha256_hex(bytes: &[u8]) -> String {
@@ -32,6 +32,11 @@ impl Fingerprint {
         }
     }
 
+    /// Whether its abbreviation is all of it.
+    pub fn is_short(&self) -> bool {
+        self.digits <= 2 * DIGITS_AT_EACH_END
+    }
+
     /// The whole number if it is short, else its two ends.
     pub fn abbreviation(&self) -> String {
         match (self.first.len() + self.last.len()).checked_sub(self.digits) {
@@ -43,7 +48,9 @@ impl Fingerprint {
 
 impl fmt::Display for Fingerprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = crate::text::counted(self.digits, "digit");
-        write!(f, "{} ({digits}, SHA-256 {})", self.abbreviation(), self.sha256)
+        match self.is_short() {
+            true => f.write_str(&self.abbreviation()),
+            false => write!(f, "{} ({} digits)", self.abbreviation(), self.digits),
+        }
     }
 }

@@ -52,7 +52,7 @@ pub mod internal {
         transform,
     };
     pub use crate::cli::{cert_main, prove_main};
-    pub use crate::curve::{CurvePoint, Model, find_curves};
+    pub use crate::curve::{CurvePoint, Model, Points, find_curves};
     pub use crate::downrun::{
         Link, cornacchia, probable_prime, richness, roots, smooth, squares, tuning,
     };

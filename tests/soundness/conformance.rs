@@ -51,11 +51,12 @@ fn every_condition_of_the_specification_has_a_native_case() {
 fn the_verdict_names_the_number_and_expect_ties_it_down() {
     let file = fixture("released/version-1.ecpp");
     let (status, text) = run(&[file.as_ref(), "--expect=10^99+289".as_ref()]);
-    assert_eq!(status, 0);
+    let ends = ": prime: 1000000000000000...0000000000000289 (100 digits)\n";
+    assert!(status == 0 && text.ends_with(ends), "{text}");
     // From: python3 -c 'print(10**99+289, end="")' | sha256sum
-    let number = "10000000000000000000...00000000000000000289 (100 digits, SHA-256 \
-                  2a6b66b25aea7d823ca4ba739ac82521562787ca9b34fe3873de3ced9ff0e3f1)";
-    assert!(text.contains(number), "{text}");
+    let digest = ": prime: 100 digits, SHA-256 \
+                  2a6b66b25aea7d823ca4ba739ac82521562787ca9b34fe3873de3ced9ff0e3f1\n";
+    assert!(run(&[file.as_ref()]).1.ends_with(digest));
     for other in ["--expect=10^99+291", "--expect=-(10^99+289)"] {
         let (status, text) = run(&[file.as_ref(), other.as_ref()]);
         assert!(status == 1 && text.contains("not for the expected number"), "{text}");
@@ -70,10 +71,9 @@ fn many_files_get_a_line_each_and_the_highest_status() {
     let (status, text) = run(&[bad.as_ref(), good.as_ref()]);
     assert_eq!((status, text.lines().filter(|line| !line.contains("warning")).count()), (1, 2));
     assert!(
-        text.contains("prime: 1009 (4 digits")
-            && text.contains("is prime if this R is: 18446744073709551629 (")
+        text.contains("prime: 1009\n")
+            && text.contains("is prime if this R is: 18446744073709551629\n")
     );
-    assert!(text.contains("1 step (1 even-order, 0 prime-order, 0 n-minus-1, 0 n-plus-1)"));
     assert_eq!(run(&[broken.as_ref(), bad.as_ref(), good.as_ref()]).0, 2);
     assert_eq!(run(&["--quiet".as_ref(), good.as_ref()]), (0, String::new()));
     assert!(run(&["--quiet".as_ref(), bad.as_ref()]).1.contains("not proved"));
@@ -114,6 +114,10 @@ fn json_has_exactly_these_members() {
             format!(r#""invalid",{claim},{zero},"step":1,"condition":"cofactor""#),
         ),
     ] {
+        let digest = ecpp_cert_format::internal::sha256_hex(&crate::fixtures::read_fixture(
+            &format!("conformance/{name}"),
+        ));
+        let members = members.replacen(',', &format!(r#","file_sha256":"{digest}","#), 1);
         assert_eq!(json(name), format!("{{\"file\":\"{name}\",\"verdict\":{members}}}\n"));
     }
     assert!(json("last-size-prime.ecpp").contains(r#""condition":"last-size","remaining":{"#));

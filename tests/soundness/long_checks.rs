@@ -121,3 +121,49 @@ fn a_vast_incomplete_chain_is_named_at_once_and_shows_progress_until_the_time_li
     says(&good, "--time-limit 0.2 --expect nextprime(2^60000)", 3, "the time limit is reached");
     says(&good, "--time-limit soon", 2, "--time-limit");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_check_that_is_stopped_names_the_steps_that_hold_and_the_way_on() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+    let file = &fixture("large/3000-digits.ecpp");
+    let digest = ecpp_cert_format::internal::sha256_hex(&std::fs::read(file).unwrap());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ecpp-verify"));
+    command.args(["--json", "--plain", "--threads=1", "--steps=130..250"]).arg(file);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut progress = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    progress.find(|line| !line.starts_with("checked 0 "));
+    Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    let (_, rest) = text.split_once(r#""first":130,"last":"#).expect(&text);
+    let last: usize = rest[..3].parse().unwrap();
+    assert!(output.status.code() == Some(130) && text.contains(&digest), "{text}");
+    assert!(rest.contains(&format!(r#""steps_left":"{}..250""#, last + 1)), "{text}");
+
+    // A slow machine needs longer for its first step.
+    let limits = (0..).map(|doublings| {
+        format!("--plain --threads 1 --steps 100.. --time-limit {}ms", 500 << doublings)
+    });
+    let (status, text) =
+        limits.map(|flags| check(file, &flags)).find(|(_, text)| text.contains("hold")).unwrap();
+    assert!(status == 3 && text.contains("steps 100 to ") && text.contains(&digest), "{text}");
+    assert!(text.contains("go on with --steps "), "{text}");
+    says(file, "--steps 250", 4, &digest);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_threads_in_little_address_space_still_give_the_verdict() {
+    for megabytes in (40..=130).step_by(6).chain([200, 300, 600]) {
+        let script =
+            format!("ulimit -v {}; exec \"$0\" -q --threads 64 \"$1\" \"$1\"", megabytes << 10);
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_ecpp-verify")]);
+        assert!(
+            command.arg(fixture("released/version-1.ecpp")).status().unwrap().success(),
+            "{megabytes}"
+        );
+    }
+}

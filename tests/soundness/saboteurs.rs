@@ -12,12 +12,14 @@ use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const WIDTH: usize = 20;
+const WIDTH: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Lie {
     /// One digit of t, or of m, is wrong.
     Digit(usize),
+    /// The sums of the test overflow, or nearly.
+    VastDigits,
     OffByN,
     OffByR,
     OtherOperands,
@@ -56,10 +58,10 @@ impl<'a> Saboteur<'a> {
         is_its_kind && self.countdown.replace(self.countdown.get() - 1) == 0
     }
 
-    fn write(value: &Integer, digits: &mut [i32]) {
+    fn write(value: &Integer, digits: &mut [i64]) {
         for (index, digit) in digits.iter_mut().enumerate() {
-            let part = (value.unsigned_abs_ref() >> (index * WIDTH)) % Natural::from(1u32 << WIDTH);
-            *digit = i32::try_from(&part).unwrap() * if *value < 0 { -1 } else { 1 };
+            let part = (value.unsigned_abs_ref() >> (index * WIDTH)) % Natural::from(1u64 << WIDTH);
+            *digit = i64::try_from(&part).unwrap() * if *value < 0 { -1 } else { 1 };
         }
     }
 
@@ -104,7 +106,7 @@ impl Multiplier for Saboteur<'_> {
         Number(sum, lies || a_is_false && j != 0 || b_is_false && k != 0)
     }
 
-    fn product(&self, a: &Number, b: &Number, digits: &mut [i32]) -> Number {
+    fn product(&self, a: &Number, b: &Number, digits: &mut [i64]) -> Number {
         let (m_digits, t_digits) = digits.split_at_mut(self.count);
         let (Number(a, a_is_false), Number(b, b_is_false)) = (a.clone(), b.clone());
         let is_about_products = !matches!(
@@ -123,7 +125,10 @@ impl Multiplier for Saboteur<'_> {
         Self::write(&m, m_digits);
         Self::write(&t, t_digits);
         if let Some(Lie::Digit(place)) = lie {
-            [m_digits, t_digits][place % 2][place / 2 % self.count] ^= 1 << (place % 31);
+            [m_digits, t_digits][place % 2][place / 2 % self.count] ^= 1 << (place % 64);
+        }
+        if lie == Some(Lie::VastDigits) {
+            digits.fill(i64::MAX);
         }
         let changes = lie == Some(Lie::ChangedAfterReading);
         let matters = a_is_false && b != 0 || b_is_false && a != 0 || lie.is_some() && !changes;
@@ -139,13 +144,14 @@ fn every_lie_is_caught_and_no_verdict_changes() {
     let mut certificates: Vec<_> =
         cases().into_iter().filter_map(read).filter(|c| c.steps.len() == 1).collect();
     certificates.push(Certificate { steps: released().steps[..1].to_vec(), ..released() });
-    let (mut seeded, mut caught) = (Seeded(1), [0; 9]);
+    let (mut seeded, mut caught) = (Seeded(1), [0; 10]);
     for certificate in &certificates {
         let wanted = trace(certificate, &none).0;
         for countdown in [0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 1000, i64::MAX] {
             use Lie::*;
             let lies = [
                 Digit(seeded.below(1000)),
+                VastDigits,
                 OffByN,
                 OffByR,
                 OtherOperands,
@@ -171,6 +177,16 @@ fn every_lie_is_caught_and_no_verdict_changes() {
         }
     }
     assert!(caught.iter().all(|&count| count > 20), "{caught:?}");
+}
+
+/// Honest digits are short, so their sum with the weights stays far from the end of an `i128`.
+#[test]
+fn digits_whose_weighted_sum_overflows_are_distrusted() {
+    let (claim, has_mattered) = (fermat_step(crate::numbers::number("2^1279-1"), 3), false.into());
+    let (_, events) = trace(&claim, &|n, step, on_product| {
+        attempt(n, step, Saboteur::new(n, Lie::VastDigits, 5, &has_mattered), on_product)
+    });
+    assert!(events.starts_with(&[Event::Distrusted, Event::Plain]));
 }
 
 #[test]
@@ -209,7 +225,7 @@ impl Multiplier for Shape {
 
     fn sum(&self, _: i8, _: &(), _: i8, _: &()) {}
 
-    fn product(&self, _: &(), _: &(), _: &mut [i32]) {}
+    fn product(&self, _: &(), _: &(), _: &mut [i64]) {}
 }
 
 fn fermat_step(n: Natural, base: u8) -> Certificate {
@@ -223,7 +239,7 @@ fn a_shape_that_would_weaken_the_test_is_refused() {
         (33, 0, 1, 5),
         (1, 1 << 21, 4, 20),
         (1, 0, 4, 0),
-        (1, 0, 4, 32),
+        (1, 0, 4, 62),
         (1, 0, 1 << 17, 16),
         (1, 0, usize::MAX, 2),
     ];
@@ -244,8 +260,9 @@ fn the_real_fast_code_is_never_distrusted() {
     let random =
         sizes.map(|bits| seeded.natural(bits - 4) * Natural::from(12u8) - Natural::from(1u8));
     // Regular digits are the worst case for round-off.
-    let regular = ["2^107-1", "2^607-1", "2^1187-1", "(2^2617+1)/3", "(2^3539+1)/3", "2^4423-1"]
-        .map(crate::numbers::number);
+    let regular =
+        ["2^107-1", "2^607-1", "2^1187-1", "2^1427-1", "(2^2617+1)/3", "(2^3539+1)/3", "2^4423-1"]
+            .map(crate::numbers::number);
     for n in random.chain(regular) {
         let claim = fermat_step(n, 3);
         let wanted = trace(&claim, &none).0;

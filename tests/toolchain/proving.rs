@@ -92,18 +92,22 @@ fn threads_and_instruction_sets_give_the_same_bytes() {
     sandbox.run("ECPP_ARITHMETIC=abacus ecpp-prove 7").says(2, "ECPP_ARITHMETIC must be one of");
 }
 
+/// So the bytes are the same on every machine, and change only on purpose.
 #[test]
-fn the_certificates_are_those_of_the_last_release() {
-    let listed = String::from_utf8(read_fixture("released/certificates.tsv")).unwrap();
+fn the_certificates_are_the_recorded_ones() {
+    let listed = String::from_utf8(read_fixture("certificates.tsv")).unwrap();
+    let mut changed = String::new();
     for (line, threads) in listed.lines().zip([1, 2, 40].into_iter().cycle()) {
         let [bits, seed, sha256] = line.split('\t').collect::<Vec<_>>()[..] else { panic!() };
         let (bits, mut options) = (bits.parse().unwrap(), Options::default());
         options.threads = Some(threads.try_into().unwrap());
         if bits <= quick_or_full(1100, u64::MAX) {
             let certificate = prove(&seeded_prime(bits, seed.parse().unwrap()), &options).unwrap();
-            assert_eq!(sha256_hex(&certificate.to_bytes().unwrap()), sha256, "{line}");
+            let found = sha256_hex(&certificate.to_bytes().unwrap());
+            changed.extend((found != sha256).then(|| format!("{bits}\t{seed}\t{found}\n")));
         }
     }
+    assert!(changed.is_empty(), "these have changed:\n{changed}");
 }
 
 #[test]

@@ -125,24 +125,24 @@ impl Computation for Powers<'_> {
     }
 }
 
-/// V_index(P, 1) modulo n for each P: the trace of α^index, where α + 1/α = P.
-pub fn lucas_traces(
-    traces: &[Natural],
-    index: &Natural,
-    n: &Natural,
-    monitor: &dyn Monitor,
-) -> Vec<Natural> {
-    let batch = |traces: &[Natural]| {
-        let (moduli, inputs) = (vec![n; traces.len()], traces.iter().chain([index]).collect());
-        let rounds = Rounds::new(monitor, "Lucas", moduli.clone(), inputs);
-        compute(&moduli, &Lucas { traces, index, rounds })
+/// V_exponent(base, 1) for each: the trace of α^exponent, where α + 1/α is the base.
+pub fn lucas_traces(sequences: &[Power<'_>], monitor: &dyn Monitor) -> Vec<Natural> {
+    let bits = sequences.iter().map(|each| each.modulus.significant_bits()).max().unwrap_or(0);
+    let batch = |batch: &[Power<'_>]| {
+        let moduli: Vec<_> = batch.iter().map(|each| each.modulus).collect();
+        let mut indices: Vec<_> = batch.iter().map(|each| each.exponent).collect();
+        indices.dedup();
+        let inputs = batch.iter().map(|each| &each.base).chain(indices).collect();
+        compute(
+            &moduli,
+            &Lucas { batch, rounds: Rounds::new(monitor, "Lucas", moduli.clone(), inputs) },
+        )
     };
-    batches(traces, n.significant_bits()).flat_map(batch).collect()
+    batches(sequences, bits).flat_map(batch).collect()
 }
 
 struct Lucas<'a> {
-    traces: &'a [Natural],
-    index: &'a Natural,
+    batch: &'a [Power<'a>],
     rounds: Rounds<'a>,
 }
 
@@ -154,15 +154,24 @@ impl Computation for Lucas<'_> {
     }
 
     fn run<L: Lanes>(&self, lanes: &L) -> Vec<Natural> {
-        let Self { traces, index, rounds } = self;
-        let (two, p) = (lanes.load(&vec![Natural::TWO; traces.len()]), lanes.load(traces));
+        let Self { batch, rounds } = self;
+        let traces: Vec<_> = batch.iter().map(|each| each.base.clone()).collect();
+        let (two, p) = (lanes.load(&vec![Natural::TWO; batch.len()]), lanes.load(&traces));
+        let bits = batch.iter().map(|each| each.exponent.significant_bits()).max().unwrap_or(0);
         // V_k and V_(k+1).
         let mut pair = [two.clone(), p.clone()];
-        rounds.repeat(lanes, index.significant_bits(), &mut pair, &mut |bit, pair| {
-            let side = usize::from(index.get_bit(bit));
+        rounds.repeat(lanes, bits, &mut pair, &mut |bit, pair| {
+            let side = |lane: usize| usize::from(batch[lane].exponent.get_bit(bit));
             let odd = lanes.combine(1, &lanes.product(&pair[0], &pair[1]), -1, &p);
-            pair[side] = lanes.combine(1, &lanes.squared(&pair[side]), -1, &two);
-            pair[1 - side] = odd;
+            let even = |half: &L::Residues| lanes.combine(1, &lanes.squared(half), -1, &two);
+            if (1..batch.len()).all(|lane| side(lane) == side(0)) {
+                pair[side(0)] = even(&pair[side(0)]);
+                pair[1 - side(0)] = odd;
+            } else {
+                let new = [even(&lanes.gather(&|lane| &pair[side(lane)])), odd];
+                pair[0] = lanes.gather(&|lane| &new[side(lane)]);
+                pair[1] = lanes.gather(&|lane| &new[1 - side(lane)]);
+            }
         });
         lanes.store(&pair[0])
     }

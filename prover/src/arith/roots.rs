@@ -2,11 +2,11 @@
 
 use super::polynomial::{evaluate, gcd_and_cofactor, shift_by_one};
 use super::polynomial_power::power_of_x;
-use super::power::lucas_traces;
+use super::power::{Power, lucas_traces};
 use super::square_root::SquareRoots;
 use super::{inverse, residue, small_residue};
 use crate::store::Monitor;
-use malachite::base::num::arithmetic::traits::{ModNeg, ModSub, Pow, Square};
+use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModNeg, ModSub, Pow, Square};
 use malachite::base::num::basic::traits::{One, Two, Zero};
 use malachite::{Integer, Natural};
 
@@ -15,27 +15,45 @@ const SPLITTING_ATTEMPTS: u32 = 32;
 /// The chance of a wasted power that is accepted for the sake of smaller factors.
 const LARGEST_MISS: f64 = 0.02;
 
+/// A monic polynomial, and the square roots modulo its N.
+pub type Equation<'a> = (Vec<Natural>, &'a mut SquareRoots);
+
 /// `None` if the polynomial does not split or N is composite.
 pub fn root(
     polynomial: Vec<Natural>,
-    n: &Natural,
     square_roots: &mut SquareRoots,
     monitor: &dyn Monitor,
 ) -> Option<Natural> {
-    match &polynomial[..] {
-        [constant, _] => Some(constant.mod_neg(n)),
-        [c, b, _] => {
-            let discriminant = residue(Integer::from(b.square()) - Integer::from(c << 2u8), n);
-            let root = square_roots.of(&[discriminant.into()], monitor)?.pop()?;
-            Some(root.mod_sub(b, n) * ((n + Natural::ONE) >> 1u8) % n)
+    roots(vec![(polynomial, square_roots)], monitor).pop()?
+}
+
+/// [`root`] for each. The quadratics share the lanes, and so do the cubics.
+pub fn roots(mut equations: Vec<Equation<'_>>, monitor: &dyn Monitor) -> Vec<Option<Natural>> {
+    let cubics = equations.iter().filter(|(polynomial, _)| polynomial.len() == 4);
+    let cubics: Vec<_> = cubics.map(|(cubic, modulo)| (&cubic[..], modulo.number())).collect();
+    let mut of_cubics = cubic_roots(&cubics, monitor).into_iter();
+    let discriminants = equations.iter_mut().filter_map(|(polynomial, modulo)| {
+        let [c, b, _] = &polynomial[..] else { return None };
+        let discriminant =
+            residue(Integer::from(b.square()) - Integer::from(c << 2u8), modulo.number());
+        Some((&mut **modulo, discriminant.into()))
+    });
+    let mut of_discriminants =
+        SquareRoots::side_by_side(discriminants.collect(), monitor).into_iter();
+    let solve = |(polynomial, square_roots): Equation<'_>| {
+        let n = &square_roots.number().clone();
+        match &polynomial[..] {
+            [constant, _] => Some(constant.mod_neg(n)),
+            [_, b, _] => {
+                Some(of_discriminants.next()??.mod_sub(b, n) * ((n + Natural::ONE) >> 1u8) % n)
+            }
+            [_, _, _, _] => {
+                of_cubics.next()?.or_else(|| split(polynomial, n, square_roots, monitor))
+            }
+            _ => split(polynomial, n, square_roots, monitor),
         }
-        [_, _, _, _] if has_cubic_formula(n) => {
-            let root =
-                cubic_root(&polynomial, n, monitor).filter(|x| evaluate(&polynomial, x, n) == 0);
-            root.or_else(|| split(polynomial, n, square_roots, monitor))
-        }
-        _ => split(polynomial, n, square_roots, monitor),
-    }
+    };
+    equations.into_iter().map(solve).collect()
 }
 
 /// Whether 3 divides N² − 1 only once, so that a power gives a cube root.
@@ -43,22 +61,64 @@ pub fn has_cubic_formula(n: &Natural) -> bool {
     !matches!(small_residue(n, 9), 1 | 8)
 }
 
-/// Cardano's formula without its square root. A root of x³ + px + q is z + z̄ with zz̄ = −p/3, and
-/// (z/z̄)³ has trace −27q²/p³ − 2. It lies in a group of order N ∓ 1, so a Lucas sequence gives the
-/// trace of its cube root, from which follow x² and then x = −q/(x² + p).
-fn cubic_root(cubic: &[Natural], n: &Natural, monitor: &dyn Monitor) -> Option<Natural> {
-    let [c, b, a] = [0, 1, 2].map(|index| Integer::from(&cubic[index]));
-    let third = Integer::from(inverse(3, n)?);
-    let shift = Integer::from(residue(&a * &third, n));
-    let p = Integer::from(residue(&b - &a * &shift, n));
-    let q = Integer::from(residue(c - b * &shift + ((&shift).pow(3) << 1u8), n));
-    let ratio = Integer::from(-27) * (&q).square() * Integer::from(inverse((&p).pow(3), n)?);
+/// A root of each monic cubic modulo its N, by Cardano's formula without its square root. That
+/// serves a cubic with one root, and one with three if [`has_cubic_formula`].
+pub fn cubic_roots(
+    cubics: &[(&[Natural], &Natural)],
+    monitor: &dyn Monitor,
+) -> Vec<Option<Natural>> {
+    let formulas: Vec<_> = cubics.iter().map(|(cubic, n)| Cardano::new(cubic, n)).collect();
+    let sequences: Vec<_> = formulas.iter().flatten().map(Cardano::sequence).collect();
+    let mut traces = lucas_traces(&sequences, monitor).into_iter();
+    let root = |(formula, (cubic, n)): (&Option<Cardano<'_>>, &(&[Natural], &Natural))| {
+        formula.as_ref()?.root(traces.next()?).filter(|x| evaluate(cubic, x, n) == 0)
+    };
+    formulas.iter().zip(cubics).map(root).collect()
+}
 
-    let cubes = (n + Natural::ONE) / Natural::from(3u8);
-    let exponent = inverse(3, &cubes)?;
-    let trace = lucas_traces(&[residue(ratio - Integer::TWO, n)], &exponent, n, monitor).pop()?;
-    let square = -&p * third * Integer::from(trace + Natural::TWO);
-    Some(residue(-q * Integer::from(inverse(square + p, n)?) - shift, n))
+/// A root of x³ + px + q is z + z̄ with zz̄ = −p/3, and (z/z̄)³ has trace −27q²/p³ − 2. It lies in a
+/// group of order N ∓ 1, so a Lucas sequence gives the trace of its cube root, from which follow x²
+/// and then x = −q/(x² + p).
+struct Cardano<'a> {
+    n: &'a Natural,
+    p: Integer,
+    q: Integer,
+    third: Integer,
+    /// The cubic's own root is x less this.
+    shift: Integer,
+    trace_of_cube: Natural,
+    exponent: Natural,
+}
+
+impl<'a> Cardano<'a> {
+    fn new(cubic: &[Natural], n: &'a Natural) -> Option<Self> {
+        let [c, b, a] = [0, 1, 2].map(|index| Integer::from(&cubic[index]));
+        let third = Integer::from(inverse(3, n)?);
+        let shift = Integer::from(residue(&a * &third, n));
+        let p = Integer::from(residue(&b - &a * &shift, n));
+        let q = Integer::from(residue(c - b * &shift + ((&shift).pow(3) << 1u8), n));
+        let (p_cubed, q_term) = ((&p).pow(3), Integer::from(-27) * (&q).square());
+        let discriminant = residue(&q_term - (&p_cubed << 2u8), n);
+        // With one root, the group is that whose order is prime to 3. With three it is the other.
+        let cubes = match (discriminant.jacobi_symbol(n), small_residue(n, 3)) {
+            (-1, 1) => n + Natural::ONE,
+            (-1, _) => n - Natural::ONE,
+            _ => (n + Natural::ONE) / Natural::from(3u8),
+        };
+        let exponent = inverse(3, &cubes)?;
+        let trace_of_cube = residue(q_term * Integer::from(inverse(p_cubed, n)?) - Integer::TWO, n);
+        Some(Self { n, p, q, third, shift, trace_of_cube, exponent })
+    }
+
+    fn sequence(&self) -> Power<'_> {
+        Power { base: self.trace_of_cube.clone(), exponent: &self.exponent, modulus: self.n }
+    }
+
+    fn root(&self, trace: Natural) -> Option<Natural> {
+        let Self { n, p, q, third, shift, .. } = self;
+        let square = -p * third * Integer::from(trace + Natural::TWO);
+        Some(residue(-q * Integer::from(inverse(square + p, n)?) - shift, n))
+    }
 }
 
 /// The largest even k that divides N − 1, and for which a polynomial of this degree nearly always
@@ -90,7 +150,7 @@ fn split(
         }
         factors.retain(|factor| 1 < factor.len() && factor.len() <= degree);
         if let Some(smallest) = factors.into_iter().min_by_key(Vec::len) {
-            return Some((root(smallest, n, square_roots, monitor)? + Natural::from(shift)) % n);
+            return Some((root(smallest, square_roots, monitor)? + Natural::from(shift)) % n);
         }
     }
     None

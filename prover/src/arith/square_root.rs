@@ -8,6 +8,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
+use std::iter::zip;
 use std::sync::OnceLock;
 
 /// Takes square roots modulo one number N = 2^s · odd + 1.
@@ -83,6 +84,34 @@ impl SquareRoots {
         near.into_iter().zip(values).map(exact).collect()
     }
 
+    /// [`Self::of`] for one value modulo each of several numbers, which share the lanes.
+    pub fn side_by_side(
+        values: Vec<(&mut Self, Integer)>,
+        monitor: &dyn Monitor,
+    ) -> Vec<Option<Natural>> {
+        let for_generator = |(modulo, _): &(&mut Self, _)| {
+            modulo.needs_generator().then(|| non_residue(&modulo.n)).flatten().map(Integer::from)
+        };
+        let non_residues: Vec<_> = values.iter().map(for_generator).collect();
+        let mut all = Vec::new();
+        for ((modulo, value), non_residue) in zip(&values, &non_residues) {
+            let own = [value].into_iter().chain(non_residue).filter(|_| !modulo.prefers_lucas());
+            all.extend(own.map(|value| (&**modulo, value)));
+        }
+        let mut near = Self::by_powers(&all, monitor).into_iter();
+        let exact = |((modulo, value), non_residue): ((&mut Self, Integer), Option<_>)| {
+            if modulo.prefers_lucas() {
+                return modulo.of(&[value], monitor)?.pop();
+            }
+            let own = near.next()?;
+            if non_residue.is_some() {
+                modulo.generator = Some(near.next()?.error);
+            }
+            modulo.correct(own, monitor).filter(|root| modulo.is_root(root, &value))
+        };
+        zip(values, non_residues).map(exact).collect()
+    }
+
     /// The long part of the work, which needs no generator. `None` shows that N is composite, or
     /// that the value is no square.
     pub fn near(&self, values: &[Integer], monitor: &dyn Monitor) -> Vec<Option<NearRoot>> {
@@ -94,7 +123,8 @@ impl SquareRoots {
         let is_possible = |near: &NearRoot| {
             near.root == 0 || self.squares(&near.error).any(|x| x == 1 || x == minus_one)
         };
-        let near = self.by_powers(values, monitor);
+        let near =
+            Self::by_powers(&values.iter().map(|value| (self, value)).collect::<Vec<_>>(), monitor);
         near.into_iter().map(|near| Some(near).filter(is_possible)).collect()
     }
 
@@ -124,23 +154,26 @@ impl SquareRoots {
         })
     }
 
-    /// The first part of the method of Tonelli and Shanks: the error is value^odd.
-    fn by_powers(&self, values: &[Integer], monitor: &dyn Monitor) -> Vec<NearRoot> {
-        let n = &self.n;
-        let half = n >> (self.twos() + 1);
+    /// The first part of the method of Tonelli and Shanks, each value modulo its own number: the
+    /// error is value^odd.
+    fn by_powers(values: &[(&Self, &Integer)], monitor: &dyn Monitor) -> Vec<NearRoot> {
+        let halves: Vec<_> =
+            values.iter().map(|(modulo, _)| &modulo.n >> (modulo.twos() + 1)).collect();
         // The sign is applied afterwards, so that a small negative value is a small base.
-        let power = |value: &Integer| Power {
-            base: value.unsigned_abs_ref() % n,
-            exponent: &half,
-            modulus: n,
-        };
-        let batch: Vec<_> = values.iter().map(power).collect();
-        let finish = |(value, power): (&Integer, Natural)| {
-            let power = if *value < 0 && (&half).odd() { power.mod_neg(n) } else { power };
+        let batch: Vec<_> = zip(values, &halves)
+            .map(|((Self { n, .. }, value), exponent)| Power {
+                base: value.unsigned_abs_ref() % n,
+                exponent,
+                modulus: n,
+            })
+            .collect();
+        let finish = |((&(_, value), asked), power): ((&(_, &Integer), &Power<'_>), Natural)| {
+            let n = asked.modulus;
+            let power = if *value < 0 && asked.exponent.odd() { power.mod_neg(n) } else { power };
             let root = residue(value * Integer::from(&power), n);
             NearRoot { error: power.mod_mul(&root, n), root }
         };
-        values.iter().zip(powers(&batch, monitor)).map(finish).collect()
+        zip(zip(values, &batch), powers(&batch, monitor)).map(finish).collect()
     }
 
     /// The second part keeps root² = value · error while it lowers the order of `error` to 1.
@@ -184,8 +217,10 @@ impl SquareRoots {
             (t, shifted(t, 2))
         };
         let (multipliers, traces): (Vec<_>, Vec<_>) = values.iter().map(parameters).unzip();
-        let results =
-            lucas_traces(&traces, &(n >> 2u8), n, monitor).into_iter().zip(multipliers).zip(values);
+        let exponent = &(n >> 2u8);
+        let sequences: Vec<_> =
+            traces.into_iter().map(|base| Power { base, exponent, modulus: n }).collect();
+        let results = lucas_traces(&sequences, monitor).into_iter().zip(multipliers).zip(values);
         let root = |((trace, t), value): ((Natural, u32), &Integer)| {
             if residue(value.clone(), n) == 0 {
                 return Some(Natural::from(0u8));

@@ -55,7 +55,15 @@ fn every_long_loop_ends_although_each_run_is_too_short_for_it() {
     let computations: [Loop<'_>; 4] = [
         &|monitor| powers(&large, monitor).collect(),
         &|monitor| powers(&small, monitor).collect(),
-        &|monitor| lucas_traces(&values, exponent, n, monitor),
+        &|monitor| {
+            lucas_traces(
+                &values
+                    .iter()
+                    .map(|base| Power { base: base.clone(), exponent, modulus: n })
+                    .collect::<Vec<_>>(),
+                monitor,
+            )
+        },
         &|monitor| power_of_x(exponent, &with_roots(&values, n), n, monitor),
     ];
     for computation in computations {
@@ -98,7 +106,7 @@ fn a_root_is_found_in_every_degree_and_residue_class() {
         n = next_prime(&(n + Natural::ONE));
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(99)).collect();
         assert!(roots.contains(
-            &root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unmonitored).unwrap()
+            &root(with_roots(&roots, &n), &mut SquareRoots::new(&n), &Unmonitored).unwrap()
         ));
     }
 }
@@ -110,7 +118,7 @@ fn a_root_is_found_where_n_minus_1_has_every_small_divisor() {
     let n = candidates.find(|n| next_prime(n) == *n).unwrap();
     for degree in 4..45 {
         let roots: Vec<_> = (0..degree).map(|_| seeded.natural(99)).collect();
-        let found = root(with_roots(&roots, &n), &n, &mut SquareRoots::new(&n), &Unmonitored);
+        let found = root(with_roots(&roots, &n), &mut SquareRoots::new(&n), &Unmonitored);
         assert!(roots.contains(&found.unwrap()));
     }
 }

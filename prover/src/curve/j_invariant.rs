@@ -1,11 +1,11 @@
 //! Step 3 and section 5.3.4: up the tower of a class invariant modulo N, and from its top to j.
 
 use crate::arith::polynomial::{derivative, evaluate};
-use crate::arith::roots::root;
+use crate::arith::roots::{root, roots};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{inverse, residue};
 use crate::downrun::Link;
-use crate::field::discriminant::{Discriminant, radicand};
+use crate::field::discriminant::radicand;
 use crate::field::invariant::{Invariant, WeberPower};
 use crate::field::modular_polynomial::relation;
 use crate::field::tower::{Tower, subset_products};
@@ -15,48 +15,88 @@ use crate::store::{Monitor, Table, Tables};
 use malachite::base::num::arithmetic::traits::{ModMul, ModNeg, ModPow, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::{Integer, Natural};
+use std::iter::zip;
 
-/// The j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D).
-pub fn j_invariant(link: &Link, invariant: Invariant, context: &Context<'_>) -> Option<Natural> {
-    let Link { number: n, discriminant, .. } = link;
+/// For each link, the j-invariant modulo N of a curve whose endomorphisms lie in Q(√−D). The
+/// towers are climbed side by side, so that their roots share the lanes.
+pub fn j_invariants(links: &[(&Link, Invariant)], context: &Context<'_>) -> Vec<Option<Natural>> {
     // Step 2: the class polynomial, as a tower of prime degrees over the genus field.
-    let tower =
-        &context.during(Activity::ClassPolynomials, || Tower::new(*discriminant, invariant));
+    let mut ascents = Vec::<Ascent<'_>>::new();
+    for &(link, invariant) in links {
+        ascents.push(Ascent::new(link, invariant, context));
+        ascents.iter().for_each(Ascent::keep);
+    }
     // Step 3: one of its roots modulo N, by a root at each level.
-    let (tables, square_roots) = (tower.tables(context), SquareRoots::new(n));
-    let mut ascent = Ascent { link, tower, context, tables, square_roots };
-    let (start, mut elements) = ascent.highest_known().or_else(|| ascent.genus_field())?;
-    for depth in (0..start).rev() {
-        elements = ascent.climb(elements, depth)?;
+    while ascents.iter().any(Ascent::is_climbing) {
+        ascents.iter().for_each(Ascent::keep);
+        let mut climbing: Vec<_> =
+            ascents.iter_mut().filter(|ascent| ascent.is_climbing()).collect();
+        let equations =
+            climbing.iter_mut().map(|ascent| (ascent.polynomial(), &mut ascent.square_roots));
+        let thetas = roots(equations.collect(), context);
+        for (ascent, theta) in zip(climbing, thetas) {
+            ascent.elements = theta.and_then(|theta| ascent.climb(&theta));
+        }
     }
     // Section 5.3.3: from that value of the invariant to j.
-    j_from(invariant, *discriminant, &elements.values[0], n, &mut ascent.square_roots, context)
+    let j = |(mut ascent, &(link, invariant)): (Ascent<'_>, &(&Link, _))| {
+        j_from(invariant, link, &ascent.elements?.values[0], &mut ascent.square_roots, context)
+    };
+    zip(ascents, links).map(j).collect()
 }
 
 /// The way up a tower modulo N. The field at depth 0 has one element, a value of the invariant.
 struct Ascent<'a> {
     link: &'a Link,
-    tower: &'a Tower,
+    degrees: Vec<usize>,
     context: &'a Context<'a>,
     tables: Tables<'a>,
     square_roots: SquareRoots,
+    depth: usize,
+    /// Those at that depth. `None` after a failure.
+    elements: Option<Table<Natural>>,
 }
 
 const ELEMENTS: &str = "elements";
 
-impl Ascent<'_> {
+impl<'a> Ascent<'a> {
+    /// It starts where an earlier run has stopped, or else at the bottom.
+    fn new(link: &'a Link, invariant: Invariant, context: &'a Context<'a>) -> Self {
+        let tower =
+            context.during(Activity::ClassPolynomials, || Tower::new(link.discriminant, invariant));
+        let (tables, square_roots) = (tower.tables(context), SquareRoots::new(&link.number));
+        let degrees = tower.degrees.clone();
+        let mut ascent =
+            Self { link, degrees, context, tables, square_roots, depth: 0, elements: None };
+        if let Some((depth, elements)) =
+            ascent.highest_known().or_else(|| ascent.genus_field(&tower))
+        {
+            (ascent.depth, ascent.elements) = (depth, Some(elements));
+        }
+        ascent
+    }
+
+    fn is_climbing(&self) -> bool {
+        self.depth > 0 && self.elements.is_some()
+    }
+
+    /// Before long work: saves the elements if it is time.
+    fn keep(&self) {
+        self.elements.iter().for_each(|elements| self.tables.keep(elements));
+    }
+
     /// What tells the elements at this depth from all others.
     fn label(&self, depth: usize) -> Vec<u64> {
         self.link.number.limbs().chain([depth as u64]).collect()
     }
 
     fn shape(&self, depth: usize) -> (usize, usize) {
-        (self.tower.elements(depth), 1)
+        (self.degrees[..depth].iter().product(), 1)
     }
 
     /// The depth that an earlier run has reached, and the elements there.
     fn highest_known(&self) -> Option<(usize, Table<Natural>)> {
-        (0..=self.tower.degrees.len()).find_map(|depth| {
+        (0..=self.degrees.len()).find_map(|depth| {
             Some((depth, self.tables.whole((ELEMENTS, &self.label(depth)), self.shape(depth))?))
         })
     }
@@ -71,7 +111,7 @@ impl Ascent<'_> {
     }
 
     /// The depth of the bottom, and its elements, from the roots of the radicands of D's signed primes.
-    fn genus_field(&mut self) -> Option<(usize, Table<Natural>)> {
+    fn genus_field(&mut self, tower: &Tower) -> Option<(usize, Table<Natural>)> {
         let (n, roots) = (&self.link.number, &self.roots_of_radicands()?);
         let root_of_minus_m =
             roots.iter().fold(Natural::ONE, |product, root| product.mod_mul(root, n));
@@ -82,7 +122,7 @@ impl Ascent<'_> {
             subset_products(&inverses, scale, |weight, inverse| weight.mod_mul(inverse, n));
         let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
         let traces =
-            || self.context.during(Activity::ClassPolynomials, || self.tower.traces(&self.tables));
+            || self.context.during(Activity::ClassPolynomials, || tower.traces(&self.tables));
         let element = |traces: &Table<Integer>, row| {
             let (mut u_sum, mut v_sum) = (Integer::ZERO, Integer::ZERO);
             for ([u, v], weight) in traces.row(row).as_chunks().0.iter().zip(&weights) {
@@ -91,29 +131,38 @@ impl Ascent<'_> {
             }
             Some(vec![residue(u_sum + v_sum * Integer::from(&root_of_minus_m), n)])
         };
-        let depth = self.tower.degrees.len();
+        let depth = self.degrees.len();
         let label = (ELEMENTS, &self.label(depth)[..]);
         Some((depth, self.tables.derive(label, self.shape(depth), traces, element)?))
     }
 
-    /// One level up, to this depth. The elements below are the coefficients of a polynomial P, and
-    /// of others G. The first element here is a root θ of P, and each other is G(θ)/P'(θ).
-    fn climb(&mut self, below: Table<Natural>, depth: usize) -> Option<Table<Natural>> {
-        let (n, degree) = (&self.link.number, self.tower.degrees[depth]);
-        self.tables.keep(&below);
-        let p: Vec<_> =
-            below.values[..degree].iter().rev().cloned().chain([Natural::ONE]).collect();
-        let theta = root(p.clone(), n, &mut self.square_roots, self.context)?;
+    /// The first elements are the coefficients of a polynomial P.
+    fn polynomial(&self) -> Vec<Natural> {
+        let elements = &self.elements.as_ref().expect("it is climbing").values;
+        elements[..self.degrees[self.depth - 1]]
+            .iter()
+            .rev()
+            .cloned()
+            .chain([Natural::ONE])
+            .collect()
+    }
+
+    /// The elements one level up. The first is a root θ of P. Each other is G(θ)/P'(θ), for a
+    /// polynomial G whose coefficients follow those of P.
+    fn climb(&mut self, theta: &Natural) -> Option<Table<Natural>> {
+        let (p, below) = (self.polynomial(), self.elements.take()?);
+        self.depth -= 1;
+        let (n, depth, degree) = (&self.link.number, self.depth, p.len() - 1);
         // At the top there is no G, and P may have a double root.
         let scale = match depth {
             0 => Natural::ONE,
-            _ => inverse(evaluate(&derivative(&p, n), &theta, n), n)?,
+            _ => inverse(evaluate(&derivative(&p, n), theta, n), n)?,
         };
         let element = |below: &Table<Natural>, row: usize| {
             let g = &below.values[row * degree..][..degree];
             Some(vec![match row {
                 0 => theta.clone(),
-                _ => evaluate(g, &theta, n).mod_mul(&scale, n),
+                _ => evaluate(g, theta, n).mod_mul(&scale, n),
             }])
         };
         let label = (ELEMENTS, &self.label(depth)[..]);
@@ -124,9 +173,8 @@ impl Ascent<'_> {
 /// The way back from a value modulo N to j.
 fn j_from(
     invariant: Invariant,
-    discriminant: Discriminant,
+    &Link { number: ref n, discriminant, .. }: &Link,
     value: &Natural,
-    n: &Natural,
     square_roots: &mut SquareRoots,
     monitor: &dyn Monitor,
 ) -> Option<Natural> {
@@ -159,7 +207,7 @@ fn j_from(
         // The two roots are isogenous curves with the same endomorphisms, so either serves.
         Invariant::DoubleEta(p, q) => {
             let [sum, product] = symmetric_functions(&[p, q], value.clone())?.try_into().ok()?;
-            root(vec![product, sum.mod_neg(n), Natural::ONE], n, square_roots, monitor)
+            root(vec![product, sum.mod_neg(n), Natural::ONE], square_roots, monitor)
         }
     }
 }

@@ -35,6 +35,16 @@ pub fn for_link(link: &Link) -> u64 {
     polynomial(link).memory(bits).max(for_points(bits))
 }
 
+/// While one link has its turn, each other holds a table of its tower modulo N.
+pub fn for_links(links: &[Link]) -> u64 {
+    let table = |link: &Link| {
+        let elements = link.class_number.div_ceil(link.discriminant.genera());
+        u64::from(elements) * (32 + link.number.significant_bits() / 8)
+    };
+    let tables: u64 = links.iter().map(table).sum();
+    links.iter().map(|link| for_link(link) + tables - table(link)).max().unwrap_or(0)
+}
+
 /// Most of it is the table of odd multiples.
 fn for_points(bits: u64) -> u64 {
     memory_for_residues(if bits < 1 << 14 { 110 } else { 200 }, bits, MOST_LANES)

@@ -7,10 +7,12 @@ mod point;
 mod sextic;
 #[cfg(test)]
 mod tests;
+mod two_torsion;
 
 pub use memory::{
     for_link as memory_for_link, longest_number, most_memory, table_of_a_tower, usual_memory,
 };
+pub use point::Points;
 
 use crate::arith::balanced;
 use crate::arith::square_root::non_residue;
@@ -22,10 +24,11 @@ use crate::schedule::stage::{Cost, Priority, Stage, Verdict};
 use crate::schedule::statistics::Activity;
 use crate::store::LongLoop;
 use ecpp_cert_format::{Curve, CurveStep, Step};
-use j_invariant::j_invariant;
-use malachite::Integer;
+use j_invariant::j_invariants;
 use malachite::base::num::arithmetic::traits::{DivisibleByPowerOf2, Parity};
+use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
+use std::iter::zip;
 
 /// A curve up to its quadratic twist.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,37 +78,52 @@ impl CurvePoint {
     }
 }
 
-/// Phase 2 for a few links at once, which share the lanes. `None` where N or N' is composite.
-pub fn find_curves(links: &[Link], context: &Context<'_>) -> Vec<Option<CurvePoint>> {
+/// Phase 2 for a few links at once, which share the lanes. `None` where N or N' shows itself to be
+/// composite.
+pub fn find_curves(
+    links: &[Link],
+    points: Points,
+    context: &Context<'_>,
+) -> Vec<Option<CurvePoint>> {
     // Steps 2 and 3: a curve with complex multiplication by √−D, reduced modulo N.
-    let models = links.iter().map(|link| model(link, context)).collect();
+    let models = models(links, context);
     // Step 4: the twist that has the order, and on it a point for Proposition 3.1.
-    context.during(Activity::Points, || point::find_points(links, models, context))
+    context.during(Activity::Points, || point::find_points(links, models, points, context))
 }
 
-fn model(link: &Link, context: &Context<'_>) -> Option<Model> {
-    let Link { number: n, discriminant, class_number, .. } = link;
-    match discriminant.0 {
+fn models(links: &[Link], context: &Context<'_>) -> Vec<Option<Model>> {
+    let saved =
+        |link: &Link| LongLoop::new(context, "j", &[&link.number, &link.discriminant.0.into()]);
+    let mut js: Vec<_> = links.iter().map(|link| saved(link).resume()?.1.pop()).collect();
+    let best = |link: &Link| {
+        CostModel::new(&link.number).best_invariant(link.discriminant, link.class_number)
+    };
+    // A small invariant may fail to generate a field of the tower; j never does.
+    for invariant in [best, |_: &Link| Invariant::J] {
+        let open = zip(links, &mut js).filter(|(link, j)| j.is_none() && link.discriminant.0 > 4);
+        let (wanted, places): (Vec<_>, Vec<_>) =
+            open.map(|(link, j)| ((link, invariant(link)), j)).unzip();
+        for ((link, _), (place, j)) in zip(&wanted, zip(places, j_invariants(&wanted, context))) {
+            *place = j.inspect(|j| saved(link).save(0, std::slice::from_ref(j)));
+        }
+    }
+    zip(links, js).map(|(link, j)| model(link, j, context)).collect()
+}
+
+fn model(link: &Link, j: Option<Natural>, context: &Context<'_>) -> Option<Model> {
+    match link.discriminant.0 {
         // Of the six twists, only this one and its quadratic twist have even order.
         3 if link.order().even() => Some(Model::Coefficients { a: 0, b: 1 }),
         3 => Some(Model::Coefficients { a: 0, b: sextic::twist_of_odd_order(link, context)? }),
         // The order of y² = x³ + ax is a multiple of 4 exactly when a is a square.
         4 if link.order().divisible_by_power_of_2(2) => Some(Model::Coefficients { a: 1, b: 0 }),
-        4 => Some(Model::Coefficients { a: non_residue(n)?, b: 0 }),
-        d => {
-            let j = LongLoop::new(context, "j", &[n, &d.into()]).once(|| {
-                let best = CostModel::new(n).best_invariant(*discriminant, *class_number);
-                // A small invariant may fail to generate a field of the tower; j never does.
-                j_invariant(link, best, context)
-                    .or_else(|| j_invariant(link, Invariant::J, context))
-            })?;
-            Some(Model::J(balanced(j, n)))
-        }
+        4 => Some(Model::Coefficients { a: non_residue(&link.number)?, b: 0 }),
+        _ => Some(Model::J(balanced(j?, &link.number))),
     }
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct FindCurve;
+pub struct FindCurve(pub Points);
 
 impl Stage for FindCurve {
     const NAME: &str = "the search for a curve";
@@ -115,7 +133,7 @@ impl Stage for FindCurve {
     type Output = Option<CurvePoint>;
 
     fn compute(&self, links: &[Link], context: &Context<'_>) -> Vec<Option<CurvePoint>> {
-        find_curves(links, context)
+        find_curves(links, self.0, context)
     }
 
     fn cost(&self) -> Cost {
@@ -123,7 +141,7 @@ impl Stage for FindCurve {
     }
 
     fn memory(&self, links: &[Link]) -> u64 {
-        links.iter().map(memory::for_link).max().unwrap_or(0)
+        memory::for_links(links)
     }
 
     fn check(&self, _: &Link, curve: &Option<CurvePoint>) -> Verdict {

@@ -3,16 +3,21 @@
 //! An abscissa T gives a point on the curve if L = T³ + AT + B is a square, and on its twist if not.
 //! The answer is the least T on the right twist whose point has even order, so it does not depend on
 //! how the trials were shared among the lanes. If the curve's order is odd, any point there serves.
+//!
+//! Where the roots of the cubic are known, only a T that suits them counts. Then one ladder at most
+//! is needed, to tell the twists apart.
 
 use super::ladder::{Point, odd_multiples};
+use super::two_torsion::{Cubic, TwoPart, all_roots};
 use super::{CurvePoint, Model, coefficients};
 use crate::arith::backend::lane_count;
 use crate::arith::residue;
 use crate::downrun::Link;
 use crate::store::Monitor;
-use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{JacobiSymbol, ModSquare, Square};
 use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Integer, Natural};
+use serde::{Deserialize, Serialize};
 
 /// Smaller abscissas give torsion points on y² = x³ + 1.
 const FIRST_ABSCISSA: u64 = 3;
@@ -21,8 +26,17 @@ const LAST_ABSCISSA: u64 = 256;
 /// A point's order lacks the factor N' once in N' times, which matters only for short N.
 const MOST_BITS_FOR_ORDER_CHECK: u64 = 200;
 
-#[derive(Clone, Copy)]
+/// Either way the same point is found.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Points {
+    /// A ladder has shown the order of each.
+    Confirmed,
+    /// That may be left to the verifier's check.
+    Unconfirmed,
+}
+
 struct Twist {
+    two_part: Option<TwoPart>,
     /// The Jacobi symbol of L.
     character: i8,
     next_abscissa: u64,
@@ -36,6 +50,7 @@ struct Search<'a> {
     link: &'a Link,
     model: Model,
     coefficients: (Natural, Natural),
+    points: Points,
     twists: [Twist; 2],
     found: Option<CurvePoint>,
 }
@@ -58,10 +73,20 @@ enum Finding {
 pub fn find_points(
     links: &[Link],
     models: Vec<Option<Model>>,
+    points: Points,
     monitor: &dyn Monitor,
 ) -> Vec<Option<CurvePoint>> {
-    let mut searches: Vec<_> =
-        links.iter().zip(models).map(|(link, model)| Some(Search::new(link, model?))).collect();
+    let mut searches: Vec<_> = links
+        .iter()
+        .zip(models)
+        .map(|(link, model)| Some(Search::new(link, model?, points)))
+        .collect();
+    let helped: Vec<_> =
+        searches.iter_mut().flatten().filter(|search| search.wants_roots()).collect();
+    let roots = all_roots(&helped.iter().map(|search| search.cubic()).collect::<Vec<_>>(), monitor);
+    for (search, roots) in helped.into_iter().zip(roots) {
+        roots.inspect(|roots| search.learn(roots));
+    }
     let odd_part = |order: Natural| &order >> order.trailing_zeros().unwrap_or(0);
     let odd_orders: Vec<_> = links.iter().map(|link| odd_part(link.order())).collect();
     loop {
@@ -123,18 +148,39 @@ fn judge(link: &Link, point: &Point<'_>, multiple: Option<Point<'_>>) -> Finding
 }
 
 impl<'a> Search<'a> {
-    fn new(link: &'a Link, model: Model) -> Self {
+    fn new(link: &'a Link, model: Model, points: Points) -> Self {
         let n = &link.number;
         let (a, b) = coefficients(&model.curve());
         let coefficients = (residue(a, n), residue(b, n));
         let twist = |character| Twist {
+            two_part: None,
             character,
             next_abscissa: FIRST_ABSCISSA,
             trials: 0,
             likely: false,
             excluded: false,
         };
-        Self { link, model, coefficients, twists: [twist(1), twist(-1)], found: None }
+        Self { link, model, coefficients, points, twists: [twist(1), twist(-1)], found: None }
+    }
+
+    /// For a short N a ladder costs little, and the order of the point must be checked anyway.
+    fn wants_roots(&self) -> bool {
+        let is_long = self.link.number.significant_bits() > MOST_BITS_FOR_ORDER_CHECK;
+        is_long
+            && matches!(self.model, Model::J(_))
+            && self.link.cofactor.trailing_zeros() > Some(0)
+    }
+
+    fn cubic(&self) -> Cubic<'_> {
+        Cubic { n: &self.link.number, a: &self.coefficients.0, b: &self.coefficients.1 }
+    }
+
+    fn learn(&mut self, roots: &[Integer]) {
+        let twos = self.link.cofactor.trailing_zeros().unwrap_or(0);
+        for twist in &mut self.twists {
+            twist.two_part = TwoPart::new(roots, twist.character, twos, &self.link.number);
+            twist.excluded = twist.two_part.is_none();
+        }
     }
 
     fn is_open(&self) -> bool {
@@ -144,6 +190,7 @@ impl<'a> Search<'a> {
     fn next_trial(&mut self, search: usize) -> Option<Trial> {
         let (n, (a, b)) = (&self.link.number, &self.coefficients);
         while self.found.is_none() {
+            let is_decided = self.twists.iter().any(|twist| twist.excluded);
             let open = self.twists.iter_mut().enumerate().filter(|(_, twist)| !twist.excluded);
             let (index, twist) =
                 open.min_by_key(|(_, twist)| twist.trials - 6 * i32::from(twist.likely))?;
@@ -152,7 +199,16 @@ impl<'a> Search<'a> {
             twist.excluded = abscissa == LAST_ABSCISSA;
             let t = Natural::from(abscissa);
             let l = (((&t).square() + a) * &t + b) % n;
-            if (&l).jacobi_symbol(n) == twist.character {
+            let suits = || twist.two_part.as_ref().is_none_or(|part| part.suits(abscissa, n));
+            if (&l).jacobi_symbol(n) != twist.character || !suits() {
+                continue;
+            }
+            let known = twist.two_part.as_ref().and_then(|part| part.doublings);
+            if let Some(doublings) =
+                known.filter(|_| is_decided && self.points == Points::Unconfirmed)
+            {
+                self.found = Some(CurvePoint { model: self.model.clone(), abscissa, doublings });
+            } else {
                 twist.trials += 1;
                 let y = (&l).mod_square(n);
                 return Some(Trial {

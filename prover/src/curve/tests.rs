@@ -1,4 +1,4 @@
-use super::{CurvePoint, Model, find_curves, point};
+use super::{CurvePoint, Model, Points, find_curves, point};
 use crate::arith::square_root::SquareRoots;
 use crate::arith::{balanced, prime_factors};
 use crate::downrun::Link;
@@ -17,15 +17,16 @@ use malachite::{Integer, Natural};
 use std::collections::HashSet;
 
 fn j_invariant(link: &Link, invariant: Invariant) -> Option<Natural> {
-    in_place(|context| super::j_invariant(link, invariant, context))
+    in_place(|context| super::j_invariants(&[(link, invariant)], context).remove(0))
 }
 
 fn model(link: &Link) -> Option<Model> {
-    in_place(|context| super::model(link, context))
+    in_place(|context| super::models(std::slice::from_ref(link), context).remove(0))
 }
 
 fn point_on(link: &Link, model: Option<Model>) -> Option<CurvePoint> {
-    point::find_points(std::slice::from_ref(link), vec![model], &Unmonitored).remove(0)
+    point::find_points(std::slice::from_ref(link), vec![model], Points::Confirmed, &Unmonitored)
+        .remove(0)
 }
 
 /// A link from a prime N = u² + mv² of about 60 bits. Its N' need not be prime.
@@ -154,7 +155,9 @@ fn a_class_polynomial_ends_although_each_run_is_too_short_and_keeps_two_tables_a
         let (states, mut sizes) = (&mut States::new(), Vec::new());
         let run = |_| {
             sizes.push(states.len());
-            briefly(rounds, states, |context| super::j_invariant(link, invariant, context))
+            briefly(rounds, states, |context| {
+                super::j_invariants(&[(link, invariant)], context).remove(0)
+            })
         };
         assert_eq!((0..1000).find_map(run), Some(j_invariant(link, invariant)));
         // Here each row has a state, and the roots have a few.
@@ -193,11 +196,20 @@ fn the_curves_of_d_3_and_4_have_every_even_order() {
 /// So a resumed run, whose groups differ, writes the same bytes.
 #[test]
 fn a_curve_does_not_depend_on_the_links_beside_it() {
-    let find = |links: &[Link]| in_place(|context| find_curves(links, context));
+    let find =
+        |links: &[Link]| in_place(|context| find_curves(links, Points::Unconfirmed, context));
     let links = descent(&seeded_prime(700, 1));
     let [alone, threes, eights] =
         [1, 3, 8].map(|size| links.chunks(size).flat_map(find).collect::<Vec<_>>());
     assert!(alone.iter().all(Option::is_some) && alone == threes && alone == eights);
+}
+
+#[test]
+fn a_point_from_the_characters_is_the_one_that_a_ladder_confirms() {
+    let links: Vec<_> = (0..20).flat_map(|seed| descent(&seeded_prime(420, seed))).collect();
+    let [confirmed, unconfirmed] = [Points::Confirmed, Points::Unconfirmed]
+        .map(|points| in_place(|context| find_curves(&links, points, context)));
+    assert!(confirmed.iter().all(Option::is_some) && confirmed == unconfirmed);
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl CostModel {
 
     /// The trials of a point.
     pub fn point(&self) -> f64 {
-        30.0 * self.test
+        18.0 * self.test
     }
 
     fn root(&self, degree: f64) -> f64 {

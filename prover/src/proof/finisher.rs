@@ -7,7 +7,7 @@ use super::checkpoint::version_2;
 use super::claim::{Claim, Draft};
 use super::final_check::PassedChecks;
 use super::{Observer, Phases, Plan, Status};
-use crate::curve::{CurvePoint, FindCurve, longest_number};
+use crate::curve::{CurvePoint, FindCurve, Points, longest_number};
 use crate::problems::{Failure, Warning};
 use crate::schedule::client::{BackgroundTask, Client};
 use crate::schedule::cutting::{MOST_CURVES_IN_A_TASK, curves_in_a_task};
@@ -86,7 +86,10 @@ impl Finisher<'_> {
         let ids: Vec<_> = claims().map(|claim| claim.id).collect();
         let suspect = ids.iter().find_map(|id| self.orders.setbacks.get(id)?.rank);
         let bits = links.iter().map(longest_number).max().expect("a group has a link");
-        let task = Task { suspect, ..Task::new(Arc::new(FindCurve), links) };
+        // Without a check, or after a failure, only the ladder can show that N is composite.
+        let is_plain = self.plan.verifies && suspect.is_none();
+        let points = if is_plain { Points::Unconfirmed } else { Points::Confirmed };
+        let task = Task { suspect, ..Task::new(Arc::new(FindCurve(points)), links) };
         self.orders.busy.extend(&ids);
         self.orders.under_way.insert(task.id, UnderWay::Curves(ids));
         let scopes = self.scopes(positions[0], positions[positions.len() - 1]);

@@ -132,7 +132,7 @@ impl<'a> Summary<'a> {
     }
 
     pub fn text(&self) -> String {
-        let mut text = format!("number      {}\n", self.number);
+        let mut text = format!("number      {}\nits SHA-256 {}\n", self.number, self.number.sha256);
         if let Some(expression) = &self.expression {
             text += &format!("expression  {}\n", excerpt(expression));
         } else if let Some(remark) = self.label_remark {

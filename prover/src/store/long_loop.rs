@@ -90,13 +90,6 @@ impl<'a, T: Stored> LongLoop<'a, T> {
         self.send(State::new(position, values));
     }
 
-    /// A loop of one round.
-    pub fn once(&self, compute: impl FnOnce() -> Option<T>) -> Option<T> {
-        let value = self.resume().and_then(|(_, mut values)| values.pop()).or_else(compute)?;
-        self.save(0, std::slice::from_ref(&value));
-        Some(value)
-    }
-
     /// That of [`Self::resume`].
     pub(super) fn position(&self) -> Option<u64> {
         let (key, states) = self.saving?;

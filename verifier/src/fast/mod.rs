@@ -14,10 +14,16 @@ const SPARE_BITS: u64 = 12;
 
 /// The arithmetic that suits the size of `n`.
 pub fn fastest(n: &Natural, step: &Step, on_product: &dyn Fn()) -> Attempt {
-    match Short::new(n) {
-        Some(short) => attempt(n, step, short, on_product),
-        None => by_fft(n, step, on_product),
+    // With a known length the compiler unrolls the loops. Above the last, the FFT is faster.
+    macro_rules! in_limbs {
+        ($($length:literal)*) => {$(
+            if let Some(short) = Short::<$length>::new(n) {
+                return attempt(n, step, short, on_product);
+            }
+        )*};
     }
+    in_limbs!(3 4 5 6 8 10 12 15 18 21 24);
+    by_fft(n, step, on_product)
 }
 
 /// The FFT, at sizes where it is slower too.

@@ -18,7 +18,7 @@ Exit status, the highest over all files:
   0  the number is prime
   1  the proof does not hold, stops early, or shows no safe prime, or an expected number is not proved
   2  bad usage, unreadable or malformed input, or a limit exceeded
-  3  the time limit ran out
+  3  the time limit ran out, or 130 interrupted; the result names the steps that hold
   4  the steps of --steps hold, and nothing else went wrong; the others were not checked";
 
 /// Check primality certificates

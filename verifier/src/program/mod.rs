@@ -7,6 +7,7 @@ mod in_order;
 mod outcome;
 pub mod progress;
 mod report;
+mod room;
 
 use crate::trusted::theorem::Prime;
 use arguments::Arguments;
@@ -17,7 +18,8 @@ use ecpp_cert_format::internal::{
     Dialect, Reading, files_in, printable, read_argument, require_regular,
 };
 use in_order::map_in_order;
-use outcome::{Checked, Outcome, Unchecked, Verdict, judge, status};
+use outcome::{Checked, Outcome, SoFar, Unchecked, Verdict, judge, status};
+use report::Wording;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -27,6 +29,7 @@ use std::sync::Arc;
 
 /// A file of up to about 1500 digits has too few steps for many cores, so several run at once.
 const MOST_BYTES_SIDE_BY_SIDE: u64 = 1 << 16;
+const MOST_THREADS: usize = 1 << 12;
 
 /// What the command line asks for.
 pub struct Request {
@@ -36,6 +39,7 @@ pub struct Request {
     pub wants_safe: bool,
     arguments: Arc<Arguments>,
     deadline: Deadline,
+    threads: usize,
 }
 
 fn complain(problem: String) -> NonZeroU8 {
@@ -50,7 +54,11 @@ fn unwritten(error: io::Error) -> String {
 impl Request {
     pub fn from_command_line() -> Result<Self, NonZeroU8> {
         let arguments = Arc::new(Arguments::parse());
-        let deadline = Deadline::after(arguments.time_limit);
+        let cores = || std::thread::available_parallelism().ok();
+        let wanted = arguments.threads.or_else(cores).map_or(1, usize::from);
+        // Each may have another that watches it.
+        let threads = room::for_threads(2 * wanted.min(MOST_THREADS)) / 2;
+        let deadline = Deadline::after(arguments.time_limit, threads > 0);
         let files =
             arguments
                 .files
@@ -67,6 +75,7 @@ impl Request {
             wants_safe: arguments.safe,
             arguments,
             deadline,
+            threads: threads.max(1),
         };
         if let Some(text) = request.arguments.expect.clone() {
             let read = move || read_argument(&text, Dialect::Standard);
@@ -90,23 +99,26 @@ impl Request {
         flag: &str,
         read: impl FnOnce() -> Result<T, E> + Send + 'static,
     ) -> Result<T, NonZeroU8> {
-        let Some(reading) = self.deadline.run(read).map_err(complain)? else {
-            for path in &self.files {
-                self.print(path, &Err(Unchecked::TimeLimit))
-                    .map_err(unwritten)
-                    .map_err(complain)?;
+        match self.deadline.run(read).map_err(complain)? {
+            Ok(reading) => reading.map_err(|error| complain(format!("{flag}: {error}"))),
+            Err(stop) => {
+                for path in &self.files {
+                    self.print(path, &Err(Unchecked::Stopped(stop, None)), None)
+                        .map_err(unwritten)
+                        .map_err(complain)?;
+                }
+                Err(status::of_stop(stop))
             }
-            return Err(status::TIME_LIMIT);
-        };
-        reading.map_err(|error| complain(format!("{flag}: {error}")))
+        }
     }
 
     /// Prints a verdict for each file. Unless all are prime, the error is the exit status.
     pub fn check_files(&self) -> Result<Vec<Prime>, NonZeroU8> {
         let (mut primes, mut failures) = (Vec::new(), Vec::new());
-        let mut take = |path: &PathBuf, outcome: Result<Outcome, String>| {
-            let outcome = outcome?;
-            self.print(path, &outcome).map_err(unwritten)?;
+        let mut take = |path: &PathBuf, outcome: Result<(Outcome, Option<String>), String>| {
+            let (outcome, digest) = outcome?;
+            self.print(path, &outcome, digest.as_deref())
+                .map_err(unwritten)?;
             failures.extend(status::of(&outcome));
             if let Ok(Checked {
                 verdict: Verdict::Prime(prime),
@@ -117,11 +129,7 @@ impl Request {
             }
             Ok(())
         };
-        let threads = self
-            .arguments
-            .threads
-            .or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, usize::from);
+        let threads = self.threads;
         let is_small = |path: &Path| {
             path.metadata()
                 .is_ok_and(|file| file.is_file() && file.len() <= MOST_BYTES_SIDE_BY_SIDE)
@@ -159,39 +167,44 @@ impl Request {
             .map_or(Ok(primes), Err)
     }
 
-    fn check_file(&self, path: &Path, threads: usize) -> Result<Outcome, String> {
+    /// With the SHA-256 of the file, if it was read.
+    fn check_file(&self, path: &Path, threads: usize) -> Result<(Outcome, Option<String>), String> {
         if let Err(error) = require_regular(path)
             && !self.arguments.files.iter().any(|named| named == path)
         {
-            return Ok(Err(Unchecked::Unreadable(error)));
+            return Ok((Err(Unchecked::Unreadable(error)), None));
         }
         let (path, expected) = (path.to_owned(), self.expected.clone());
-        let arguments = self.arguments.clone();
+        let (arguments, so_far) = (self.arguments.clone(), Arc::new(SoFar::default()));
+        let shared = so_far.clone();
         let outcome = self
             .deadline
-            .run(move || judge(&path, expected, &arguments, threads))?;
-        Ok(outcome.unwrap_or(Err(Unchecked::TimeLimit)))
+            .run(move || judge(&path, expected, &arguments, threads, &shared))?;
+        let outcome = outcome.unwrap_or_else(|stop| Err(Unchecked::Stopped(stop, so_far.part())));
+        Ok((outcome, so_far.file_sha256.get().cloned()))
     }
 
-    fn print(&self, path: &Path, outcome: &Outcome) -> io::Result<()> {
+    fn print(&self, path: &Path, outcome: &Outcome, file_sha256: Option<&str>) -> io::Result<()> {
         let name = path.to_string_lossy();
-        let line = || {
-            format!(
-                "{}: {}",
-                printable(&name),
-                report::line(outcome, self.wants_safe)
-            )
+        let wording = Wording {
+            outcome,
+            file_sha256,
+            wants_safe: self.wants_safe,
+            is_expected: self.expected.is_some(),
         };
+        let line = || format!("{}: {}", printable(&name), wording.line());
         progress::clear_line();
-        match status::of(outcome) {
-            _ if self.arguments.json => writeln!(
-                io::stdout(),
-                "{}",
-                report::json(&name, outcome, self.wants_safe)
-            ),
-            None if self.arguments.quiet => Ok(()),
-            Some(status::BAD_INPUT | status::TIME_LIMIT) => writeln!(io::stderr(), "{}", line()),
-            _ => writeln!(io::stdout(), "{}", line()),
+        match outcome {
+            _ if self.arguments.json => writeln!(io::stdout(), "{}", wording.json(&name)),
+            // Steps that hold are a result.
+            Err(Unchecked::Stopped(_, Some(_))) => writeln!(io::stdout(), "{}", line()),
+            _ => match status::of(outcome) {
+                None if self.arguments.quiet => Ok(()),
+                None | Some(status::NOT_PROVED | status::STEPS_HOLD) => {
+                    writeln!(io::stdout(), "{}", line())
+                }
+                Some(_) => writeln!(io::stderr(), "{}", line()),
+            },
         }
     }
 }

@@ -1,14 +1,17 @@
 //! What becomes of one file.
 
 use super::arguments::{Arguments, Steps};
+use super::deadline::Stop;
 use super::progress::{Progress, Tally};
 use crate::chain::could_be_safe;
-use crate::internal::{Check, Fast, Prime, by_fft, fastest, none};
+use crate::internal::{Check, Event, Fast, Prime, by_fft, fastest, none};
 use crate::{Condition, Rejection};
-use ecpp_cert_format::internal::{counted, read_file};
+use ecpp_cert_format::internal::{counted, read_file, sha256_hex};
 use ecpp_cert_format::{Certificate, Error, Format, Integer, parse};
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::{Mutex, OnceLock};
 
 pub type Outcome = Result<Checked, Unchecked>;
 
@@ -34,25 +37,63 @@ pub enum Verdict {
 pub enum Unchecked {
     Unreadable(Error),
     NoSuchSteps(String),
-    TimeLimit,
+    Stopped(Stop, Option<Part>),
+}
+
+/// The steps that held before a check was stopped, and those that are left.
+pub struct Part {
+    pub held: RangeInclusive<usize>,
+    pub left: RangeInclusive<usize>,
+    pub steps: usize,
+}
+
+/// What another thread can learn of a check under way.
+#[derive(Default)]
+pub struct SoFar {
+    pub file_sha256: OnceLock<String>,
+    /// The steps to check, and the count of all.
+    wanted: OnceLock<(RangeInclusive<usize>, usize)>,
+    held: Mutex<HashSet<usize>>,
+}
+
+impl SoFar {
+    /// `None` unless the first step has held. Only those without a gap count, and never all.
+    pub fn part(&self) -> Option<Part> {
+        let ((wanted, steps), held) = (self.wanted.get()?, self.held.lock().ok()?);
+        let (first, end) = wanted.clone().into_inner();
+        let last = (first..end).take_while(|step| held.contains(step)).last()?;
+        Some(Part {
+            held: first..=last,
+            left: last + 1..=end,
+            steps: *steps,
+        })
+    }
 }
 
 /// The exit statuses other than 0.
 pub mod status {
-    use super::{Error, Outcome, Unchecked, Verdict};
+    use super::{Error, Outcome, Stop, Unchecked, Verdict};
     use std::num::NonZeroU8;
 
     pub const NOT_PROVED: NonZeroU8 = NonZeroU8::new(1).unwrap();
     pub const BAD_INPUT: NonZeroU8 = NonZeroU8::new(2).unwrap();
     pub const TIME_LIMIT: NonZeroU8 = NonZeroU8::new(3).unwrap();
     pub const STEPS_HOLD: NonZeroU8 = NonZeroU8::new(4).unwrap();
+    pub const INTERRUPTED: NonZeroU8 = NonZeroU8::new(130).unwrap();
+
+    pub fn of_stop(stop: Stop) -> NonZeroU8 {
+        match stop {
+            Stop::TimeLimit => TIME_LIMIT,
+            Stop::Interrupted => INTERRUPTED,
+        }
+    }
 
     pub fn of(outcome: &Outcome) -> Option<NonZeroU8> {
         match outcome.as_ref().map(|checked| &checked.verdict) {
             Ok(Verdict::Prime(_)) => None,
             Ok(Verdict::StepsHold(_)) => Some(STEPS_HOLD),
             Ok(_) | Err(Unchecked::Unreadable(Error::BrokenChain { .. })) => Some(NOT_PROVED),
-            Err(Unchecked::TimeLimit) => Some(TIME_LIMIT),
+            Err(Unchecked::Stopped(stop, _)) => Some(of_stop(*stop)),
             Err(_) => Some(BAD_INPUT),
         }
     }
@@ -63,15 +104,19 @@ pub fn judge(
     expected: Option<Integer>,
     arguments: &Arguments,
     threads: usize,
+    so_far: &SoFar,
 ) -> Outcome {
-    let read = read_file(path).and_then(|bytes| parse(&bytes));
+    let read = read_file(path).and_then(|bytes| {
+        so_far.file_sha256.get_or_init(|| sha256_hex(&bytes));
+        parse(&bytes)
+    });
     let (certificate, format) = read.map_err(Unchecked::Unreadable)?;
     let (verdict, tally) = if expected.is_some_and(|expected| expected != certificate.number) {
         (Verdict::UnexpectedNumber, Tally::default())
     } else if arguments.safe && !could_be_safe(&certificate) {
         (Verdict::NotSafe, Tally::default())
     } else {
-        check(path, &certificate, arguments, threads)?
+        check(path, &certificate, arguments, threads, so_far)?
     };
     Ok(Checked {
         certificate,
@@ -86,6 +131,7 @@ fn check(
     certificate: &Certificate,
     arguments: &Arguments,
     threads: usize,
+    so_far: &SoFar,
 ) -> Result<(Verdict, Tally), Unchecked> {
     let count = certificate.steps.len();
     let Steps(first, last) = arguments.steps.unwrap_or(Steps(1, None));
@@ -102,11 +148,21 @@ fn check(
         _ => &fastest,
     };
     let progress = Progress::new(path, certificate, steps.clone(), arguments.quiet);
+    so_far.wanted.get_or_init(|| (steps.clone(), count));
     let check = Check {
         is_wanted: &|position| steps.contains(&position),
         threads,
         fast,
-        watch: &|link, event| progress.note(link, event),
+        watch: &|link, event| {
+            if event == Event::Holds {
+                so_far
+                    .held
+                    .lock()
+                    .expect("no thread panics")
+                    .insert(link.position);
+            }
+            progress.note(link, event)
+        },
     };
     let verdict = match check.run(certificate) {
         Ok(Some(prime)) => Verdict::Prime(prime),

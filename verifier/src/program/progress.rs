@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 const SILENT_START: Duration = Duration::from_secs(2);
 const TERMINAL_INTERVAL: Duration = Duration::from_millis(200);
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
-/// A thread looks at the clock after products of this many bits in all: a few milliseconds.
-const BITS_BETWEEN_LOOKS: u64 = 1 << 23;
+/// A thread looks at the clock after so many products.
+const PRODUCTS_BETWEEN_LOOKS: u64 = 256;
 
 /// Of the line of progress on a terminal. Spaces erase it, since the console of Windows takes escape
 /// codes only if it is told to.
@@ -123,7 +123,7 @@ impl Progress {
     pub fn note(&self, link: &Link<'_>, event: Event) {
         let (counted, waiting) = PRODUCTS.get();
         match event {
-            Event::Product if waiting * link.number.significant_bits() < BITS_BETWEEN_LOOKS => {
+            Event::Product if waiting < PRODUCTS_BETWEEN_LOOKS => {
                 PRODUCTS.set((counted, waiting + 1));
             }
             Event::Product => {

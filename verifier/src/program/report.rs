@@ -1,11 +1,31 @@
 //! The wording of verdicts, for people and as JSON.
 
-use super::outcome::{Checked, Outcome, Unchecked, Verdict};
+use super::deadline::Stop;
+use super::outcome::{Checked, Outcome, Part, Unchecked, Verdict};
 use crate::Condition;
-use ecpp_cert_format::internal::{Fingerprint, Reading, counted, excerpt, printable};
+use crate::trusted::theorem::Prime;
+use ecpp_cert_format::internal::{Fingerprint, Reading, excerpt, printable};
 use ecpp_cert_format::{Certificate, Error, Format, Natural, Step};
+use std::ops::RangeInclusive;
 
-const TIME_LIMIT: &str = "the time limit is reached";
+pub struct Wording<'a> {
+    pub outcome: &'a Outcome,
+    pub file_sha256: Option<&'a str>,
+    pub wants_safe: bool,
+    /// Whether `--expect` has tied the verdict to a number.
+    pub is_expected: bool,
+}
+
+fn why(stop: &Stop) -> &'static str {
+    match stop {
+        Stop::TimeLimit => "the time limit is reached",
+        Stop::Interrupted => "interrupted",
+    }
+}
+
+fn flag_for(steps: &RangeInclusive<usize>) -> String {
+    format!("{}..{}", steps.start(), steps.end())
+}
 
 fn step_counts(certificate: &Certificate) -> impl Iterator<Item = (&'static str, usize)> {
     let count = |kind| {
@@ -18,47 +38,67 @@ fn step_counts(certificate: &Certificate) -> impl Iterator<Item = (&'static str,
     Step::KINDS.iter().map(move |&kind| (kind, count(kind)))
 }
 
-pub fn line(outcome: &Outcome, wants_safe: bool) -> String {
-    let Checked {
-        certificate,
-        format,
-        verdict,
-        ..
-    } = match outcome {
-        Ok(checked) => checked,
-        Err(Unchecked::Unreadable(error @ Error::BrokenChain { .. })) => {
-            return format!("not proved: {error}");
+impl Wording<'_> {
+    fn partly(&self, held: &RangeInclusive<usize>, steps: usize) -> String {
+        let digest = self.file_sha256.unwrap_or_default();
+        format!(
+            "partly checked: steps {} to {} of {steps} hold, in the file with SHA-256 {digest}",
+            held.start(),
+            held.end()
+        )
+    }
+
+    /// Unless the number is short or expected, only its digest tells it from another.
+    fn prime(&self, prime: &Prime, format: Format) -> String {
+        let n = Fingerprint::of(prime.number());
+        let name = match n.is_short() || self.is_expected {
+            true => n.to_string(),
+            false => format!("{} digits, SHA-256 {}", n.digits, n.sha256),
+        };
+        let safe = if self.wants_safe {
+            ", and so is (N - 1)/2"
+        } else {
+            ""
+        };
+        match format {
+            Format::Native => format!("prime: {name}{safe}"),
+            _ => format!("prime: {name}{safe}; {} format", format.name()),
         }
-        Err(Unchecked::Unreadable(error)) => return format!("error: {error}"),
-        Err(Unchecked::NoSuchSteps(error)) => return format!("error: {error}"),
-        Err(Unchecked::TimeLimit) => return format!("no verdict: {TIME_LIMIT}"),
-    };
-    let n = Fingerprint::of(&certificate.number);
-    let kinds = step_counts(certificate).map(|(kind, count)| format!("{count} {kind}"));
-    let steps = format!(
-        "{} format, {} ({})",
-        format.name(),
-        counted(certificate.steps.len(), "step"),
-        kinds.collect::<Vec<_>>().join(", ")
-    );
-    match verdict {
+    }
+
+    pub fn line(&self) -> String {
+        let Checked {
+            certificate,
+            format,
+            verdict,
+            ..
+        } = match self.outcome {
+            Ok(checked) => checked,
+            Err(Unchecked::Unreadable(error @ Error::BrokenChain { .. })) => {
+                return format!("not proved: {error}");
+            }
+            Err(Unchecked::Unreadable(error)) => return format!("error: {error}"),
+            Err(Unchecked::NoSuchSteps(error)) => return format!("error: {error}"),
+            Err(Unchecked::Stopped(stop, None)) => return format!("no verdict: {}", why(stop)),
+            Err(Unchecked::Stopped(stop, Some(Part { held, left, steps }))) => {
+                return format!(
+                    "{}; {}; go on with --steps {}",
+                    self.partly(held, *steps),
+                    why(stop),
+                    flag_for(left)
+                );
+            }
+        };
+        let n = Fingerprint::of(&certificate.number);
+        match verdict {
         Verdict::NotSafe => format!(
             "not proved: the chain does not show (N - 1)/2 to be prime, as one of ecpp-prove --safe does; the claim was about {n}"
         ),
-        Verdict::Prime(prime) if wants_safe => format!(
-            "prime: {}, and so is (N - 1)/2; {steps}",
-            Fingerprint::of(prime.number())
-        ),
-        Verdict::Prime(prime) => format!("prime: {}; {steps}", Fingerprint::of(prime.number())),
+        Verdict::Prime(prime) => self.prime(prime, *format),
         Verdict::UnexpectedNumber => {
             format!("not proved: the certificate is for {n}, not for the expected number")
         }
-        Verdict::StepsHold(range) => format!(
-            "partly checked: steps {} to {} of {} hold, and the others were not checked; the claim is about {n}",
-            range.start(),
-            range.end(),
-            certificate.steps.len()
-        ),
+        Verdict::StepsHold(range) => self.partly(range, certificate.steps.len()),
         Verdict::Rejected(_) if *format == Format::Pari && certificate.number == 0 => {
             "not proved: the file holds 0, by which PARI/GP's primecert says that it found the number composite".into()
         }
@@ -78,89 +118,109 @@ pub fn line(outcome: &Outcome, wants_safe: bool) -> String {
         }
         Verdict::Incomplete(rejection) => {
             let r = Fingerprint::of(&rejection.number);
-            format!("not proved: {rejection}; N = {n} is prime if this R is: {r}; {steps}")
+            format!("not proved: {rejection}; N = {n} is prime if this R is: {r}")
         }
         Verdict::Rejected(rejection) => format!("not proved: {rejection}; the claim was about {n}"),
     }
-}
+    }
 
-pub fn json(file: &str, outcome: &Outcome, wants_safe: bool) -> String {
-    let mut members = vec![("file", string(file))];
-    let verdict = match outcome {
-        Ok(Checked {
-            certificate,
-            format,
-            verdict,
-            tally,
-        }) => {
-            let counts = step_counts(certificate).map(|(kind, count)| (kind, count.to_string()));
-            members.push(("format", string(format.name())));
-            let named = match verdict {
-                Verdict::Prime(prime) => prime.number(),
-                _ => &certificate.number,
-            };
-            members.push(("number", number(named)));
-            members.push(("steps", object(counts)));
-            let tally = [
-                ("fast", tally.fast),
-                ("plain", tally.plain),
-                ("repeated", tally.repeated),
-            ];
-            members.push((
-                "arithmetic",
-                object(tally.map(|(name, steps)| (name, steps.to_string()))),
-            ));
-            match verdict {
-                Verdict::Prime(prime) => {
-                    members.extend(wants_safe.then(|| ("safe", prime.is_safe().to_string())));
-                    "prime"
-                }
-                Verdict::NotSafe => "not-safe",
-                Verdict::UnexpectedNumber => "unexpected-number",
-                Verdict::StepsHold(range) => {
-                    members.push(("first", range.start().to_string()));
-                    members.push(("last", range.end().to_string()));
-                    "steps-hold"
-                }
-                Verdict::Incomplete(rejection) | Verdict::Rejected(rejection) => {
-                    members.push((
-                        "step",
-                        rejection.step.map_or("null".into(), |s| s.to_string()),
-                    ));
-                    members.push(("condition", string(rejection.condition.name())));
-                    if matches!(verdict, Verdict::Incomplete(_)) {
-                        members.push(("remaining", number(&rejection.number)));
-                        "incomplete"
-                    } else {
-                        "invalid"
+    pub fn json(&self, file: &str) -> String {
+        let Self {
+            outcome,
+            wants_safe,
+            ..
+        } = self;
+        let mut members = vec![("file", string(file))];
+        let verdict = match outcome {
+            Ok(Checked {
+                certificate,
+                format,
+                verdict,
+                tally,
+            }) => {
+                let counts =
+                    step_counts(certificate).map(|(kind, count)| (kind, count.to_string()));
+                members.push(("format", string(format.name())));
+                let named = match verdict {
+                    Verdict::Prime(prime) => prime.number(),
+                    _ => &certificate.number,
+                };
+                members.push(("number", number(named)));
+                members.push(("steps", object(counts)));
+                let tally = [
+                    ("fast", tally.fast),
+                    ("plain", tally.plain),
+                    ("repeated", tally.repeated),
+                ];
+                members.push((
+                    "arithmetic",
+                    object(tally.map(|(name, steps)| (name, steps.to_string()))),
+                ));
+                match verdict {
+                    Verdict::Prime(prime) => {
+                        members.extend(wants_safe.then(|| ("safe", prime.is_safe().to_string())));
+                        "prime"
+                    }
+                    Verdict::NotSafe => "not-safe",
+                    Verdict::UnexpectedNumber => "unexpected-number",
+                    Verdict::StepsHold(range) => {
+                        members.push(("first", range.start().to_string()));
+                        members.push(("last", range.end().to_string()));
+                        "steps-hold"
+                    }
+                    Verdict::Incomplete(rejection) | Verdict::Rejected(rejection) => {
+                        members.push((
+                            "step",
+                            rejection.step.map_or("null".into(), |s| s.to_string()),
+                        ));
+                        members.push(("condition", string(rejection.condition.name())));
+                        if matches!(verdict, Verdict::Incomplete(_)) {
+                            members.push(("remaining", number(&rejection.number)));
+                            "incomplete"
+                        } else {
+                            "invalid"
+                        }
                     }
                 }
             }
-        }
-        Err(Unchecked::Unreadable(Error::BrokenChain { step, .. })) => {
-            members.push(("step", step.to_string()));
-            members.push(("condition", string("stated-next")));
-            "invalid"
-        }
-        Err(Unchecked::TimeLimit) => {
-            members.push(("error", string(TIME_LIMIT)));
-            members.push(("reason", string("time-limit")));
-            "gave-up"
-        }
-        Err(Unchecked::NoSuchSteps(error)) => {
-            members.push(("error", string(error)));
-            "error"
-        }
-        Err(Unchecked::Unreadable(error)) => {
-            if let Error::Limit(limit) = error {
-                members.push(("limit", string(limit.name())));
+            Err(Unchecked::Unreadable(Error::BrokenChain { step, .. })) => {
+                members.push(("step", step.to_string()));
+                members.push(("condition", string("stated-next")));
+                "invalid"
             }
-            members.push(("error", string(&error.to_string())));
-            "error"
+            Err(Unchecked::Stopped(stop, part)) => {
+                members.push(("error", string(why(stop))));
+                if let Some(Part { held, left, .. }) = part {
+                    members.push(("first", held.start().to_string()));
+                    members.push(("last", held.end().to_string()));
+                    members.push(("steps_left", string(&flag_for(left))));
+                }
+                match stop {
+                    Stop::Interrupted => "interrupted",
+                    Stop::TimeLimit => {
+                        members.push(("reason", string("time-limit")));
+                        "gave-up"
+                    }
+                }
+            }
+            Err(Unchecked::NoSuchSteps(error)) => {
+                members.push(("error", string(error)));
+                "error"
+            }
+            Err(Unchecked::Unreadable(error)) => {
+                if let Error::Limit(limit) = error {
+                    members.push(("limit", string(limit.name())));
+                }
+                members.push(("error", string(&error.to_string())));
+                "error"
+            }
+        };
+        members.insert(1, ("verdict", string(verdict)));
+        if let Some(digest) = self.file_sha256 {
+            members.insert(2, ("file_sha256", string(digest)));
         }
-    };
-    members.insert(1, ("verdict", string(verdict)));
-    object(members)
+        object(members)
+    }
 }
 
 /// For a number of `--expect-file` that no file proves.

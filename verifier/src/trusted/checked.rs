@@ -7,7 +7,7 @@ use super::theorem::{Attempt, Implication};
 use ecpp_cert_format::{Integer, Natural, Step};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::{Cell, RefCell};
-use std::iter::{from_fn, successors};
+use std::iter::{from_fn, successors, zip};
 
 const MOST_BITS: u64 = 1 << 21;
 
@@ -23,7 +23,7 @@ pub trait Multiplier {
     fn export(&self, x: &Self::Number) -> Integer;
     fn sum(&self, j: i8, a: &Self::Number, k: i8, b: &Self::Number) -> Self::Number;
     /// The t of ab + mN = tR. Writes the digits of m and then those of t, the lowest first.
-    fn product(&self, a: &Self::Number, b: &Self::Number, digits: &mut [i32]) -> Self::Number;
+    fn product(&self, a: &Self::Number, b: &Self::Number, digits: &mut [i64]) -> Self::Number;
 }
 
 /// Checks a step about `n`, with a p of its own.
@@ -51,12 +51,12 @@ struct Checked<'a, M> {
     r: Integer,
     r_inverse: Integer,
     p: i128,
-    n_modulo_p: i128,
-    r_modulo_p: i128,
-    /// 1, β, β², … modulo p.
+    r_modulo_p: i64,
+    /// 1, β, β², … modulo p, and N times each.
     powers: Vec<i64>,
+    n_times_powers: Vec<i64>,
     /// Of m and of t.
-    digits: RefCell<Vec<i32>>,
+    digits: RefCell<Vec<i64>>,
     /// Once this is set, nothing that was computed here may be believed.
     has_failed: Cell<bool>,
 }
@@ -65,28 +65,33 @@ struct Checked<'a, M> {
 #[derive(Clone)]
 struct Residue<Number> {
     number: Number,
-    modulo_p: i128,
+    modulo_p: i64,
 }
 
-fn modulo(value: &Integer, p: i128) -> i128 {
-    i128::try_from(&(value % Integer::from(p))).expect("below p")
+fn modulo(value: &Integer, p: i128) -> i64 {
+    i64::try_from(&(value % Integer::from(p))).expect("below p")
+}
+
+fn times(a: i64, b: i64) -> i128 {
+    i128::from(a) * i128::from(b)
 }
 
 impl<'a, M: Multiplier> Checked<'a, M> {
     fn new(plain: Plain<'a>, fast: M) -> Option<Self> {
         let (r, (count, width)) = (fast.radix(), fast.digit_count_and_width());
         // A longer error could be a multiple of too many primes.
-        let digits_are_short = (1..32).contains(&width) && count < MOST_BITS as usize / width;
+        let digits_are_short = (1..62).contains(&width) && count < MOST_BITS as usize / width;
         if !digits_are_short || r.significant_bits() > MOST_BITS {
             return None;
         }
         let p = i128::from(draw_prime(|| getrandom::u64().ok())?);
-        let powers = successors(Some(1), |&power| Some((power << width) % p));
+        let next = |&power: &i64| Some((times(power, 1 << width) % p) as i64);
+        let powers_times = |first| successors(Some(first), next).take(count).collect();
         Some(Self {
             r_inverse: inverse(&r, &plain.n)?,
-            n_modulo_p: modulo(&plain.n, p),
             r_modulo_p: modulo(&r, p),
-            powers: powers.take(count).map(|power| power as i64).collect(),
+            powers: powers_times(1),
+            n_times_powers: powers_times(modulo(&plain.n, p)),
             digits: vec![0; 2 * count].into(),
             has_failed: false.into(),
             plain,
@@ -100,9 +105,12 @@ impl<'a, M: Multiplier> Checked<'a, M> {
         self.has_failed.set(self.has_failed.get() || !holds);
     }
 
-    fn digits_modulo_p(&self, digits: &[i32]) -> i128 {
-        let term = |(&digit, &power)| i128::from(digit) * i128::from(power);
-        digits.iter().zip(&self.powers).map(term).sum::<i128>() % self.p
+    /// `start`, plus each digit times its weight, modulo p. An overflow fails the test.
+    fn weigh(&self, start: i128, digits: &[i64], weights: &[i64]) -> i64 {
+        let mut terms = zip(digits, weights).map(|(&digit, &weight)| times(digit, weight));
+        let sum = terms.try_fold(start, i128::checked_add);
+        self.require(sum.is_some());
+        (sum.unwrap_or(0) % self.p) as i64
     }
 }
 
@@ -122,13 +130,14 @@ impl<M: Multiplier> Arithmetic for Checked<'_, M> {
     fn value(&self, x: &Self::Residue) -> Integer {
         let scaled = self.fast.export(&x.number);
         self.require(scaled.significant_bits() < 2 * MOST_BITS);
-        self.require((modulo(&scaled, self.p) - x.modulo_p) % self.p == 0);
+        self.require(i128::from(modulo(&scaled, self.p) - x.modulo_p) % self.p == 0);
         self.plain.value(&(scaled * &self.r_inverse))
     }
 
     fn sum(&self, j: i8, a: &Self::Residue, k: i8, b: &Self::Residue) -> Self::Residue {
         let number = self.fast.sum(j, &a.number, k, &b.number);
-        let modulo_p = (i128::from(j) * a.modulo_p + i128::from(k) * b.modulo_p) % self.p;
+        let modulo_p =
+            ((times(j.into(), a.modulo_p) + times(k.into(), b.modulo_p)) % self.p) as i64;
         Residue { number, modulo_p }
     }
 
@@ -137,12 +146,9 @@ impl<M: Multiplier> Arithmetic for Checked<'_, M> {
         let digits = &mut self.digits.borrow_mut();
         let number = self.fast.product(&a.number, &b.number, digits);
         let (m, t) = digits.split_at(self.powers.len());
-        let (m, t) = (self.digits_modulo_p(m), self.digits_modulo_p(t));
-        let error = a.modulo_p * b.modulo_p + m * self.n_modulo_p - t * self.r_modulo_p;
-        self.require(error % self.p == 0);
-        Residue {
-            number,
-            modulo_p: t,
-        }
+        let modulo_p = self.weigh(0, t, &self.powers);
+        let ab_less_tr = times(a.modulo_p, b.modulo_p) - times(modulo_p, self.r_modulo_p);
+        self.require(self.weigh(ab_less_tr, m, &self.n_times_powers) == 0);
+        Residue { number, modulo_p }
     }
 }

@@ -1,4 +1,4 @@
-//! The three kinds of step that only other provers emit. A verdict says how many of each a
+//! The three kinds of step that only other provers emit. `--json` says how many of each a
 //! certificate has: with none, nothing here was run.
 
 use super::arithmetic::Arithmetic;

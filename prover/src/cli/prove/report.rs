@@ -165,12 +165,18 @@ fn time_taken(statistics: &Statistics) -> String {
 }
 
 fn line(job: &Job, outcome: &Outcome, file: &Path) -> String {
-    let label = excerpt(&job.label);
+    let (number, is_bare) =
+        (Fingerprint::of(&job.number), job.label.bytes().all(|byte| byte.is_ascii_digit()));
+    let label = if is_bare && job.number > 0 { number.abbreviation() } else { excerpt(&job.label) };
+    let size = if is_bare && number.is_short() {
+        String::new()
+    } else {
+        format!(" ({})", counted(number.digits, "digit"))
+    };
     let prime = |Proof { certificate, bytes, is_verified }: &Proof, verb| {
         format!(
-            "{label} is {}: {}\n{verb} {}: {}, {} bytes, {}",
+            "{label} is {}{size}\n{verb} {}: {}, {} bytes, {}",
             if job.options.safe { "prime, and so is (N - 1)/2" } else { "prime" },
-            Fingerprint::of(&job.number),
             shown(file),
             counted(certificate.steps.len(), "step"),
             bytes.len(),

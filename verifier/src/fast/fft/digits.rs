@@ -4,6 +4,7 @@ use super::buffer::Buffer;
 use super::vector::Pair;
 use malachite::base::num::conversion::traits::PowerOf2Digits;
 use malachite::{Integer, Natural};
+use std::iter::zip;
 
 /// Digits of at most β/2 for a value below β^2h. Above half of that, they are for the value less R.
 pub fn split(value: &Integer, half: usize, width: usize) -> Buffer {
@@ -39,19 +40,17 @@ pub fn join(pairs: &[Pair], width: usize) -> Integer {
     Integer::from(low) + (Integer::from(carry) << (2 * pairs.len() * width))
 }
 
-/// Writes the digits in their order.
+/// Writes the digits in their order. Two go into each integer, which halves the cost of the test.
 #[inline(always)]
-pub fn write(pairs: &[Pair], digits: &mut [i32]) {
+pub fn write(pairs: &[Pair], width: usize, written: &mut [i64]) {
     // After this is added, an integer stands in the low bits of a double.
     const SHIFT: f64 = (3u64 << 51) as f64;
-    let (low, high) = digits.split_at_mut(pairs.len());
-    let halves = low
-        .as_chunks_mut::<4>()
-        .0
-        .iter_mut()
-        .zip(high.as_chunks_mut::<4>().0);
-    for ((low, high), pairs) in halves.zip(pairs.as_chunks::<4>().0) {
-        *low = pairs.map(|pair| (pair.re + SHIFT).to_bits() as i32);
-        *high = pairs.map(|pair| (pair.im + SHIFT).to_bits() as i32);
+    let base = f64::from(1u32 << width);
+    let joined = |even: f64, odd: f64| {
+        ((even + odd * base + SHIFT).to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64)
+    };
+    let (low, high) = written.split_at_mut(pairs.len() / 2);
+    for ((low, high), [even, odd]) in zip(zip(low, high), pairs.as_chunks().0) {
+        (*low, *high) = (joined(even.re, odd.re), joined(even.im, odd.im));
     }
 }

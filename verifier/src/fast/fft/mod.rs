@@ -117,7 +117,7 @@ impl Fft {
         simd: S,
         a: &Number,
         b: &Number,
-        m: &mut [i32],
+        m: &mut [i64],
     ) -> Option<Buffer> {
         let (a, b) = (self.spectra(simd, a), self.spectra(simd, b));
         let mut x = Buffer::new(self.half());
@@ -127,7 +127,7 @@ impl Fft {
             .forward(simd, &self.modulo_r.inverse(simd, x)?);
         update!(x, x, reciprocal in self.spectrum_of_reciprocal => times(load(simd, x), reciprocal));
         let m_digits = self.modulo_r.inverse(simd, x)?;
-        digits::write(&m_digits, m);
+        digits::write(&m_digits, self.width, m);
         let mut x = self.modulo_q.forward(simd, &m_digits);
         update!(x, m, n in self.spectrum_of_n, a in a.modulo_q, b in b.modulo_q => {
             -(times(load(simd, m), n) + times(load(simd, a), b))
@@ -136,10 +136,10 @@ impl Fft {
     }
 
     /// For the rare product of two regular numbers, which is the worst case for round-off.
-    fn exactly(&self, product: Integer, m: &mut [i32]) -> Buffer {
+    fn exactly(&self, product: Integer, m: &mut [i64]) -> Buffer {
         let (n, r, reciprocal, width) = (&self.n, &self.r, &self.reciprocal, self.width);
         let m_digits = digits::split(&(&product * reciprocal).mod_op(r), self.half(), width);
-        digits::write(&m_digits, m);
+        digits::write(&m_digits, self.width, m);
         digits::split(
             &((product + digits::join(&m_digits, width) * n) / r),
             self.half(),
@@ -156,7 +156,7 @@ impl Multiplier for Fft {
     }
 
     fn digit_count_and_width(&self) -> (usize, usize) {
-        (2 * self.half(), self.width)
+        (self.half(), 2 * self.width)
     }
 
     fn import(&self, value: &Integer) -> Rc<Number> {
@@ -174,11 +174,11 @@ impl Multiplier for Fft {
         )
     }
 
-    fn product(&self, a: &Rc<Number>, b: &Rc<Number>, written: &mut [i32]) -> Rc<Number> {
-        let (m, t) = written.split_at_mut(2 * self.half());
+    fn product(&self, a: &Rc<Number>, b: &Rc<Number>, written: &mut [i64]) -> Rc<Number> {
+        let (m, t) = written.split_at_mut(self.half());
         let digits = dispatch!(self.level, simd => self.by_transforms(simd, a, b, m));
         let digits = digits.unwrap_or_else(|| self.exactly(self.export(a) * self.export(b), m));
-        dispatch!(self.level, _ => digits::write(&digits, t));
+        dispatch!(self.level, _ => digits::write(&digits, self.width, t));
         Number::new(digits)
     }
 }
