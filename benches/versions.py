@@ -1,4 +1,4 @@
-"""Whole proofs on one thread, taking turns with another build of ecpp-prove. Prints Markdown."""
+"""Default proofs and their checks on one thread, taking turns with another build."""
 
 import argparse
 import tempfile
@@ -6,31 +6,38 @@ from pathlib import Path
 
 from common import build, first_primes, heading, row, run, sizes
 
+TURNS = 5
+
+
+def times(programs: list[list[str]], primes: list[str], other_verifier: Path) -> list[float]:
+    """The seconds of each prover, and then of the other verifier and of ours."""
+    totals = [0.0] * (len(programs) + 2)
+    for turn in range(min(len(primes), TURNS)):
+        with tempfile.TemporaryDirectory() as directory:
+            listed, proofs = Path(directory) / "primes", f"{directory}/proofs/"
+            listed.write_text("\n".join(primes[turn::TURNS]))
+            flags = ["--no-checkpoint", "--force", "--list", f"--input={listed}", "-o", proofs]
+            commands = [[*program, *flags] for program in programs]
+            commands += [[str(other_verifier), proofs], ["ecpp-verify", proofs]]
+            for index, command in enumerate(commands):
+                totals[index] += run(*command, "--threads=1", "--quiet").processor_seconds
+    return [total / len(primes) for total in totals]
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("other", type=Path, help="the other ecpp-prove")
-    default = ["21:2000", "30:1000", "50:300", "100:100", "300:20", "1000:3", "2000:1", "3000:1"]
+    parser.add_argument("other", type=Path, help="the other ecpp-prove, beside its ecpp-verify")
+    default = ["21:2000", "100:200", "300:20", "617:5", "1000:5", "2000:5"]
     parser.add_argument("sizes", nargs="*", metavar="DIGITS:COUNT", default=default)
     parser.add_argument("--settings", nargs="*", default=["avx512", "avx2"])
     arguments = parser.parse_args()
     build()
-    programs = [[arguments.other]]
+    programs = [[str(arguments.other)]]
     programs += [["env", f"ECPP_ARITHMETIC={name}", "ecpp-prove"] for name in arguments.settings]
-    units = [" (s)", ": times as fast"]
-    heading(
-        ["Digits", "Primes", "The other (s)", *(n + u for n in arguments.settings for u in units)]
-    )
-    with tempfile.TemporaryDirectory() as directory:
-        listed = Path(directory) / "primes"
-        flags = ["--threads=1", "--no-verify", "--no-checkpoint", "--quiet", "--force", "--list"]
-        for digits, count in sizes(arguments.sizes).items():
-            primes, totals = first_primes(digits, count), [0.0] * len(programs)
-            turns = min(count, 5)
-            for turn in range(turns):
-                listed.write_text("\n".join(primes[turn::turns]))
-                for index, program in enumerate(programs):
-                    result = run(*program, *flags, "--input", listed, "-o", f"{directory}/")
-                    totals[index] += result.processor_seconds
-            ours = [cell for total in totals[1:] for cell in (total / count, totals[0] / total)]
-            row(digits, count, totals[0] / count, *ours)
+    names, units = [*arguments.settings, "The check"], [" (s)", ": times as fast"]
+    heading(["Digits", "Primes", *(name + unit for name in names for unit in units)])
+    for digits, count in sizes(arguments.sizes).items():
+        verifier = arguments.other.with_name("ecpp-verify")
+        other, *ours, other_check, check = times(programs, first_primes(digits, count), verifier)
+        proofs = [cell for seconds in ours for cell in (seconds, other / seconds)]
+        row(digits, count, *proofs, check, other_check / check)

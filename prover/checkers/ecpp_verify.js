@@ -1,16 +1,19 @@
-// A verifier for native primality certificates, from SPEC.md, on BigInt. It needs no other script
-// and no network. Its parts are the bytes, the conditions, the chain, the workers and the page.
+// A verifier for primality certificates, from SPEC.md, on BigInt. It needs no other script and no
+// network. Its parts are the native bytes, other provers' formats, the announced number, the
+// conditions, the chain, the workers and the page.
 //
+// Firefox and Safari hold no integer of over 2^20 bits, so nothing here multiplies three residues.
 // All of it is one function, because a page on file:// can start a worker only from text.
 "use strict";
 
 function ecppVerifier() {
   /** @typedef {{code: number, fields: bigint[]}} Step */
+  /** @typedef {{n: bigint, steps: Step[]}} Certificate */
   /** @typedef {{position: number, n: bigint, next: bigint, step: Step}} Link */
   /** @typedef {{x: bigint, y: bigint}} Point */
   /** @typedef {{x: bigint, y: bigint, z: bigint}} Jacobian */
 
-  // ---- The bytes (SPEC.md, section 1)
+  // ---- The native bytes (SPEC.md, section 1)
 
   const HEADER = "89454350500d0a1a0001";
   const FIELD_COUNTS = [5, 6, 4, 5, 2, 2];
@@ -28,15 +31,54 @@ function ecppVerifier() {
   const abs = (value) => (value < 0n ? -value : value);
 
   /** @type {(value: bigint) => number} */
-  const bitLength = (value) => (value === 0n ? 0 : abs(value).toString(2).length);
+  function bitLength(value) {
+    const digits = abs(value).toString(16);
+    return 4 * (digits.length - 1) + 32 - Math.clz32(parseInt(digits[0], 16));
+  }
+
+  /** @type {(value: bigint, n: bigint) => bigint} */
+  function mod(value, n) {
+    const rest = value % n;
+    return rest < 0n ? rest + n : rest;
+  }
+
+  /**
+   * Asks the browser for an integer of so many bits.
+   * @type {(bits: number) => void}
+   */
+  function needRoom(bits) {
+    try {
+      if (bits > 2 ** 19) bitLength(1n << BigInt(bits));
+    } catch {
+      throw new Error(
+        "this browser cannot hold such long integers. Chrome, Edge and the program ecpp-verify can",
+      );
+    }
+  }
+
+  /**
+   * Refuses what is far too long before the work of converting it.
+   * @type {(digits: string, base: 10 | 16) => bigint}
+   */
+  function natural(digits, base) {
+    const significant = digits.replace(/^0+/, "") || "0";
+    expect(3 * significant.length <= 2 ** 20, "limit integer-size exceeded");
+    needRoom(Math.ceil(significant.length * Math.log2(base)));
+    return BigInt(base === 16 ? `0x${significant}` : significant);
+  }
+
+  /** @type {(value: bigint) => bigint} */
+  function withinLimit(value) {
+    expect(bitLength(value) <= 2 ** 20, "limit integer-size exceeded");
+    return value;
+  }
 
   /** @type {(bytes: Uint8Array) => string} */
   const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 
-  /** @type {(bytes: Uint8Array) => {n: bigint, steps: Step[]}} */
-  function decode(bytes) {
-    expect(bytes.length <= LONGEST_FILE, "limit file-size exceeded");
-    expect(hex(bytes.subarray(0, 10)) === HEADER, "not a native certificate of version 1");
+  /** @type {(bytes: Uint8Array) => Certificate} */
+  function decodeNative(bytes) {
+    expect(hex(bytes.subarray(0, 10)) === HEADER, "this native certificate is not of version 1");
     const isIntact = sha256(bytes.subarray(0, -32)) === hex(bytes.subarray(-32));
     expect(isIntact, "the file is damaged or cut short: its digest is wrong");
     let rest = bytes.subarray(10, -32);
@@ -66,11 +108,10 @@ function ecppVerifier() {
     function integer() {
       const raw = take(head(BYTES, 2 ** 17 + 1));
       if (raw.length === 0) return 0n;
-      const value = BigInt.asIntN(8 * raw.length, BigInt("0x" + hex(raw)));
+      const value = BigInt.asIntN(8 * raw.length, natural(hex(raw), 16));
       const fitsFewerBytes = BigInt.asIntN(8 * raw.length - 8, value) === value;
       expect(!fitsFewerBytes, "an integer that is longer than it need be");
-      expect(abs(value) >> (2n ** 20n) === 0n, "limit integer-size exceeded");
-      return value;
+      return withinLimit(value);
     }
 
     function step() {
@@ -145,15 +186,315 @@ function ecppVerifier() {
     return Array.from(state, (word) => (word >>> 0).toString(16).padStart(8, "0")).join("");
   }
 
-  // ---- The conditions (sections 2 and 4)
+  // ---- Other provers' formats (section 6)
 
   /** Its message is the name of the condition that fails. */
-  class NotProved extends Error {}
-
-  /** @type {(condition: string, holds: boolean) => void} */
-  function demand(condition, holds) {
-    if (!holds) throw new NotProved(condition);
+  class NotProved extends Error {
+    /** The step, where a reader knows it. */
+    position = 0;
   }
+
+  /** @type {(condition: string, holds: boolean, position?: number) => void} */
+  function demand(condition, holds, position = 0) {
+    if (!holds) throw Object.assign(new NotProved(condition), { position });
+  }
+
+  const PRIMO_HEADER = "primo-primalitycertificate";
+  /** The keys of each kind of Primo's steps, in the order of the fields, by our code. */
+  const PRIMO_KEYS = new Map([
+    [2, "w s j t"],
+    [3, "w s a b t"],
+    [4, "s b"],
+    [5, "s q"],
+  ]);
+  /** Our code for each Type of format 3. */
+  const PRIMO_TYPES = new Map(Object.entries({ 1: 4, 2: 5, 3: 3, 4: 2 }));
+
+  /**
+   * The sections that carry proof. Titles and keys are in lower case, without spaces or `$`.
+   * @type {(text: string) => Map<string, Map<string, string>>}
+   */
+  function primoSections(text) {
+    const sections = new Map();
+    let section;
+    for (const [index, whole] of text.split(/\r\n?|\n/).entries()) {
+      const line = whole.split(";")[0].replace("\x1a", "").trim().toLowerCase();
+      const title = line
+        .match(/^\[(.*)\]$/)?.[1]
+        .replace(/\s/g, "")
+        .replace(/^0+\B/, "");
+      if (title !== undefined) {
+        expect(!sections.has(title), `line ${index + 1} repeats a section`);
+        const hasProof = [PRIMO_HEADER, "candidate"].includes(title) || /^\d+$/.test(title);
+        section = hasProof ? sections.set(title, new Map()).get(title) : undefined;
+      } else if (section && line && !line.startsWith("#")) {
+        const key = line.split("=", 1)[0].replace(/[\s$]/g, "");
+        expect(line.includes("=") && !section.has(key), `line ${index + 1} has no new KEY=VALUE`);
+        section.set(key, line.slice(line.indexOf("=") + 1).trim());
+      }
+    }
+    return sections;
+  }
+
+  /** @type {(text: string) => Certificate} */
+  function decodePrimo(text) {
+    const sections = primoSections(text);
+    const format = sections.get(PRIMO_HEADER)?.get("format");
+    expect(format === "3" || format === "4", `only Primo's formats 3 and 4 are read${ELSEWHERE}`);
+    const count = sections.size - 2;
+    expect(sections.has("candidate"), "there is no section [Candidate]");
+    expect(Number(sections.get(PRIMO_HEADER)?.get("testcount")) === count, "TestCount is wrong");
+    expect(count <= 2 ** 16 + Number(format === "3"), "limit step-count exceeded");
+
+    /** @type {(title: string, key: string) => bigint} */
+    function integer(title, key) {
+      const value = sections.get(title)?.get(key) ?? "";
+      const [, sign, mark, digits] = value.match(/^(-?)\s*(\$|0x|)\s*([\da-f]+)$/) ?? [];
+      const isPlain = mark || format === "3" || /^\d$/.test(digits);
+      expect(Boolean(digits && isPlain), `[${title}] has no hexadecimal ${key.toUpperCase()}`);
+      expect(!sign || !"nsr".includes(key), `[${title}] has a negative ${key.toUpperCase()}`);
+      return withinLimit(sign ? -natural(digits, 16) : natural(digits, 16));
+    }
+
+    const [n, steps] = [integer("candidate", "n"), /** @type {Step[]} */ ([])];
+    for (let position = 1, current = n; position <= count; position++) {
+      const title = String(position);
+      const section = sections.get(title) ?? new Map();
+      const type = section.get("type");
+      if (format === "3" && position === count && type === "0" && section.size === 1) break;
+      // Format 3 states the kind and the next number, and has no W.
+      const keysOf = (/** @type {string} */ keys) =>
+        (format === "4" ? keys : `type r ${keys.replace("w ", "")}`).split(" ");
+      const [code, keys] = [...PRIMO_KEYS].find(
+        ([code, keys]) =>
+          keysOf(keys).sort().join() === [...section.keys()].sort().join() &&
+          (format === "4" || PRIMO_TYPES.get(type) === code),
+      ) ?? [0, ""];
+      expect(code > 0, `step [${title}] is missing, or its keys make no kind of step`);
+      let trace = 0n;
+      if (format === "3") {
+        const next = integer(title, "r");
+        trace = withinLimit(current + 1n - integer(title, "s") * next);
+        demand("stated-next", code < 4 || trace === (code === 4 ? 2n : 0n), position);
+        current = next;
+      }
+      const field = (/** @type {string} */ key) =>
+        key === "w" && format === "3" ? trace : integer(title, key);
+      steps.push({ code, fields: keys.split(" ").map(field) });
+    }
+    return { n, steps };
+  }
+
+  /**
+   * Without comments, a name in front, line breaks and the spaces beside marks.
+   * @type {(text: string) => string}
+   */
+  const bareVector = (text) =>
+    text
+      .replace(/\/\*[^]*?(\*\/|$)|(\\\\|#).*/g, " ")
+      .replace(/\\[ \t]*[\r\n]\s*/g, "")
+      .trim()
+      .replace(/^[a-z%]\w*\s*=|;$/gi, "")
+      .replace(/\s+/g, (space) => (/^[\r\n]+$/.test(space) ? "\n" : " "))
+      .replace(/\s?([^\d\s])\s?/g, "$1")
+      .trim();
+
+  /** @type {(vector: string) => Certificate} */
+  function decodePari(vector) {
+    const stepText = /[[,]\[(\d+),(-?\d+),(\d+),(-?\d+),\[(-?\d+),(-?\d+)\]\]/gy;
+    // A terminal may have broken the digits over lines.
+    const text = vector.replaceAll("\n", "");
+    const matches = [...text.matchAll(stepText)];
+    const rest = text.slice(matches.reduce((length, [whole]) => length + whole.length, 0));
+    expect(!rest.startsWith("]["), "the file holds several certificates; give each its own");
+    expect(rest === "]", `step ${matches.length + 1} is not [N, t, s, a4, [x, y]]${ELSEWHERE}`);
+    expect(matches.length <= 2 ** 16, "limit step-count exceeded");
+    const integer = (/** @type {string} */ digits) =>
+      withinLimit(digits[0] === "-" ? -natural(digits.slice(1), 10) : natural(digits, 10));
+    const rows = matches.map((match) => match.slice(1).map(integer));
+    const steps = rows.map(([n, t, s, a, x, y], index) => {
+      expect(n > 0n, "an N is not positive");
+      needRoom(2 * bitLength(n) + 64);
+      const next = rows[index + 1]?.[0];
+      demand("stated-next", next === undefined || s * next === n + 1n - t, index + 1);
+      const [X, Y] = [x % n, y % n];
+      return { code: 3, fields: [t, s, a, mod(Y * Y - ((X * X + (a % n)) % n) * X, n), x] };
+    });
+    return { n: rows[0][0], steps };
+  }
+
+  const ELSEWHERE = "; the program ecpp-verify reads more, and says what to do";
+  /** @type {[RegExp, string][]} */
+  const OTHER_FILES = [
+    [/^\s*$/, "empty; the download may have failed"],
+    [/^\s*<(!doctype|html)/i, "a web page; download the certificate that it links to"],
+    [/^(PK\W\W|7z|Rar!|BZh|.7zXZ|\(.\/)|^[^]{257}ustar/, "an archive; unpack it first"],
+    [/^ECPPCKPT/, "a checkpoint of an unfinished proof"],
+    [/\[MPU - /i, "a certificate of Math::Prime::Util, which the program ecpp-verify checks"],
+    [/\[PRIMO - Certification/i, "Primo's report; the certificate is the .out file beside it"],
+    [/^\s*\[Candidate\]/im, "an input file of Primo, with a number and no proof"],
+    [/^\s*\[1\]\s*N\s*=/m, 'the prose of PARI/GP; save the vector, with write("FILE", c)'],
+    [/Coqprime/, "a proof for Coq, which coqc checks"],
+    [/^\s*\{\s*"/, "JSON; use the certificate that it was made from"],
+  ];
+
+  /** @type {(bytes: Uint8Array) => Promise<Uint8Array>} */
+  async function gunzip(bytes) {
+    let size = 0;
+    const limited = new TransformStream({
+      transform(piece, output) {
+        size += piece.length;
+        expect(size <= LONGEST_FILE, "limit file-size exceeded");
+        output.enqueue(piece);
+      },
+    });
+    const stream = new Blob([bytes.slice()]).stream().pipeThrough(new DecompressionStream("gzip"));
+    try {
+      return new Uint8Array(await new Response(stream.pipeThrough(limited)).arrayBuffer());
+    } catch {
+      throw new Malformed("the gzip data is damaged, too large, or in several parts");
+    }
+  }
+
+  /**
+   * A certificate in any format, by its content.
+   * @type {(bytes: Uint8Array) => Promise<Certificate>}
+   */
+  async function decode(bytes) {
+    expect(bytes.length <= LONGEST_FILE, "limit file-size exceeded");
+    if (hex(bytes.subarray(0, 2)) === "1f8b") bytes = await gunzip(bytes);
+    const start = hex(bytes.subarray(0, 5));
+    if (HEADER.startsWith(start) && start.length === 10) return decodeNative(bytes);
+    const encoding = { fffe: "utf-16le", feff: "utf-16be" }[start.slice(0, 4)] ?? "utf-8";
+    const text = new TextDecoder(encoding).decode(bytes);
+    if (/^[ \t]*\[\s*primo\s*-\s*primality\s*certificate\s*\]/im.test(text)) {
+      return decodePrimo(text);
+    }
+    const vector = bareVector(text);
+    if (vector.startsWith("[[")) return decodePari(vector);
+    if (/^\d+$/.test(vector)) return { n: withinLimit(natural(vector, 10)), steps: [] };
+    const other = OTHER_FILES.find(([mark]) => mark.test(text.slice(0, 4096)));
+    throw new Malformed(
+      other ? `this file is ${other[1]}` : `it is not ours, Primo's or PARI/GP's${ELSEWHERE}`,
+    );
+  }
+
+  // ---- The announced number
+
+  /** @type {(last: bigint, isWanted: (factor: number) => boolean) => bigint} */
+  function productUpTo(last, isWanted) {
+    expect(last >= 0n && last <= 10n ** 6n, "a factorial or a primorial is out of range");
+    let factors = [1n];
+    for (let factor = 2; factor <= last; factor++) {
+      if (isWanted(factor)) factors.push(BigInt(factor));
+    }
+    const bits = factors.reduce((sum, factor) => sum + Math.log2(Number(factor)), 0);
+    expect(bits <= 2 ** 21, "a value is too large");
+    while (factors.length > 1) {
+      factors = factors.flatMap((one, i) => (i % 2 ? [] : one * (factors[i + 1] ?? 1n)));
+    }
+    return factors[0];
+  }
+
+  /** @type {(candidate: number) => boolean} */
+  function hasNoDivisor(candidate) {
+    for (let divisor = 2; divisor * divisor <= candidate; divisor++) {
+      if (candidate % divisor === 0) return false;
+    }
+    return true;
+  }
+
+  /**
+   * Digits, which may be wrapped, or an expression. A tower of powers goes from the top down.
+   * @type {(text: string) => bigint}
+   */
+  function evaluate(text) {
+    const plain = text
+      .replace(/[\s\\]/g, "")
+      .replace(/[−–]/g, "-")
+      .replace(/[×·⋅]/g, "*");
+    expect(!/!!|##/.test(plain), "!! and ## are not read here");
+    const tokens = (plain.replaceAll("**", "^").match(/\d+|./g) ?? []).reverse();
+    const eat = (/** @type {string} */ mark) => tokens.at(-1) === mark && Boolean(tokens.pop());
+
+    /** @type {() => bigint} */
+    function sum() {
+      for (let value = product(); ;) {
+        if (eat("+")) value += product();
+        else if (eat("-")) value -= product();
+        else return value;
+      }
+    }
+
+    function product() {
+      for (let value = signed(); ;) {
+        if (eat("*")) value *= signed();
+        else if (eat("/")) {
+          const divisor = signed();
+          expect(divisor !== 0n && value % divisor === 0n, "a division is not exact");
+          value /= divisor;
+        } else return value;
+        expect(bitLength(value) <= 2 ** 21, "a value is too large");
+      }
+    }
+
+    /** @type {() => bigint} */
+    function signed() {
+      if (eat("-")) return -signed();
+      const base = operand();
+      if (!eat("^")) return base;
+      const exponent = signed();
+      expect(exponent >= 0n, "an exponent is negative");
+      expect(exponent * BigInt(bitLength(base) - 1) <= 2 ** 21, "a value is too large");
+      return base ** exponent;
+    }
+
+    function operand() {
+      const token = tokens.pop() ?? "";
+      const closing = { "(": ")", "[": "]", "{": "}" }[token];
+      expect(
+        Boolean(closing) || /^\d/.test(token),
+        "only digits, + - * / ^ ! # and brackets are read",
+      );
+      let value = closing ? sum() : natural(token, 10);
+      expect(!closing || eat(closing), "a bracket is not closed");
+      for (;;) {
+        if (eat("!")) value = productUpTo(value, () => true);
+        else if (eat("#")) value = productUpTo(value, hasNoDivisor);
+        else return value;
+      }
+    }
+
+    const value = sum();
+    expect(tokens.length === 0, "only digits, + - * / ^ ! # and brackets are read");
+    return value;
+  }
+
+  // ---- The conditions (sections 2 and 4)
+
+  /** @type {Record<string, string>} */
+  const STATEMENTS = {
+    modulus: "N is above 1 and coprime to 6",
+    hasse: "the order of the curve is within Hasse's bound",
+    cofactor: "the cofactor divides the order of the group",
+    "next-odd": "the next number is odd",
+    "next-size": "the next number is large enough",
+    doublings: "the cofactor has enough factors 2",
+    "stated-next": "the step leads to the number that the file states",
+    "last-prime": "the last number is prime",
+    "last-size": "the chain goes on to a number below 2^64",
+    discriminant: "the curve is not singular",
+    point: "the point Q is finite and not of order 2",
+    "psi-invertible": "Q times the next number is finite",
+    "psi-vanishes": "Q times the next number has order 2",
+    "multiple-finite": "Q times the next number less 1 is finite",
+    "prime-order": "the order of Q is the next number",
+    fermat: "the base passes Fermat's test",
+    pocklington: "the base passes Pocklington's test",
+    jacobi: "the discriminant of the Lucas sequence is no square",
+    "lucas-vanishes": "the Lucas sequence vanishes at (N + 1)/2",
+    "lucas-invertible": "the Lucas sequence is invertible at half the cofactor",
+  };
 
   /**
    * Called at each bit of an exponent or a multiplier. A worker shows progress with it.
@@ -172,9 +513,6 @@ function ecppVerifier() {
     }
   }
 
-  /** @type {(value: bigint, n: bigint) => bigint} */
-  const mod = (value, n) => ((value % n) + n) % n;
-
   /** @type {(value: bigint, n: bigint) => bigint | null} */
   function inverse(value, n) {
     // Throughout, a ≡ u·value and b ≡ v·value.
@@ -187,7 +525,11 @@ function ecppVerifier() {
   }
 
   /** @type {(value: bigint, n: bigint) => boolean} */
-  const isInvertible = (value, n) => inverse(value, n) !== null;
+  function isInvertible(value, n) {
+    let [a, b] = [n, mod(value, n)];
+    while (b !== 0n) [a, b] = [b, a % b];
+    return a === 1n;
+  }
 
   /** @type {(base: bigint, exponent: bigint, n: bigint) => bigint} */
   function power(base, exponent, n) {
@@ -207,22 +549,33 @@ function ecppVerifier() {
   const evenPart = (value) => value & -value;
 
   /**
+   * Whether next > (n^¼ + 1)². One above 4√n does, and its fourth power would be too long.
+   * @type {(next: bigint, n: bigint) => boolean}
+   */
+  function exceedsSizeBound(next, n) {
+    if (2 * bitLength(next) >= bitLength(n) + 6) return true;
+    const u = next * next + 6n * next + 1n - n;
+    return u > 0n && u * u > 16n * next * (next + 1n) ** 2n;
+  }
+
+  /**
+   * The product of any integers modulo n.
+   * @type {(n: bigint, ...factors: bigint[]) => bigint}
+   */
+  const times = (n, ...factors) => factors.reduce((all, one) => mod(all * (one % n), n), 1n);
+
+  /**
    * Checks the cheap conditions, and gives N'.
    * @type {(n: bigint, step: Step) => bigint}
    */
   function nextNumber(n, { code, fields }) {
     const [t, c] = code < 4 ? fields : [code === 4 ? 2n : 0n, fields[0]];
     demand("modulus", n > 1n && n % 2n !== 0n && n % 3n !== 0n);
-    demand("hasse", t * t <= 4n * n);
+    demand("hasse", abs(t) <= n && t * t <= 4n * n);
     demand("cofactor", c > 0n && (n + 1n - t) % c === 0n);
     const next = (n + 1n - t) / c;
     demand("next-odd", next % 2n === 1n);
-    if (code < 4) {
-      const u = next * next + 6n * next + 1n - n;
-      demand("next-size", u > 0n && u * u > 16n * next * (next + 1n) ** 2n);
-    } else {
-      demand("next-size", next > c);
-    }
+    demand("next-size", code < 4 ? exceedsSizeBound(next, n) : next > c);
     if (code < 2) demand("doublings", evenPart(c) >> fields[fields.length - 1] >= 2n);
     return next;
   }
@@ -263,25 +616,27 @@ function ecppVerifier() {
     }
     const overZ = inverse(sum.z, n);
     if (overZ === null) throw new NotProved(condition);
-    return { x: mod(sum.x * overZ ** 2n, n), y: mod(sum.y * overZ ** 3n, n) };
+    return { x: times(n, sum.x, overZ, overZ), y: times(n, sum.y, overZ, overZ, overZ) };
   }
 
   /**
    * A and B.
-   * @type {(j: bigint) => bigint[]}
+   * @type {(j: bigint, n: bigint) => bigint[]}
    */
-  const coefficients = (j) => [3n * j * (1728n - j), 2n * j * (1728n - j) ** 2n];
+  function coefficients(j, n) {
+    const k = 1728n - (j % n);
+    return [times(n, 3n, j, k), times(n, 2n, j, k, k)];
+  }
 
   /** @type {(link: Link) => void} */
   function checkCurve({ n, next, step: { code, fields } }) {
     const c = fields[1];
-    const [A, B, T] = code % 2 === 0 ? [...coefficients(fields[2]), fields[3]] : fields.slice(2);
-    const L = mod(T ** 3n + A * T + B, n);
-    const a = mod(A * L ** 2n, n);
-    const b = mod(B * L ** 3n, n);
-    demand("discriminant", isInvertible(4n * a ** 3n + 27n * b ** 2n, n));
+    const [A, B, T] = code % 2 === 0 ? [...coefficients(fields[2], n), fields[3]] : fields.slice(2);
+    const L = times(n, T, T, T) + times(n, A, T) + (B % n);
+    const [a, b] = [times(n, A, L, L), times(n, B, L, L, L)];
+    demand("discriminant", isInvertible(times(n, 4n, a, a, a) + times(n, 27n, b, b), n));
     const k = code < 2 ? (c / evenPart(c)) << fields[fields.length - 1] : c;
-    const q = multiple(k, { x: mod(T * L, n), y: (L * L) % n }, a, n, "point");
+    const q = multiple(k, { x: times(n, T, L), y: times(n, L, L) }, a, n, "point");
     demand("point", isInvertible(q.y, n));
     if (code < 2) {
       demand("psi-vanishes", multiple(next, q, a, n, "psi-invertible").y === 0n);
@@ -311,8 +666,8 @@ function ecppVerifier() {
   function lucas(k, P, Q, n) {
     let [u, v] = [0n, 1n];
     for (const bit of bits(k)) {
-      [u, v] = [((P * u + 2n * v) * u) % n, (v * v - Q * u * u) % n];
-      if (bit) [u, v] = [P * u + v, -Q * u];
+      [u, v] = [((P * u + 2n * v) * u) % n, (v * v - Q * ((u * u) % n)) % n];
+      if (bit) [u, v] = [P * u + v, (-Q * u) % n];
     }
     return mod(P * u + 2n * v, n);
   }
@@ -360,13 +715,16 @@ function ecppVerifier() {
   /**
    * Gives "holds" or the condition that fails, and tells how many bits it has done on the way.
    * @typedef {(link: Link, onBits: (count: number) => void) => Promise<string>} Runner
-   * @typedef {object} Options
-   * @property {Runner[]} runners One step runs on each at a time.
-   * @property {{first: number, last: number}} [range] Without it, all the steps.
-   * @property {string} [expected] The SHA-256 of the digits of N.
-   * @property {(fraction: number) => void} [onProgress]
-   * @property {AbortSignal} [signal]
-   * @typedef {{verdict: "prime" | "steps-hold" | "not-proved" | "error", text: string}} Result
+   * Position 0 stands for the last number.
+   * @typedef {{position: number, condition: string}} Failure
+   * A certificate, and all that is known of it so far.
+   * @typedef {object} Proof
+   * @property {Certificate} certificate
+   * @property {{digits: string, digest: string, name: string}} number
+   * @property {number[]} sizes The bits of the N of each step.
+   * @property {boolean} isComplete Whether the chain ends on a prime below 2^64.
+   * @property {Set<number>} held The steps that have been checked.
+   * @property {Failure} [failure]
    */
 
   /** @type {(link: Link) => string} */
@@ -392,115 +750,96 @@ function ecppVerifier() {
     }
   }
 
-  /**
-   * The time of a step, in no unit.
-   * @type {(link: Link) => number}
-   */
-  const workOf = (link) => bitLength(link.n) ** 2.6;
-
-  /**
-   * The first of the wanted steps that fails, if any.
-   * @type {(queue: Iterator<Link>, isWanted: (link: Link) => boolean, runners: Runner[],
-   *   onWork: (work: number) => void) => Promise<{position: number, condition: string} | undefined>}
-   */
-  async function firstFailure(queue, isWanted, runners, onWork) {
-    /** @type {{position: number, condition: string}[]} */
-    const failures = [];
-    /** @type {(run: Runner) => Promise<void>} */
-    async function work(run) {
-      while (failures.length === 0) {
-        const { done, value: link } = queue.next();
-        if (done) return;
-        if (!isWanted(link)) continue;
-        let counted = 0;
-        /** @type {(fraction: number) => void} */
-        const advance = (fraction) => {
-          onWork((fraction - counted) * workOf(link));
-          counted = fraction;
-        };
-        const outcome = await run(link, (count) => advance(Math.min(1, count / bitLength(link.n))));
-        advance(1);
-        if (outcome !== "holds") failures.push({ position: link.position, condition: outcome });
-      }
-    }
-    await Promise.all(runners.map(work));
-    return failures.sort((one, other) => one.position - other.position)[0];
-  }
-
-  /** @type {(n: bigint) => {digest: string, name: string}} */
+  /** @type {(n: bigint) => Proof["number"]} */
   function fingerprint(n) {
     const digits = n.toString();
     const digest = sha256(new TextEncoder().encode(digits));
-    const shown = digits.length > 40 ? `${digits.slice(0, 20)}...${digits.slice(-20)}` : digits;
-    const count = digits.length === 1 ? "1 digit" : `${digits.length} digits`;
-    return { digest, name: `${shown} (${count}, SHA-256 ${digest})` };
+    const ends = `${digits.slice(0, 20)}...${digits.slice(-20)}`;
+    const name = `${ends} (${digits.length} digits, SHA-256 ${digest})`;
+    return { digits, digest, name: digits.length > 40 ? name : digits };
   }
 
-  /** @type {(n: bigint, steps: Step[], options: Options) => Promise<Result>} */
-  async function checkChain(n, steps, { runners, range, expected, onProgress, signal }) {
-    const { digest, name } = fingerprint(n);
-    /** @type {(place: string, condition: string) => Result} */
-    const failure = (place, condition) => ({
-      verdict: "not-proved",
-      text: `Not proved: ${place} fails the condition ${condition}. The claim was about ${name}.`,
-    });
-    if (expected !== undefined && digest !== expected) {
-      const text = `Not proved: the certificate is for ${name}, not for the number of this page.`;
-      return { verdict: "not-proved", text };
-    }
-    const { first, last } = range ?? { first: 1, last: steps.length };
-    if (range && !(1 <= first && first <= last && last <= steps.length)) {
-      return { verdict: "error", text: `There is no such range among ${steps.length} steps.` };
-    }
-    /** @type {(link: Link) => boolean} */
-    const isWanted = ({ position }) => first <= position && position <= last;
-
-    let [lastNumber, position, totalWork, lastPause] = [n, 0, 0, Date.now()];
+  /**
+   * Reads a file, and checks the cheap conditions and the last number.
+   * @type {(bytes: Uint8Array) => Promise<Proof>}
+   */
+  async function survey(bytes) {
+    const certificate = await decode(bytes);
+    const { n, steps } = certificate;
+    needRoom(2 * bitLength(n) + 64);
+    /** @type {Proof} */
+    const proof = {
+      certificate,
+      number: fingerprint(n),
+      sizes: [],
+      isComplete: false,
+      held: new Set(),
+    };
+    let [last, lastPause] = [n, Date.now()];
     try {
       for (const link of links(n, steps)) {
-        [lastNumber, position] = [link.next, link.position];
-        if (isWanted(link)) totalWork += workOf(link);
+        proof.sizes.push(bitLength(link.n));
+        last = link.next;
         // A long chain must not freeze the page.
         if (Date.now() > lastPause + 50) {
           await new Promise((resume) => setTimeout(resume));
-          signal?.throwIfAborted();
           lastPause = Date.now();
         }
       }
     } catch (error) {
-      if (error instanceof NotProved) return failure(`step ${position + 1}`, error.message);
-      throw error;
+      if (!(error instanceof NotProved)) throw error;
+      return { ...proof, failure: { position: proof.sizes.length + 1, condition: error.message } };
     }
-    const endsSmall = lastNumber < 2n ** 64n;
-    if (endsSmall && !isSmallPrime(lastNumber)) return failure("the last number", "last-prime");
-
-    let workDone = 0;
-    const failed = await firstFailure(links(n, steps), isWanted, runners, (work) => {
-      workDone += work;
-      onProgress?.(workDone / totalWork);
-    });
-    if (failed) return failure(`step ${failed.position}`, failed.condition);
-    if (!endsSmall) return failure("the last number", "last-size");
-    if (range) {
-      const text = `Partly checked: steps ${first} to ${last} of ${steps.length} hold.`;
-      return { verdict: "steps-hold", text: `${text} The claim is about ${name}.` };
-    }
-    return { verdict: "prime", text: `The proof holds. This number is prime: ${name}.` };
+    if (last >= 2n ** 64n) return proof;
+    if (isSmallPrime(last)) return { ...proof, isComplete: true };
+    return { ...proof, failure: { position: 0, condition: "last-prime" } };
   }
 
-  /** @type {(bytes: Uint8Array, options: Options) => Promise<Result>} */
-  async function check(bytes, options) {
-    expect(options.runners.length > 0, "nothing to run the steps on");
-    try {
-      const { n, steps } = decode(bytes);
-      return await checkChain(n, steps, options);
-    } catch (error) {
-      if (!(error instanceof Malformed)) throw error;
-      return { verdict: "error", text: `Cannot read the certificate: ${error.message}.` };
+  /**
+   * Checks the wanted steps, one on each runner at a time, until one fails.
+   * @type {(proof: Proof, wanted: Set<number>, runners: Runner[],
+   *   onShare: (position: number, share: number) => void) => Promise<void>}
+   */
+  async function checkSteps(proof, wanted, runners, onShare) {
+    const queue = links(proof.certificate.n, proof.certificate.steps);
+    /** @type {(run: Runner) => Promise<void>} */
+    async function work(run) {
+      while (!proof.failure) {
+        const { done, value: link } = queue.next();
+        if (done) return;
+        const { position } = link;
+        if (!wanted.has(position)) continue;
+        const onBits = (/** @type {number} */ count) =>
+          onShare(position, Math.min(1, count / proof.sizes[position - 1]));
+        record(proof, position, await run(link, onBits));
+        onShare(position, 1);
+      }
+    }
+    await Promise.all(runners.map(work));
+  }
+
+  /** @type {(proof: Proof, position: number, outcome: string) => void} */
+  function record(proof, position, outcome) {
+    if (outcome === "holds") proof.held.add(position);
+    else if (position < (proof.failure?.position ?? Infinity)) {
+      proof.failure = { position, condition: outcome };
     }
   }
+
+  /**
+   * The one place that says so.
+   * @type {(proof: Proof) => boolean}
+   */
+  const isPrime = ({ failure, isComplete, held, certificate }) =>
+    !failure && isComplete && certificate.steps.every((_, index) => held.has(index + 1));
+
+  /** @type {(proof: Proof) => Failure | undefined} */
+  const failureOf = ({ failure, isComplete }) =>
+    failure ?? (isComplete ? undefined : { position: 0, condition: "last-size" });
 
   // ---- The workers
+
+  const NO_WORKER = "a worker did not start; the host must allow worker-src blob:";
 
   function serve() {
     self.onmessage = (/** @type {MessageEvent<Link>} */ { data: link }) => {
@@ -527,9 +866,13 @@ function ecppVerifier() {
     return (link, onBits) =>
       new Promise((resolve, reject) => {
         signal.throwIfAborted();
-        worker ??= new Worker(address);
+        try {
+          worker ??= new Worker(address);
+        } catch {
+          throw new Error(NO_WORKER);
+        }
         worker.onmessage = ({ data }) => (typeof data === "number" ? onBits(data) : resolve(data));
-        worker.onerror = (event) => reject(new Error(event.message || "a worker did not start"));
+        worker.onerror = (event) => reject(new Error(event.message || NO_WORKER));
         worker.postMessage(link);
       });
   }
@@ -544,6 +887,53 @@ function ecppVerifier() {
     return `${Math.round(seconds / 86400)} days`;
   }
 
+  /** The seconds of a product modulo N in this browser, for an N of 2^index bits. */
+  const productTimes = /** @type {number[]} */ ([]);
+
+  /**
+   * A step takes about 14 products for each bit, and their time is nearly quadratic.
+   * @type {(bits: number) => number}
+   */
+  function secondsOfStep(bits) {
+    const index = Math.min(17, Math.max(8, Math.round(Math.log2(bits))));
+    if (productTimes[index] === undefined) {
+      const [n, start] = [3n ** BigInt(Math.round(2 ** index / Math.log2(3))), performance.now()];
+      let count = 0;
+      for (let x = n / 5n; performance.now() < start + 15; count++) x = (x * x) % n;
+      productTimes[index] = (performance.now() - start) / 1000 / count;
+    }
+    return 14 * bits * productTimes[index] * (bits / 2 ** index) ** 1.8;
+  }
+
+  /**
+   * Such as "Steps 1 to 4 and 7 of 20 hold."
+   * @type {(proof: Proof) => string}
+   */
+  function heldSteps({ held, certificate }) {
+    const sorted = [...held].sort((one, other) => one - other);
+    const lasts = sorted.filter((position) => !held.has(position + 1));
+    const firsts = sorted.filter((position) => !held.has(position - 1));
+    const runs = firsts.map((first, i) => (first < lasts[i] ? `${first} to ${lasts[i]}` : first));
+    const which = `${runs.join(" and ")} of ${certificate.steps.length}`;
+    if (held.size < 2) return held.size ? `Step ${which} holds.` : "No step has been checked yet.";
+    return `Steps ${which} hold.`;
+  }
+
+  /** @type {(failure: Failure) => string} */
+  function describe({ position, condition }) {
+    const place = position ? `step ${position}` : "the last number";
+    return `Not proved: ${place} fails the condition ${condition}. It asks that ${STATEMENTS[condition]}.`;
+  }
+
+  /** @type {(error: unknown) => [string, string]} */
+  function refusal(error) {
+    if (error instanceof NotProved) {
+      return ["not-proved", describe({ position: error.position, condition: error.message })];
+    }
+    const start = error instanceof Malformed ? "Cannot read the certificate" : "No verdict";
+    return ["error", `${start}: ${error instanceof Error ? error.message : error}.`];
+  }
+
   /** @type {<T>(id: string, type: new () => T) => T} */
   function element(id, type) {
     const found = document.getElementById(id);
@@ -551,95 +941,260 @@ function ecppVerifier() {
     throw new Error(`the page lacks ${id}`);
   }
 
+  /** @type {(id: string, text: string) => HTMLElement} */
+  const write = (id, text) => Object.assign(element(id, HTMLElement), { textContent: text });
+
   function startPage() {
-    const checker = element("checker", HTMLElement);
-    const fileInput = element("file", HTMLInputElement);
+    const checkButton = element("check", HTMLButtonElement);
+    const stopButton = element("stop", HTMLButtonElement);
+    const announced = element("announced", HTMLTextAreaElement);
     const bar = element("bar", HTMLProgressElement);
-    const timeLeft = element("time-left", HTMLElement);
-    const status = element("verdict", HTMLElement);
+    const ends = ["first", "last"].map((id) => element(id, HTMLInputElement));
     const embedded = document.getElementById("certificate")?.textContent;
-    const expected = document.body.dataset.numberSha256;
-    const workerText = new Blob([`"use strict"; (${ecppVerifier})();`], {
-      type: "text/javascript",
-    });
-    const workerAddress = URL.createObjectURL(workerText);
-    let current = new AbortController();
+    const digestOfPage = document.body.dataset.numberSha256;
+    const cores = navigator.hardwareConcurrency || 1;
+    const workerText = `"use strict"; (${ecppVerifier})();`;
+    const workerAddress = URL.createObjectURL(new Blob([workerText], { type: "text/javascript" }));
+
+    /** @type {Proof | undefined} */
+    let proof;
+    /** The file that was chosen last, as it is read. */
+    let loading = Promise.resolve();
+    /** @type {AbortController | undefined} */
+    let running;
+    /**
+     * How the last check ended: with all its steps, with a range, or early for this reason.
+     * @type {"all" | "range" | {why: string} | undefined}
+     */
+    let ending;
 
     /** @type {(verdict: string, text: string) => void} */
     function show(verdict, text) {
+      const status = write("verdict", text);
       status.dataset.verdict = verdict;
-      status.textContent = text;
-      element("running", HTMLElement).hidden = verdict !== "running";
+      status.hidden = !text;
+      element("running", HTMLElement).hidden = !running;
     }
 
-    async function certificate() {
-      if (embedded) return Uint8Array.from(atob(embedded), (byte) => byte.charCodeAt(0));
-      const file = fileInput.files?.[0];
-      if (!file) throw new Error("choose a certificate first");
-      if (file.size > LONGEST_FILE) throw new Error("limit file-size exceeded");
-      return new Uint8Array(await file.arrayBuffer());
-    }
-
-    /** @type {(range?: {first: number, last: number}) => Promise<void>} */
-    async function run(range) {
-      current.abort();
-      const controller = (current = new AbortController());
-      const { signal } = controller;
-      const cores = navigator.hardwareConcurrency || 1;
-      const runners = Array.from({ length: cores }, () => workerRunner(workerAddress, signal));
-      const start = Date.now();
-      /** @type {(fraction: number) => void} */
-      const onProgress = (fraction) => {
-        const left = (((Date.now() - start) / 1000) * (1 - fraction)) / fraction;
-        bar.value = fraction;
-        timeLeft.textContent = `${Math.floor(100 * fraction)}%, about ${roughly(left)} left`;
-      };
-      bar.removeAttribute("value");
-      timeLeft.textContent = "";
-      show("running", "Checking…");
+    /**
+     * What the announced number is to that of the certificate, and the words for it.
+     * @type {(proof: Proof) => ["none" | "same" | "other" | "unread", string]}
+     */
+    function comparison({ certificate }) {
+      if (!announced.value.trim()) return ["none", ""];
       try {
-        const options = { runners, range, expected, onProgress, signal };
-        const { verdict, text } = await check(await certificate(), options);
-        if (!signal.aborted) show(verdict, text);
+        return evaluate(announced.value) === certificate.n
+          ? ["same", "It is the same number as the announced one."]
+          : ["other", "It is NOT the announced number."];
       } catch (error) {
         const why = error instanceof Error ? error.message : error;
-        if (!signal.aborted) show("error", `No verdict: ${why}.`);
+        return ["unread", `The announced number cannot be read: ${why}.`];
       }
-      controller.abort();
     }
 
-    element("check", HTMLButtonElement).onclick = () => run();
-    element("range", HTMLFormElement).onsubmit = (event) => {
-      event.preventDefault();
-      const [first, last] = ["first", "last"].map((id) => element(id, HTMLInputElement));
-      run({ first: first.valueAsNumber, last: last.valueAsNumber });
-    };
-    element("stop", HTMLButtonElement).onclick = () => {
-      current.abort();
-      show("stopped", "Stopped, with no verdict.");
-    };
-    if (!embedded) {
-      element("chooser", HTMLElement).hidden = false;
-      fileInput.onchange = () => run();
-      document.ondragover = (event) => event.preventDefault();
-      document.ondrop = (event) => {
-        event.preventDefault();
-        const files = event.dataTransfer?.files;
-        if (files?.length === 1) {
-          fileInput.files = files;
-          run();
-        } else {
-          current.abort();
-          show("error", "No verdict: drop one file at a time.");
-        }
+    /**
+     * It follows from what is known now, so it also follows a change of the announced number.
+     * @type {(proof: Proof, relation: string, compared: string) => [string, string]}
+     */
+    function verdictOn(proof, relation, compared) {
+      const { name, digest } = proof.number;
+      const [failure, claim] = [failureOf(proof), `The claim is about ${name}. ${compared}`];
+      const held = proof.held.size > 0 || ending ? `${heldSteps(proof)} ` : "";
+      if (digestOfPage !== undefined && digest !== digestOfPage) {
+        return [
+          "not-proved",
+          `Not proved: the certificate is for ${name}, not for the number of this page.`,
+        ];
+      }
+      if (running)
+        return ["running", `Checking… ${proof.isComplete ? "" : "The chain stops early."}`];
+      if (proof.failure) return ["not-proved", `${describe(proof.failure)} ${claim}`];
+      if (failure)
+        return ["not-proved", `${describe(failure)} The chain stops early. ${held}${claim}`];
+      if (ending === "range") return ["steps-hold", `Partly checked. ${held}${claim}`];
+      if (ending !== "all" || !isPrime(proof)) {
+        return typeof ending === "object" ? ["stopped", `${ending.why} ${held}`] : ["", ""];
+      }
+      if (relation === "other") {
+        return [
+          "not-proved",
+          `Not proved: the proof holds for another number, ${name}. ${compared}`,
+        ];
+      }
+      if (relation === "unread") return ["error", `No verdict yet. ${compared}`];
+      return ["prime", `The proof holds. This number is prime: ${name}. ${compared}`];
+    }
+
+    /** @type {(proof: Proof) => number[]} */
+    const openSteps = ({ sizes, held }) =>
+      sizes.map((_, index) => index + 1).filter((position) => !held.has(position));
+
+    function render() {
+      const canGoOn = proof && proof.held.size > 0 && openSteps(proof).length > 0 && !running;
+      const first = proof && canGoOn && !proof.failure && openSteps(proof)[0];
+      checkButton.textContent = first ? `Go on from step ${first}` : "Check this proof";
+      element("summary", HTMLElement).hidden = !proof;
+      if (!proof) return;
+      const [relation, compared] = comparison(proof);
+      write("comparison", compared).dataset.relation = relation;
+      show(...verdictOn(proof, relation, compared));
+    }
+
+    /** @type {(proof: Proof, fileName: string) => void} */
+    function introduce({ number, certificate, sizes }, fileName) {
+      const times = sizes.map(secondsOfStep);
+      const seconds = Math.max(times[0] ?? 0, times.reduce((sum, time) => sum + time, 0) / cores);
+      const count = certificate.steps.length;
+      const time = seconds < 1 ? "under a second" : `about ${roughly(seconds)}`;
+      write("file-name", fileName);
+      write("number", number.name);
+      write("steps", `${count}, which will take ${time} here`);
+      write("all-digits", number.digits);
+      ends.forEach((end, index) => (end.value = String(index ? count : 1)));
+    }
+
+    /** @type {(fileName: string, read: () => Promise<Uint8Array>) => Promise<void>} */
+    async function load(fileName, read) {
+      [proof, ending] = [undefined, undefined];
+      render();
+      show("running", "Reading…");
+      try {
+        proof = await survey(await read());
+        introduce(proof, fileName);
+        render();
+      } catch (error) {
+        show(...refusal(error));
+      }
+    }
+
+    /** @type {(proof: Proof, steps: number[]) => (position: number, share: number) => void} */
+    function progress({ sizes }, steps) {
+      const time = (/** @type {number} */ position) => secondsOfStep(sizes[position - 1]);
+      const [total, start] = [steps.reduce((sum, step) => sum + time(step), 0), Date.now()];
+      let [done, shares] = [0, new Map()];
+      bar.value = 0;
+      write("time-left", "");
+      return (position, share) => {
+        done += (share - (shares.get(position) ?? 0)) * time(position);
+        shares.set(position, share);
+        // The start of the workers would spoil an early measurement.
+        const elapsed = (Date.now() - start) / 1000;
+        const pace = elapsed > 5 ? elapsed / done : 1 / Math.min(cores, steps.length);
+        bar.value = done / total;
+        const left = roughly(Math.max(0, total - done) * pace);
+        write("time-left", `${Math.floor(100 * bar.value)}%, about ${left} left`);
       };
     }
-    checker.hidden = false;
+
+    /** @type {(why: string) => void} */
+    function stop(why) {
+      running?.abort();
+      [running, ending] = [undefined, { why }];
+    }
+
+    /** @type {(own: Proof, steps: number[], kind: "all" | "range") => Promise<void>} */
+    async function run(own, steps, kind) {
+      const controller = (running = new AbortController());
+      const { signal } = controller;
+      const runners = Array.from({ length: cores }, () => workerRunner(workerAddress, signal));
+      write("notice", "");
+      render();
+      const outcome = await checkSteps(own, new Set(steps), runners, progress(own, steps)).then(
+        () => kind,
+        (error) => ({ why: refusal(error)[1] }),
+      );
+      if (signal.aborted) return;
+      controller.abort();
+      [running, ending] = [undefined, outcome];
+      conclude();
+    }
+
+    function conclude() {
+      // The button that had the focus is about to go.
+      if (document.activeElement === stopButton) checkButton.focus();
+      render();
+      element("verdict", HTMLElement).scrollIntoView({ block: "nearest" });
+    }
+
+    /** Only Stop ends a check without asking. */
+    function mayEndCheck() {
+      if (running && !confirm("A check is running. End it?")) return false;
+      if (running) stop("Stopped, with no verdict.");
+      return true;
+    }
+
+    async function checkTheRest() {
+      await loading;
+      if (!proof) write("notice", "First choose a certificate that can be read.");
+      if (!proof || running) return;
+      if (ending === "all" && !proof.failure) proof.held.clear();
+      await run(proof, openSteps(proof), "all");
+    }
+
+    /** @type {(file: File) => Promise<void>} */
+    async function choose(file) {
+      await loading;
+      if (!mayEndCheck()) return;
+      write("notice", "");
+      loading = load(file.name, async () => {
+        expect(file.size <= LONGEST_FILE, "limit file-size exceeded");
+        return new Uint8Array(await file.arrayBuffer());
+      });
+      await loading;
+      const isOfPage = digestOfPage === undefined || digestOfPage === proof?.number.digest;
+      if (proof && !failureOf(proof) && isOfPage) await checkTheRest();
+      else conclude();
+    }
+
+    checkButton.onclick = checkTheRest;
+    announced.oninput = render;
+    stopButton.onclick = () => {
+      stop("Stopped, with no verdict.");
+      conclude();
+    };
+    element("range", HTMLFormElement).onsubmit = (event) => {
+      event.preventDefault();
+      const [first, last] = ends.map((end) => end.valueAsNumber);
+      const count = proof?.certificate.steps.length ?? 0;
+      if (!proof || !(1 <= first && first <= last && last <= count)) {
+        write("notice", `There is no such range among ${count} steps.`);
+      } else if (mayEndCheck()) {
+        run(
+          proof,
+          openSteps(proof).filter((step) => first <= step && step <= last),
+          "range",
+        );
+      }
+    };
+    window.onbeforeunload = (event) => running && event.preventDefault();
+    // Left to itself, a browser would open a dropped file in place of the page.
+    document.ondragover = (event) => event.preventDefault();
+    document.ondrop = (event) => {
+      const files = event.dataTransfer?.files ?? [];
+      if (event.target === announced && files.length === 0) return;
+      event.preventDefault();
+      if (files.length === 1) choose(files[0]);
+      else write("notice", "Drop one file at a time.");
+    };
+    const fileInput = element("file", HTMLInputElement);
+    fileInput.onchange = () => {
+      const file = fileInput.files?.[0];
+      // Otherwise the same name could not be chosen again.
+      fileInput.value = "";
+      if (file) choose(file);
+    };
+    if (embedded) {
+      const bytes = async () => Uint8Array.from(atob(embedded), (byte) => byte.charCodeAt(0));
+      loading = load("the copy in this page", bytes);
+    }
+    element("chooser", HTMLElement).hidden = Boolean(embedded);
+    element("no-script", HTMLElement).hidden = true;
+    element("checker", HTMLElement).hidden = false;
   }
 
   if ("document" in globalThis) startPage();
   if ("importScripts" in globalThis) serve();
-  return { check, outcomeOf };
+  return { survey, checkSteps, outcomeOf, isPrime, failureOf, refusal };
 }
 
 ecppVerifier();

@@ -202,6 +202,9 @@ def judge(path: str) -> tuple[int, str]:
 
 
 def main(paths: list[str]) -> int:
+    if {"-h", "--help"} & set(paths):
+        print(__doc__)
+        return 0
     if not paths:
         print(__doc__, file=sys.stderr)
         return 2

@@ -11,7 +11,7 @@ from ._checking import check, verify
 from ._native import VERSION as __version__
 from ._native import Composite, Error, NotSafe, Rejected
 from ._progress import Progress
-from ._proving import Estimate, estimate, prove
+from ._proving import Estimate, estimate, is_prime, prove, prove_all
 
 __all__ = [
     "Certificate",
@@ -25,7 +25,9 @@ __all__ = [
     "__version__",
     "check",
     "estimate",
+    "is_prime",
     "load",
     "prove",
+    "prove_all",
     "verify",
 ]

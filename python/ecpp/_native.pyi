@@ -9,6 +9,7 @@ __all__ = [
     "Error",
     "Job",
     "NotSafe",
+    "Proofs",
     "Rejected",
     "decimal",
     "evaluate",
@@ -22,10 +23,12 @@ VERSION: str
 class Error(Exception): ...
 
 class Composite(Error):
+    number: int
     factor: int | None
     witness: int | None
 
 class NotSafe(Error):
+    number: int
     factor: int | None
     witness: int | None
 
@@ -64,6 +67,14 @@ class Job:
         on_warning: Callable[[str], object],
     ) -> Certificate: ...
     def estimate(self) -> dict[str, Any]: ...
+
+@final
+class Proofs:
+    def __new__(
+        cls, numbers: list[int], threads: int | None, memory: int | None, safe: bool
+    ) -> Proofs: ...
+    def take(self, label: str, on_warning: Callable[[str], object]) -> Certificate: ...
+    def close(self) -> None: ...
 
 def decimal(number: int) -> str: ...
 def evaluate(expression: str) -> tuple[int, str]: ...

@@ -1,15 +1,32 @@
 """A proof, and what one would cost."""
 
+import math
 import os
 import warnings
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
+from itertools import islice
 from typing import SupportsIndex
 
 from . import _native
-from ._arguments import FilePath, Number, Size, Time, byte_count, integer, labelled, seconds, thread_count
+from ._arguments import (
+    FilePath,
+    Number,
+    Size,
+    Time,
+    byte_count,
+    integer,
+    labelled,
+    seconds,
+    thread_count,
+)
 from ._certificate import Certificate
 from ._progress import Callback, Progress, progress_line
+
+# `prove_all` reads so many ahead, so that an endless iterator serves too.
+MOST_AT_ONCE = 4096
+SMALL_PRIMES = 2 * 3 * 5 * 7 * 11 * 13
 
 
 def prove(
@@ -40,6 +57,47 @@ def prove(
     with progress_line() if progress is True else nullcontext(progress or None) as show:
         on_progress = None if show is None else lambda *fields: show(Progress(*fields))
         return Certificate(job.prove(label, limit, on_progress, warn))
+
+
+def is_prime(
+    number: Number, *, threads: SupportsIndex | None = None, memory: Size | None = None
+) -> bool:
+    """Whether the integer is prime. True rests on a checked proof, and False on a witness."""
+    value = integer(number)
+    if value < 2 or 1 < math.gcd(value, SMALL_PRIMES) < value:
+        return False
+    try:
+        prove(value, threads=threads, memory=memory)
+    except _native.Composite:
+        return False
+    return True
+
+
+def prove_all(
+    numbers: Iterable[Number],
+    *,
+    threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    safe: bool = False,
+) -> Iterator[Certificate | _native.Composite | _native.NotSafe]:
+    """Proves many numbers side by side, and yields a `Certificate` or a `Composite` for each.
+
+    They come in the order of the numbers. With `safe`, there may be a `NotSafe` too. Whatever else
+    `prove` would raise is raised, such as ValueError for a number below 2.
+    """
+    if isinstance(numbers, str):
+        raise TypeError("numbers must be a list or another iterable; `prove` takes one expression")
+    cores, size, rest = thread_count(threads), byte_count(memory), iter(numbers)
+    while batch := [labelled(number) for number in islice(rest, MOST_AT_ONCE)]:
+        values = [max(value, 0) for value, _ in batch]
+        with closing(_native.Proofs(values, cores, size, bool(safe))) as proofs:
+            for _, label in batch:
+                result: Certificate | _native.Composite | _native.NotSafe
+                try:
+                    result = Certificate(proofs.take(label, warn))
+                except (_native.Composite, _native.NotSafe) as verdict:
+                    result = verdict.with_traceback(None)
+                yield result
 
 
 @dataclass(frozen=True)

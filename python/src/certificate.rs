@@ -30,7 +30,8 @@ pub fn parse(py: Python<'_>, data: &[u8]) -> PyResult<Certificate> {
 /// The value, and the label that `ecpp-prove` gives it.
 #[pyfunction]
 pub fn evaluate<'py>(py: Python<'py>, expression: &str) -> PyResult<(Bound<'py, PyAny>, String)> {
-    let reading = contained(py, || read(expression, Dialect::Standard)?.provable())?.map_err(bad_value)?;
+    let reading =
+        contained(py, || read(expression, Dialect::Standard)?.provable())?.map_err(bad_value)?;
     Ok((from_integer(py, &reading.value)?, reading.spelling))
 }
 

@@ -1,29 +1,38 @@
 //! Our errors as exceptions. Python's own serve wherever one fits.
 
 use crate::integers::from_natural;
-use ecpp_prover::Witness;
+use ecpp_prover::{Natural, Witness};
 use ecpp_verifier::NotVerified;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyMemoryError, PyOSError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
 create_exception!(ecpp, Error, PyException, "The base of this package's own exceptions.");
-create_exception!(ecpp, Composite, Error, "The number has a `factor` or a `witness`.");
-create_exception!(ecpp, NotSafe, Error, "(N - 1)/2 is below 2, or has a `factor` or a `witness`.");
+create_exception!(ecpp, Composite, Error, "The `number` has a `factor` or a `witness`.");
+create_exception!(
+    ecpp,
+    NotSafe,
+    Error,
+    "(`number` - 1)/2 is below 2, or has a `factor` or a `witness`."
+);
 create_exception!(ecpp, Rejected, Error, "A certificate fails a `condition`, at a `step`.");
 
 pub fn bad_value(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-pub fn raise_unproved<T>(py: Python<'_>, error: ecpp_prover::Error) -> PyResult<T> {
+pub fn raise_unproved<T>(
+    py: Python<'_>,
+    error: ecpp_prover::Error,
+    number: &Natural,
+) -> PyResult<T> {
     use ecpp_prover::Error as Unproved;
     let message = error.to_string();
     Err(match error {
         Unproved::Composite(witness) => {
-            with_witness(py, Composite::new_err(message), Some(witness))?
+            with_witness(py, Composite::new_err(message), number, Some(witness))?
         }
-        Unproved::NotSafe(witness) => with_witness(py, NotSafe::new_err(message), witness)?,
+        Unproved::NotSafe(witness) => with_witness(py, NotSafe::new_err(message), number, witness)?,
         Unproved::BelowTwo | Unproved::Limit(_) => bad_value(message),
         Unproved::DeadlinePassed => PyTimeoutError::new_err(message),
         Unproved::Checkpoint(_) => PyOSError::new_err(message),
@@ -32,12 +41,18 @@ pub fn raise_unproved<T>(py: Python<'_>, error: ecpp_prover::Error) -> PyResult<
     })
 }
 
-fn with_witness(py: Python<'_>, error: PyErr, witness: Option<Witness>) -> PyResult<PyErr> {
+fn with_witness(
+    py: Python<'_>,
+    error: PyErr,
+    number: &Natural,
+    witness: Option<Witness>,
+) -> PyResult<PyErr> {
     let (factor, base) = match witness {
         Some(Witness::Factor(factor)) => (Some(from_natural(py, &factor)?), None),
         Some(Witness::Base(base)) => (None, Some(base)),
         _ => (None, None),
     };
+    error.value(py).setattr("number", from_natural(py, number)?)?;
     error.value(py).setattr("factor", factor)?;
     error.value(py).setattr("witness", base)?;
     Ok(error)

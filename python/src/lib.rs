@@ -6,6 +6,7 @@ mod certificate;
 mod errors;
 mod integers;
 mod interruptible;
+mod list;
 mod proving;
 
 #[pyo3::pymodule]
@@ -16,6 +17,8 @@ mod _native {
     use crate::errors::{Composite, Error, NotSafe, Rejected};
     #[pymodule_export]
     use crate::integers::decimal;
+    #[pymodule_export]
+    use crate::list::Proofs;
     #[pymodule_export]
     use crate::proving::{Job, parse_size};
 

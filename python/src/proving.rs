@@ -41,7 +41,7 @@ impl Job {
         checkpoint: Option<PathBuf>,
     ) -> PyResult<Self> {
         if number.lt(2)? {
-            return raise_unproved(number.py(), ecpp_prover::Error::BelowTwo);
+            return raise_unproved(number.py(), ecpp_prover::Error::BelowTwo, &Natural::default());
         }
         let mut options = Options::default();
         (options.threads, options.memory, options.safe) = (threads, memory, safe);
@@ -80,8 +80,8 @@ impl Job {
             }
             (Event::Progress(_), None) => Ok(()),
         };
-        let proof =
-            interruptible(py, work, on_event)?.or_else(|error| raise_unproved(py, error))?;
+        let proof = interruptible(py, work, on_event)?
+            .or_else(|error| raise_unproved(py, error, &self.number))?;
         Ok(Certificate(ecpp_prover::Certificate { label, ..proof }))
     }
 
@@ -89,7 +89,7 @@ impl Job {
     fn estimate<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let estimate =
             interruptible(py, |must_stop, _| self.prover(must_stop).estimate(), |_, ()| Ok(()))?
-                .or_else(|error| raise_unproved(py, error))?;
+                .or_else(|error| raise_unproved(py, error, &self.number))?;
         let fields = PyDict::new(py);
         for (name, time) in
             [("cpu", estimate.cpu), ("wall", estimate.wall), ("check", estimate.check)]

@@ -1,4 +1,6 @@
 import doctest
+import itertools
+import pickle
 import os
 import pickle
 import re
@@ -140,3 +142,43 @@ def test_an_estimate_writes_nothing_and_leaves_out_what_is_done(certificate):
     assert whole.memory_needed < 1 << 30 and os.listdir() == []
     ecpp.prove(certificate.number, checkpoint="c")
     assert ecpp.estimate(certificate.number, checkpoint="c").cpu_seconds == 0
+
+
+def test_is_prime_answers_for_any_integer():
+    assert [n for n in range(-20, 400) if ecpp.is_prime(n) is True] == list(sympy.primerange(400))
+    assert ecpp.is_prime("2^127-1") is True and ecpp.is_prime(gmpy2.mpz(2) ** 128 + 1) is False
+    assert ecpp.is_prime(-M127) is False and ecpp.is_prime(1 << 3_000_000) is False
+
+
+@pytest.mark.parametrize(("number", "kind"), [(2**128 + 1, ecpp.Composite), (M127, ecpp.NotSafe)])
+def test_a_verdict_carries_its_number_through_a_pickle(number, kind):
+    with pytest.raises(kind) as raised:
+        ecpp.prove(number, safe=True)
+    copy = pickle.loads(pickle.dumps(raised.value))
+    assert type(copy) is kind and copy.number == number and str(copy) == str(raised.value)
+    assert (copy.factor, copy.witness) == (raised.value.factor, raised.value.witness)
+
+
+def test_many_numbers_come_back_in_their_order():
+    numbers = ["10^99 + 289", 91, M127, 2**128 + 1, 7, M127]
+    results = list(ecpp.prove_all(iter(numbers), threads=3))
+    assert [result.number for result in results] == [10**99 + 289, *numbers[1:]]
+    composites = [isinstance(result, ecpp.Composite) for result in results]
+    assert composites == [False, True, False, True, False, False]
+    assert results[0].to_bytes() == ecpp.prove("10^99+289").to_bytes()
+    assert [type(result) for result in ecpp.prove_all([23, 29], safe=True)] == [
+        ecpp.Certificate,
+        ecpp.NotSafe,
+    ]
+    assert list(ecpp.prove_all([])) == []
+
+
+def test_a_list_can_be_endless_and_left_early():
+    assert next(ecpp.prove_all(itertools.count(2))).number == 2
+    results = ecpp.prove_all([7, "10^4999+22669"])
+    assert next(results).number == 7
+    results.close()
+    results = ecpp.prove_all([7, -7])
+    assert next(results).number == 7
+    with pytest.raises(ValueError, match="2"):
+        next(results)

@@ -89,7 +89,7 @@ pub fn expression(data: &[u8]) {
 /// good record may hide it.
 pub fn checkpoint(data: &[u8]) {
     if let Some(Ok(unfinished)) = Unfinished::in_bytes(data, "-".as_ref()) {
-        assert!(unfinished.text().contains("checkpoint") && unfinished.json().is_object());
+        assert!(unfinished.text(true).contains("checkpoint") && unfinished.json().is_object());
     }
     let owner = records::owner(&1009u32.into());
     let encoded = |record: &_| records::framed(&owner, &records::payload(record));

@@ -6,8 +6,10 @@ mod checkpoints;
 mod cm;
 mod continuing;
 mod coq;
+mod coq_checker;
 mod expressions;
 mod faults;
+mod first_contact;
 #[allow(dead_code)]
 #[path = "../support/fixtures.rs"]
 mod fixtures;
@@ -42,6 +44,7 @@ mod second_verifier;
 mod serial;
 #[path = "../support/tools.rs"]
 mod tools;
+mod watching;
 mod whole_files;
 
 use ecpp_prover::internal;

@@ -24,8 +24,8 @@ fn links(page: &str) -> Vec<&str> {
 }
 
 fn files_in(sandbox: &Sandbox, folder: &str) -> Vec<String> {
-    let listing = sandbox.run(&format!("LC_ALL=C ls -A {folder}")).succeeds().out;
-    listing.lines().map(str::to_owned).collect()
+    let listing = format!("cd {folder} && find . -type f | cut -c3- | LC_ALL=C sort");
+    sandbox.run(&listing).succeeds().out.lines().map(str::to_owned).collect()
 }
 
 #[test]
@@ -36,23 +36,30 @@ fn a_published_folder_links_all_its_files_and_its_commands_work() {
         .run("ecpp-cert publish p.ecpp -o www/site --source https://example.org/ecpp")
         .succeeds();
     let files = files_in(&sandbox, "www/site");
+    let beside: Vec<_> = files.iter().filter(|file| !file.starts_with("coq/")).collect();
     assert_eq!(
-        files,
+        beside,
         ["SHA256SUMS", "check.html", "ecpp_verify.py", "index.html", "p.ecpp", "p.gp", "p.out"]
     );
     let page = sandbox.text("www/site/index.html");
     let mut linked = [links(&page), vec!["index.html"]].concat();
     linked.sort();
     linked.dedup();
-    assert_eq!(linked.remove(3), "https://example.org/ecpp");
+    assert_eq!(linked.extract_if(.., |link| *link == "https://example.org/ecpp").count(), 1);
     assert_eq!(linked, files);
     assert_eq!(sandbox.read("www/site/p.ecpp"), sandbox.read("p.ecpp"));
     let script = std::fs::read_to_string(in_repository("prover/checkers/ecpp_verify.js")).unwrap();
     assert!(page.contains(&script) && sandbox.text("www/site/check.html").contains(&script));
 
-    let [ours, paris, pythons, primos, _] = &commands(&page)[..] else { panic!("five routes") };
+    let [ours, paris, pythons, proved, primos, _] = &commands(&page)[..] else {
+        panic!("six routes")
+    };
     let run = |commands: &str| sandbox.run(&format!("set -e; cd www/site; {commands}"));
-    assert_eq!(run(ours).says(0, "p.ecpp: prime: ").out.matches(": OK").count(), files.len() - 1);
+    run(ours).says(0, "p.ecpp: prime: ");
+    assert_eq!(run("sha256sum --check SHA256SUMS").out.matches(": OK").count(), files.len() - 1);
+    if crate::coq_checker::can_be_built("the folder's commands for the proved checker") {
+        run(proved).says(0, "p.ecpp: prime: 100 digits");
+    }
     run(primos).says(0, "primo-4 format");
     if is_installed("gp", "the folder's commands for PARI/GP") {
         run(paris).says(0, "0000289\n1\n");
@@ -91,7 +98,11 @@ fn several_certificates_get_an_index_and_names_that_do_not_collide() {
         pages,
         ["check.html", "P.html", "p-2.html", "index-2.html", "b____x.html", "valid-n-minus-1.html"]
     );
-    assert_eq!(links(&index).len(), files.len() - 1);
+    assert_eq!(
+        links(&index).len(),
+        files.iter().filter(|file| !file.starts_with("coq/")).count() - 1
+    );
+    assert!(index.contains("Proofs of 2 primes"));
     for page in pages.into_iter().chain(["index.html"]) {
         let text = sandbox.text(&format!("site/{page}"));
         assert!(links(&text).iter().all(|link| files.iter().any(|file| file == link)), "{page}");
@@ -176,6 +187,44 @@ fn the_page_stands_alone_and_its_commands_work() {
         sandbox.run(coqs).succeeds();
     }
     assert!(!sandbox.path("hacked").exists());
+}
+
+#[test]
+fn the_commands_of_two_pages_in_one_folder_each_check_their_own_prime() {
+    if !is_installed("gp", "two pages' commands") || !is_installed("coqc", "two pages' commands") {
+        return;
+    }
+    let (sandbox, mut first_commands) = (Sandbox::new(), None);
+    for (name, expression) in [("a", "-1+2^89"), ("b", "2^107-1")] {
+        let prove =
+            format!("ecpp-prove '{expression}' -o {name}.ecpp && ecpp-cert report {name}.ecpp");
+        let blocks = commands(&sandbox.run(&prove).succeeds().out);
+        let digits = crate::numbers::number(expression).to_string();
+        for block in &blocks[..2] {
+            sandbox.run(block).says(0, &digits);
+        }
+        sandbox.run(&format!("{} && cat $(ls -t *.v | head -n 1)", blocks[2])).says(0, &digits);
+        first_commands.get_or_insert(blocks);
+    }
+    // As when both certificates have one name.
+    sandbox.run("cp b.ecpp a.ecpp").succeeds();
+    assert!(first_commands.unwrap().iter().all(|block| sandbox.run(block).status == Some(1)));
+}
+
+#[test]
+fn a_page_tells_of_a_safe_prime_and_keeps_the_publishers_words() {
+    let sandbox = Sandbox::new();
+    let page =
+        sandbox.run("ecpp-prove 2^64+3103 --safe -o p -q && ecpp-cert report p").succeeds().out;
+    assert!(page.contains("It is a safe prime") && commands(&page)[0].contains(" --safe "));
+    let page = sandbox.run("ecpp-prove 'U(131)' -o u -q && ecpp-cert report u").succeeds().out;
+    assert!(page.contains("<h1>U(131) is prime") && !page.contains("It is a safe prime"));
+    let page = sandbox.run("ecpp-cert report u --title 'P(<b>)'").succeeds().out;
+    assert!(
+        page.contains("<bdi>P(&lt;b&gt;)</bdi>” is prime")
+            && page.contains("publisher's own words")
+    );
+    sandbox.run("ecpp-cert publish p u -o site --title x").says(2, "names one number");
 }
 
 #[test]

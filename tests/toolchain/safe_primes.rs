@@ -79,9 +79,7 @@ fn exactly_the_safe_primes_are_called_so() {
     sandbox.run("ecpp-prove 2^67-1 --safe").says(1, "2^67-1 is composite");
     assert_eq!(sandbox.files(), [""; 0]);
     // The least safe prime above 2^64: it needs a step, and its half none.
-    sandbox
-        .run("ecpp-prove 2^64+3103 --safe -o p && ecpp-verify --safe p")
-        .says(0, "; 1 n-minus-1 step");
+    sandbox.run("ecpp-prove 2^64+3103 --safe -o p && ecpp-verify --safe p").says(0, " 1 step, ");
     let mut options = Options::default();
     options.safe = true;
     assert!(matches!(prove(&number("10^99+289"), &options), Err(Error::NotSafe(Some(_)))));

@@ -1,9 +1,10 @@
 //! The Python verifier and the pages' script agree with ours.
 
 use crate::fixtures::{cases, in_repository};
+use crate::foreign::{FORMAT_3, FORMAT_4, PARI};
 use crate::numbers::{Seeded, seeded_prime};
 use crate::sandbox::Sandbox;
-use crate::tools::is_installed;
+use crate::tools::{is_installed, other_provers_files, quick_or_full};
 use ecpp_cert_format::{Certificate, Curve, Integer, Natural, Step};
 use sha2::{Digest, Sha256};
 
@@ -65,6 +66,48 @@ fn on_the_conformance_suite() {
     }
 }
 
+#[test]
+fn the_script_agrees_on_other_provers_formats_whole_and_damaged() {
+    if !is_installed("node", "the script on other provers' formats") {
+        return;
+    }
+    let (sandbox, mut seeded) = (Sandbox::new(), Seeded(40));
+    let forgeries = cases().into_iter().filter(|case| case.path.extension().unwrap() == "out");
+    let mut texts: Vec<_> =
+        forgeries.map(|case| std::fs::read_to_string(case.path).unwrap()).collect();
+    texts.extend([FORMAT_3, FORMAT_4, PARI].map(String::from));
+    for (index, text) in texts.iter().enumerate() {
+        sandbox.write(&format!("{index}"), text);
+        sandbox.write(&format!("{index}-crlf"), format!("\u{FEFF}{}", text.replace('\n', "\r\n")));
+        sandbox.run(&format!("gzip -k {index}")).succeeds();
+        for round in 0..60 {
+            let mut bytes = text.clone().into_bytes();
+            bytes[seeded.below(text.len())] = b"0123456789ABS-=\n,"[seeded.below(17)];
+            sandbox.write(&format!("{index}-{round}"), bytes);
+        }
+    }
+    let folder = other_provers_files("the script on other provers' certificates");
+    for entry in folder.iter().flat_map(|folder| folder.read_dir().unwrap()).map(Result::unwrap) {
+        let bytes = std::fs::read(entry.path()).unwrap();
+        if ecpp_cert_format::parse(&bytes).unwrap().0.number.to_string().len()
+            <= quick_or_full(320, 520)
+        {
+            sandbox.write(entry.file_name().to_str().unwrap(), bytes);
+        }
+    }
+    let verdicts =
+        verdicts(&sandbox, &format!("node {:?}", in_repository("tests/web/verdicts.mjs")));
+    for (name, (ours, theirs)) in sandbox.run("ls -d *").out.lines().zip(&verdicts) {
+        // Of two faults in a damaged file, each may name another.
+        let is_damaged =
+            name.rsplit_once('-').is_some_and(|(_, round)| round.parse::<u8>().is_ok());
+        let agrees = (ours == "prime") == (theirs == "prime")
+            && (is_damaged || (ours == "error") == (theirs == "error"));
+        assert!(agrees, "{name}: {ours}, {theirs}");
+    }
+    assert!(verdicts.iter().filter(|(ours, _)| ours == "prime").count() >= 9);
+}
+
 fn mutate_field(certificate: &mut Certificate, seeded: &mut Seeded) {
     let n = Integer::from(&certificate.number);
     let (choice, field, position) =
@@ -103,8 +146,8 @@ fn mutate_field(certificate: &mut Certificate, seeded: &mut Seeded) {
     }
 }
 
-#[test]
-fn on_mutations_with_a_right_digest() {
+/// Seeded changes of valid and invalid certificates, each with a right digest.
+pub fn mutations() -> Sandbox {
     let (sandbox, mut seeded) = (Sandbox::new(), Seeded(1));
     let proved = (70..110)
         .step_by(4)
@@ -126,6 +169,12 @@ fn on_mutations_with_a_right_digest() {
         }
         sandbox.write(&index.to_string(), bytes);
     }
+    sandbox
+}
+
+#[test]
+fn on_mutations_with_a_right_digest() {
+    let sandbox = mutations();
     // Which of these a small order breaks first depends on the addition chain (SPEC.md, section 4).
     let is_chain_dependent = |name: &str| {
         ["point", "psi-invertible", "psi-vanishes", "multiple-finite", "prime-order"]

@@ -1,25 +1,40 @@
-// Drives the pages in Chromium. `cargo test --workspace` builds the ecpp-cert that writes them.
+// Drives the pages in Chromium and Firefox. `cargo test --workspace` builds the ecpp-cert that
+// writes them.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { after, before, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import {
+  announce,
+  cert,
+  check,
+  checkRange,
+  drop,
+  fixture,
+  inEachBrowser,
+  isShown,
+  onDisk,
+  pick,
+  root,
+  scratch,
+  served,
+  submitRange,
+  textOf,
+  until,
+  verdictAfter,
+} from "./browsers.mjs";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
-const fixture = (name) => join(root, "fixtures", name);
-const scratch = mkdtempSync(join(tmpdir(), "ecpp-pages-"));
-const program = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/ecpp-cert");
-const cert = (...words) => execFileSync(program, words, { cwd: scratch, stdio: "pipe" });
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest();
 
 const VALID = fixture("released/version-1.ecpp");
-const NAMED = `(100 digits, SHA-256 ${sha256(String(10n ** 99n + 289n)).toString("hex")})`;
+const DIGITS = String(10n ** 99n + 289n);
+const NAMED = `(100 digits, SHA-256 ${sha256(DIGITS).toString("hex")})`;
+const IS_PRIME = /^The proof holds. This number is prime/;
 const MARKUP = `</script><img src=x onerror="document.title='hacked'"><b>&amp;`;
+const SCRIPT = readFileSync(join(root, "prover/checkers/ecpp_verify.js"), "utf8");
 
 /** The valid certificate after a change, with a right digest. */
 function changed(change) {
@@ -35,183 +50,245 @@ const forged = changed((body) => {
   return body;
 });
 
-let browser;
-before(async () => {
-  const found = () =>
-    execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? found() });
-  cert("publish", VALID, "-o", "site");
-});
-after(async () => {
-  await browser?.close();
-  rmSync(scratch, { recursive: true });
-});
-
-/** Opens a file. The test fails if the page reports an error or reaches for the network. */
-async function open(t, file, options = {}) {
-  const page = await browser.newPage(options);
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("console", (message) => faults.push(message.text()));
-  page.on(
-    "request",
-    (request) => /^(file|blob):/.test(request.url()) || faults.push(request.url()),
-  );
-  t.after(async () => {
-    await page.close();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(pathToFileURL(resolve(scratch, file)).href);
-  return page;
-}
-
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-
-async function verdict(page) {
-  await page.waitForSelector("[role=status][data-verdict]:not([data-verdict=running])");
-  return page.getByRole("status").textContent();
-}
-
-async function checkRange(page, first, last) {
-  await page.locator("details").evaluate((details) => (details.open = true));
-  await page.getByLabel("From step").fill(String(first));
-  await page.getByLabel("to", { exact: true }).fill(String(last));
-  await press(page, "Check these steps");
-  return verdict(page);
-}
-
-async function drop(page, ...files) {
-  await page.evaluate(
-    (contents) => {
-      const dataTransfer = new DataTransfer();
-      contents.forEach((bytes) => dataTransfer.items.add(new File([Uint8Array.from(bytes)], "p")));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-    },
-    files.map((bytes) => [...bytes]),
-  );
+function written(name, content) {
+  writeFileSync(join(scratch, name), content);
+  return join(scratch, name);
 }
 
 /** The published page, with another certificate inside it or none. */
 function tampered(bytes) {
   const page = readFileSync(join(scratch, "site/index.html"), "utf8");
   const content = bytes ? bytes.toString("base64") : "";
-  writeFileSync(join(scratch, "tampered.html"), page.replace(/(?<=octet-stream">)[^<]+/, content));
-  return "tampered.html";
+  return onDisk(written("tampered.html", page.replace(/(?<=octet-stream">)[^<]+/, content)));
 }
 
-test("the pages of publish and report check their own proof", async (t) => {
-  cert("convert", VALID, "--to=primo", "-o", "primo.out");
-  cert("report", "primo.out", "-o", "report.html");
-  for (const file of ["site/index.html", "report.html"]) {
-    const page = await open(t, file);
-    await press(page, "Check this proof");
-    const text = await verdict(page);
-    assert.ok(text.includes("is prime") && text.includes(NAMED), text);
-  }
-});
-
-test("a range of steps never says prime", async (t) => {
-  const page = await open(t, "site/index.html");
-  const count = await page.locator("tbody tr").count();
-  for (const last of [3, count]) {
-    const text = await checkRange(page, 1, last);
-    assert.ok(text.includes(`steps 1 to ${last} of ${count} hold`) && !/prime/i.test(text), text);
-  }
-  assert.match(await checkRange(page, 2, count + 1), /no such range/);
-  assert.match(await checkRange(page, 3, 2), /no such range/);
-});
-
-test("a page with a forged proof, or the proof of another number, says so", async (t) => {
-  const page = await open(t, tampered(forged));
-  await press(page, "Check this proof");
-  assert.match(await verdict(page), /^Not proved: step 1 fails the condition psi-vanishes/);
-  assert.match(await checkRange(page, 2, 4), /^Partly checked/);
-  assert.match(await checkRange(page, 1, 1), /^Not proved/);
-
-  const other = readFileSync(fixture("conformance/valid-worked-example.ecpp"));
-  const otherPage = await open(t, tampered(other));
-  await press(otherPage, "Check this proof");
-  assert.match(await verdict(otherPage), /^Not proved: the certificate is for 1009 /);
-});
-
-test("a certificate can be dropped on each page that holds none", async (t) => {
-  for (const file of [
-    "site/check.html",
-    join(root, "prover/checkers/check.html"),
-    tampered(null),
-  ]) {
-    const page = await open(t, file);
-    await press(page, "Check this proof");
-    assert.match(await verdict(page), /choose a certificate/);
-    await drop(page, readFileSync(VALID));
-    assert.ok((await verdict(page)).includes(`is prime: 1${"0".repeat(19)}...`));
-    await drop(page, forged);
-    assert.match(await verdict(page), /^Not proved/);
-    await drop(page, Buffer.from(MARKUP));
-    assert.match(await verdict(page), /^Cannot read the certificate: not a native/);
-    await drop(page, forged, forged);
-    assert.match(await verdict(page), /one file at a time/);
-  }
-});
-
-test("every native file of the conformance suite gets its verdict", async (t) => {
-  const page = await open(t, "site/check.html");
-  const rows = readFileSync(fixture("manifest.tsv"), "utf8").split("\n");
-  const cases = rows.map((row) => row.split("\t")).filter(([file]) => file.endsWith(".ecpp"));
-  assert.ok(cases.length > 70);
-  for (const [file, status, reason] of cases) {
-    await page.getByLabel("Certificate").setInputFiles(fixture(file));
-    const wanted = ["This number is prime", `the condition ${reason}.`, "Cannot read"][status];
-    const text = await verdict(page);
-    assert.ok(text.includes(wanted), `${file}: ${text}`);
-  }
-});
-
-test("a long check runs on all cores, shows the time left, and stops", async (t) => {
-  const page = await open(t, "site/check.html");
-  await page.getByLabel("Certificate").setInputFiles(fixture("large/3000-digits.ecpp"));
-  await page.getByText(/\d+%, about \d+ \w+ left/).waitFor();
-  const cores = await page.evaluate(() => navigator.hardwareConcurrency);
-  while (page.workers().length < cores) await page.waitForEvent("worker");
-  const ends = page.workers().map((worker) => new Promise((end) => worker.once("close", end)));
-  await press(page, "Stop");
-  await Promise.all(ends);
-  assert.equal(await verdict(page), "Stopped, with no verdict.");
-});
-
-test("markup in a label, a file name and the credits stays text", async (t) => {
-  const name = `${MARKUP.replace("/", "")}.ecpp`;
-  // The label follows the header and the head of the body.
-  const label = Buffer.concat([Buffer.from([0x78, MARKUP.length]), Buffer.from(MARKUP)]);
-  const relabel = (body) => [body.subarray(0, 11), label, body.subarray(12 + (body[11] % 32))];
-  writeFileSync(
-    join(scratch, name),
-    changed((body) => Buffer.concat(relabel(body))),
+/** The steps of the long certificate from this one on, as PARI/GP's vector. */
+function tail(first, end) {
+  const steps = String(cert("convert", fixture("large/3000-digits.ecpp"), "--to=pari")).match(
+    /\[\d+,[^[]*\[[^\]]*\]\]/g,
   );
-  const credits = ["--prover", MARKUP, "--date", MARKUP, "--note", MARKUP];
-  credits.push("--source", `https://example.org/"onclick="alert(1)"><b>`);
-  cert("publish", name, "-o", "markup", ...credits);
-  cert("report", name, "-o", "markup.html", ...credits);
-  for (const file of ["markup/index.html", "markup.html"]) {
-    const page = await open(t, file);
-    assert.deepEqual(await page.locator("dd bdi").allTextContents(), [MARKUP, MARKUP, MARKUP]);
-    assert.equal(await page.locator("img, b, [onclick]").count(), 0);
-    const address = await page.locator("dd a").evaluate((link) => link.href);
-    assert.deepEqual(readFileSync(new URL(address)), readFileSync(join(scratch, name)));
-    await press(page, "Check this proof");
-    assert.ok((await verdict(page)).includes(NAMED));
+  return written(`tail-${first}.gp`, `[${steps.slice(first, end).join(", ")}]`);
+}
+
+cert("publish", VALID, "-o", "site");
+cert("report", "site/version-1.out", "-o", "report.html");
+
+inEachBrowser((open, browserName) => {
+  test("the pages of publish and report check their own proof", async (t) => {
+    for (const address of [
+      onDisk("site/index.html"),
+      onDisk("report.html"),
+      served("site/index.html"),
+    ]) {
+      const page = await open(t, address);
+      await until(page, "#steps", /^15, which will take/);
+      const text = await check(page);
+      assert.ok(IS_PRIME.test(text) && text.includes(NAMED), text);
+    }
+  });
+
+  test("under a host's strict policy a page works, or says why not", async (t) => {
+    const script = `script-src 'sha256-${sha256(SCRIPT).toString("base64")}'`;
+    const withoutWorkers = `default-src 'none'; style-src 'unsafe-inline'; ${script}`;
+    for (const file of ["site/index.html", "site/check.html"]) {
+      const start = (page) =>
+        file.endsWith("check.html") ? verdictAfter(page, () => pick(page, VALID)) : check(page);
+      const page = await open(t, served(file, `${withoutWorkers}; worker-src blob:`));
+      assert.match(await start(page), IS_PRIME);
+      assert.equal(await isShown(page, "#no-script"), false);
+      assert.match(
+        await start(await open(t, served(file, withoutWorkers))),
+        /^No verdict: .*worker-src blob:/,
+      );
+      const blocked = await open(t, served(file, "default-src 'self'"));
+      assert.ok((await isShown(blocked, "#no-script")) && !(await isShown(blocked, "#check")));
+    }
+  });
+
+  test("a range of steps never says prime", async (t) => {
+    const page = await open(t, onDisk("site/index.html"));
+    for (const last of [3, 15]) {
+      const text = await checkRange(page, 1, last);
+      assert.ok(text.includes(`Steps 1 to ${last} of 15 hold`) && !/prime/i.test(text), text);
+    }
+    await submitRange(page, 2, 16);
+    await until(page, "#notice", /no such range/);
+  });
+
+  test("a page with a forged proof, or the proof of another number, says so", async (t) => {
+    const page = await open(t, tampered(forged));
+    assert.match(await checkRange(page, 2, 4), /^Partly checked/);
+    assert.match(
+      await check(page),
+      /^Not proved: step 1 fails the condition psi-vanishes. It asks/,
+    );
+    const other = await open(
+      t,
+      tampered(readFileSync(fixture("conformance/valid-worked-example.ecpp"))),
+    );
+    assert.match(await check(other), /^Not proved: the certificate is for 1009,/);
+  });
+
+  test("any certificate can be dropped, and other files are named", async (t) => {
+    const forms = ["ecpp", "out", "gp"].map((form) =>
+      readFileSync(join(scratch, `site/version-1.${form}`)),
+    );
+    const source = onDisk(join(root, "prover/checkers/check.html"));
+    for (const address of [served("site/check.html"), source, tampered(null)]) {
+      const page = await open(t, address);
+      const dropped = (bytes) => verdictAfter(page, () => drop(page, bytes));
+      await page.click("#check");
+      await until(page, "#notice", /choose a certificate/);
+      for (const bytes of [...forms, ...forms.map((form) => gzipSync(form))]) {
+        assert.match(await dropped(bytes), IS_PRIME);
+      }
+      assert.match(await dropped(forged), /^Not proved/);
+      assert.match(await dropped(Buffer.from("")), /empty/);
+      assert.match(await dropped(Buffer.from("<!DOCTYPE html>")), /a web page/);
+      assert.match(await dropped(gzipSync(forms[1]).subarray(0, 99)), /gzip data is damaged/);
+      assert.match(await dropped(Buffer.from(MARKUP)), /^Cannot read .* ecpp-verify/);
+      await drop(page, forged, forged);
+      await until(page, "#notice", /one file at a time/);
+    }
+  });
+
+  test("every file of the conformance suite and each forgery gets its verdict", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    const rows = readFileSync(fixture("manifest.tsv"), "utf8").trim().split("\n").slice(1);
+    assert.ok(rows.length > 80);
+    for (const [file, status, reason] of rows.map((row) => row.split("\t"))) {
+      const failure = file.endsWith(".ecpp") ? `the condition ${reason}.` : "Not proved";
+      // Firefox cannot hold an integer at the limit.
+      const isTooLong = browserName === "Firefox" && readFileSync(fixture(file)).length > 2 ** 16;
+      const text = await verdictAfter(page, () => pick(page, fixture(file)));
+      const wanted = ["This number is prime", failure, "Cannot read"][status];
+      assert.ok(
+        text.includes(wanted) || (isTooLong && /cannot hold.*ecpp-verify/.test(text)),
+        `${file}: ${text}`,
+      );
+    }
+  });
+
+  test("a changed file is read again under the same name", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    const picked = (bytes) => verdictAfter(page, () => pick(page, written("same.ecpp", bytes)));
+    assert.match(await picked(readFileSync(VALID)), IS_PRIME);
+    assert.match(await picked(forged), /^Not proved/);
+  });
+
+  test("the verdict follows the announced number", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    await announce(page, "10^99 + 291");
+    const other = await verdictAfter(page, () => pick(page, VALID));
+    assert.ok(other.includes("NOT the announced") && !/is prime/.test(other), other);
+    assert.equal(await textOf(page, "#all-digits"), DIGITS);
+    const wrapped = `${DIGITS.slice(0, 60)}\\\n${DIGITS.slice(60)}`;
+    for (const same of [wrapped, "10^3^2*10^90+(5!+7#)/3*2+69", "-[3-10^99]+292"]) {
+      assert.match(
+        await verdictAfter(page, () => announce(page, same)),
+        /is prime.* the same number/,
+      );
+    }
+    for (const wrong of [
+      `${DIGITS.slice(0, 50)}1${DIGITS.slice(51)}`,
+      "10^99+",
+      "7/2",
+      "9^9^9",
+      "M127",
+    ]) {
+      assert.doesNotMatch(await verdictAfter(page, () => announce(page, wrong)), /is prime/);
+    }
+  });
+
+  test("a chain that stops early is named before any check", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    assert.match(await verdictAfter(page, () => pick(page, tail(0, 5))), /chain stops early/);
+    assert.match(await textOf(page, "#steps"), /^5, which will take about/);
+  });
+
+  test("only Stop ends a long check without asking, and it goes on from there", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    await pick(page, tail(-75));
+    await until(page, "#time-left", /^[1-9]\d%, about \d+ \w+ left/);
+    const asked = new Promise((resolve) =>
+      page.once("dialog", (dialog) => resolve(dialog.dismiss())),
+    );
+    await drop(page, forged);
+    await asked;
+    await page.click("#check");
+    await submitRange(page, 3, 2);
+    await drop(page);
+    await until(page, "#notice", /one file at a time/);
+    const stopped = await verdictAfter(page, () => page.click("#stop"));
+    const [, last] = stopped.match(/^Stopped, with no verdict. Steps 1 to (\d+) /) ?? [stopped];
+    assert.equal(await textOf(page, "#check:focus"), `Go on from step ${Number(last) + 1}`);
+    assert.match(await check(page), IS_PRIME);
+  });
+
+  test("markup in a label, a file name and the credits stays text", async (t) => {
+    const name = `${MARKUP.replace("/", "")}.ecpp`;
+    // The label follows the header and the head of the body.
+    const label = Buffer.concat([Buffer.from([0x78, MARKUP.length]), Buffer.from(MARKUP)]);
+    const relabel = (body) => [body.subarray(0, 11), label, body.subarray(12 + (body[11] % 32))];
+    written(
+      name,
+      changed((body) => Buffer.concat(relabel(body))),
+    );
+    const credits = ["--title", "--prover", "--date", "--note"].flatMap((flag) => [flag, MARKUP]);
+    credits.push("--force", "--source", `https://example.org/"onclick="alert(1)"><b>`);
+    cert("publish", name, "-o", "markup", ...credits);
+    cert("report", name, "-o", "markup.html", ...credits);
+    for (const file of ["markup/index.html", "markup.html"]) {
+      const page = await open(t, onDisk(file));
+      const texts = await page.$$eval("bdi:not([id])", (all) =>
+        all.map((each) => each.textContent),
+      );
+      assert.deepEqual(texts, [MARKUP, MARKUP, MARKUP, MARKUP]);
+      assert.equal((await page.$$("img, b, [onclick]")).length, 0);
+      const address = await page.$eval("dd a[download]", (link) => link.href);
+      assert.deepEqual(readFileSync(new URL(address)), readFileSync(join(scratch, name)));
+      assert.ok((await check(page)).includes(NAMED));
+    }
+  });
+
+  if (browserName === "Firefox") {
+    test("the arithmetic has room for a step of 110,000 digits, and says where it has none", async (t) => {
+      const page = await open(t, onDisk("site/check.html"));
+      // The page's own policy would forbid the evaluation.
+      await page.goto("about:blank");
+      const outcomes = await page.evaluate(`(({ outcomeOf }) => {
+        const n = 10n ** 109999n + 3n;
+        const long = 7n ** 130000n;
+        const steps = [{ code: 0, fields: [0n, 2n, long, long + 1n, 0n] }];
+        return steps.map((step) => outcomeOf({ position: 1, n, next: 5n, step }));
+      })((0, eval)(${JSON.stringify(SCRIPT.replace('if ("document" in globalThis) startPage();', ""))}))`);
+      assert.deepEqual(outcomes, ["psi-vanishes"]);
+      const vast = written("vast.gp", `1${"0".repeat(200_000)}3`);
+      const other = await open(t, onDisk("site/check.html"));
+      assert.match(await verdictAfter(other, () => pick(other, vast)), /cannot hold.*ecpp-verify/);
+    });
   }
-});
 
-test("the page is complete without scripts, and fits a phone", async (t) => {
-  const viewport = { width: 360, height: 700 };
-  const still = await open(t, "site/index.html", { javaScriptEnabled: false, viewport });
-  assert.equal(await still.getByRole("button").count(), 0);
-  assert.equal(await still.locator(".digits").textContent(), String(10n ** 99n + 289n));
-  assert.ok(await still.getByRole("link", { name: "version-1.gp" }).isVisible());
+  if (browserName === "Chromium") {
+    test("both pages fit a phone, and print their verdict", async (t) => {
+      for (const file of ["site/index.html", "site/check.html"]) {
+        const page = await open(t, onDisk(file));
+        await page.setViewport({ width: 360, height: 700 });
+        await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+        await verdictAfter(page, () => drop(page, readFileSync(VALID)));
+        assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+        assert.ok(await (await page.$("#verdict")).isIntersectingViewport());
+        await page.emulateMediaType("print");
+        assert.ok((await isShown(page, "#verdict")) && !(await isShown(page, "#check")));
+      }
+    });
 
-  const page = await open(t, "site/index.html", { viewport, colorScheme: "dark" });
-  await press(page, "Check this proof");
-  await verdict(page);
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), viewport.width);
+    test("the published page is complete without scripts", async (t) => {
+      const page = await open(t, onDisk("site/index.html"));
+      await page.setJavaScriptEnabled(false);
+      await page.reload();
+      assert.ok((await isShown(page, "#no-script")) && !(await isShown(page, "#check")));
+      assert.equal(await textOf(page, ".digits"), DIGITS);
+    });
+  }
 });

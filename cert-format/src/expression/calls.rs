@@ -168,6 +168,6 @@ fn unknown(name: &str, arguments: Option<usize>) -> Error {
     };
     let example = in_gp.map_or("EXPRESSION", |(_, call)| call);
     Error::Expression(format!(
-        "{problem}. For other functions, pipe the value in: echo 'print({example})' | gp -q -f | ecpp-prove -"
+        "{problem}. For other functions, pipe the value in: echo 'print({example})' | gp -q -f -D parisizemax=8G | ecpp-prove -"
     ))
 }

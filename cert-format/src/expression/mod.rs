@@ -98,7 +98,7 @@ fn read_within(
     let typography::Plain { text, name, stated_digits } = &typography::plain(text, dialect)?;
     // A search can take minutes, so a rehearsal without searches finds mistakes and limits first.
     let mut evaluator = Evaluator::new(text, dialect, search_bits, true);
-    let mut value = evaluator.whole().map_err(|error| bare_hexadecimal(text).unwrap_or(error))?;
+    let mut value = evaluator.whole().map_err(|error| or_bare_hexadecimal(error, text))?;
     if evaluator.is_guessing {
         evaluator = Evaluator::new(text, dialect, search_bits, false);
         value = evaluator.whole()?;
@@ -116,12 +116,17 @@ fn read_within(
     Ok((Reading { value, spelling: spelling.of(text), name: name.clone() }, doubt))
 }
 
-fn bare_hexadecimal(text: &str) -> Option<Error> {
+fn or_bare_hexadecimal(error: Error, text: &str) -> Error {
     let digits = text.trim();
-    let is_bare = digits.len() >= 8 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let advice = "if this is hexadecimal, write 0x before it, or say --hex";
-    (is_bare && digits.matches(char::is_alphabetic).count() > 1)
-        .then(|| Error::Expression(advice.into()))
+    let is_bare = digits.len() > 2 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+    // Such as F571, which has a message of its own.
+    let is_index = digits.strip_prefix(['f', 'F']).is_some_and(|rest| rest.parse::<u32>().is_ok());
+    match error {
+        Error::Expression(_) if is_bare && !is_index => {
+            Error::Expression("if this is hexadecimal, write 0x before it, or say --hex".into())
+        }
+        error => error,
+    }
 }
 
 /// The text without a name and typography. Where commas are in doubt, they go too.

@@ -1,7 +1,9 @@
 //! The public functions: a thin layer over `run/`.
 
+mod list;
 mod prover;
 
+pub use list::prove_all;
 pub use prover::Prover;
 
 use crate::options::Options;

@@ -59,26 +59,48 @@ pub fn open_locked(options: &mut OpenOptions, path: &Path) -> io::Result<Opened>
 fn lock(file: &File) -> io::Result<()> {
     file.try_lock()?;
     file.unlock()?;
-    set_lock(file, libc::F_WRLCK)
+    control_lock(file, libc::F_OFD_SETLK, libc::F_WRLCK).map(drop)
 }
 
 #[cfg(target_os = "linux")]
 fn unlock(file: &File) -> io::Result<()> {
-    set_lock(file, libc::F_UNLCK)
+    control_lock(file, libc::F_OFD_SETLK, libc::F_UNLCK).map(drop)
 }
 
-/// On one byte far beyond the end, since on SMB nobody else can read what is locked.
+/// Whether a run has the file now. Asking needs no right to write, and disturbs no run.
+#[cfg(target_os = "linux")]
+pub fn is_locked(path: &Path) -> io::Result<bool> {
+    Ok(control_lock(&File::open(path)?, libc::F_OFD_GETLK, libc::F_RDLCK)? != libc::F_UNLCK)
+}
+
+/// On one byte far beyond the end, since on SMB nobody else can read what is locked. A question
+/// is answered with the kind of lock that is in the way.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn set_lock(file: &File, kind: libc::c_int) -> io::Result<()> {
+fn control_lock(file: &File, command: libc::c_int, kind: libc::c_int) -> io::Result<libc::c_int> {
     use std::os::fd::AsRawFd;
-    // SAFETY: a flock is plain integers, and the call only reads it. The descriptor is open.
-    let result = unsafe {
+    // SAFETY: a flock is plain integers, and the call touches nothing else. The descriptor is open.
+    let (result, range) = unsafe {
         let mut range: libc::flock = std::mem::zeroed();
         (range.l_type, range.l_start, range.l_len) = (kind as _, libc::off_t::MAX / 2, 1);
-        libc::fcntl(file.as_raw_fd(), libc::F_OFD_SETLK, &range)
+        (libc::fcntl(file.as_raw_fd(), command, &mut range), range)
     };
-    if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if result == 0 { Ok(range.l_type.into()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// A run that starts in this moment waits for the lock.
+#[cfg(all(unix, not(target_os = "linux")))]
+pub fn is_locked(path: &Path) -> io::Result<bool> {
+    match File::open(path)?.try_lock_shared().map_err(io::Error::from) {
+        Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(true),
+        locked => locked.map(|()| false),
+    }
+}
+
+/// Such an opening fails while anybody may write.
+#[cfg(windows)]
+pub fn is_locked(path: &Path) -> io::Result<bool> {
+    Ok(matches!(open_locked(File::options().read(true), path)?, Opened::Busy))
 }
 
 #[cfg(all(unix, not(target_os = "linux")))]
@@ -116,10 +138,12 @@ mod tests {
         let open = || open_locked(File::options().append(true).create(true), path).unwrap();
         let Opened::Locked(first) = open() else { panic!("nobody has the file") };
         assert!(matches!(open(), Opened::Busy) && std::fs::read(path).is_ok());
+        assert!(is_locked(path).unwrap());
         // As a forked process has.
         #[cfg(unix)]
         let _copy = first.try_clone().unwrap();
         drop(first);
+        assert!(!is_locked(path).unwrap());
         assert!(matches!(open(), Opened::Locked(_)));
     }
 }

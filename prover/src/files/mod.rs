@@ -6,7 +6,7 @@ mod names;
 mod output;
 
 pub use archive::for_each_entry;
-pub use locks::{Held, Opened, open_locked};
+pub use locks::{Held, Opened, is_locked, open_locked};
 pub use names::{file_name, safe_stem};
 pub use output::{Existing, Output, OutputError, is_standard, note_closed_output};
 

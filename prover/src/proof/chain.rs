@@ -6,6 +6,7 @@ use super::checkpoint::records::{Lifetime, Record};
 use super::claim::{Claim, Draft, Parts};
 use super::earlier_runs::EarlierRuns;
 use super::final_check::PassedChecks;
+use super::history::{History, LoggedStep};
 use super::spent::{Shares, Spent};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
@@ -27,6 +28,7 @@ pub struct Chain {
     pub avoided: HashSet<Natural>,
     pub checkpoint: Checkpoint,
     pub work: SavedWork,
+    pub history: History,
     /// Of this job.
     pub times: Times,
     pub backtracks: usize,
@@ -45,6 +47,7 @@ impl Chain {
         records: Vec<Record>,
     ) -> Self {
         let mut work = SavedWork::new(checkpoint.interval());
+        let history = History::new(&records);
         let mut earlier = EarlierRuns::new(records, options.method, &mut work);
         let has_unsafe_steps = options.safe && earlier.keep_only(&number, &(&number >> 1u8));
         let avoided = std::mem::take(&mut earlier.composites);
@@ -54,6 +57,7 @@ impl Chain {
             avoided,
             checkpoint,
             work,
+            history,
             times: Times::default(),
             backtracks: 0,
             has_unsafe_steps,
@@ -120,6 +124,7 @@ impl Chain {
     pub fn record_time(&mut self) {
         if self.checkpoint.interval().is_some() {
             self.record(Record::Spent(self.spent()));
+            self.record(Record::Health(self.history.health()));
         }
     }
 
@@ -158,6 +163,18 @@ impl Chain {
         self.record(Record::Link(link.clone()));
         self.claims.push(Claim::of_link(link));
         self.follow_earlier_runs();
+    }
+
+    /// For a link that a search of so many rounds has just found.
+    pub fn add_found_link(&mut self, link: Link, rounds: u32) {
+        let position = self.claims.len();
+        self.add_link(link);
+        let search = self.history.add_search(position + 1, &self.claims[position], rounds);
+        self.record(search);
+    }
+
+    pub fn log(&self) -> impl Iterator<Item = LoggedStep> {
+        (1..).zip(&self.claims).map(|(position, claim)| self.history.step(position, claim))
     }
 
     /// For a given step that needs a new curve.

@@ -192,9 +192,12 @@ impl Descent<'_> {
             Method::Basic => basic::find_link,
         };
         for _ in 0..MOST_FAILURES {
-            match self.modulo(n, search_scope(n), |run| find_link(n, avoided, options, run)) {
+            let search =
+                |run: &mut Executor<'_>| (find_link(n, avoided, options, run), run.rounds());
+            let (found, rounds) = self.modulo(n, search_scope(n), search);
+            match found {
                 Ok(link) if link.is_consistent() && !link.is_foreign() => {
-                    self.chain.add_link(link);
+                    self.chain.add_found_link(link, rounds);
                     return Ok(());
                 }
                 Err(NoLink::Failed(failure)) => return Err(failure.into()),

@@ -63,6 +63,9 @@ impl EarlierRuns {
                 | Record::Discarded(_)
                 | Record::Job(_)
                 | Record::Replacement(_)
+                | Record::Health(_)
+                | Record::Search(_)
+                | Record::Warned(_)
                 | Record::Witness(..) => {}
             }
         }

@@ -145,6 +145,7 @@ impl Finisher<'_> {
 impl Client for Finisher<'_> {
     fn poll(&mut self, times: &Times, stage: Option<StageProgress>) -> Result<(), Failure> {
         self.chain.times.clone_from(times);
+        self.observer.keep_history(self.chain);
         self.chain.maintain()?;
         for warning in self.chain.checkpoint.take_warnings() {
             self.observer.warn(warning);

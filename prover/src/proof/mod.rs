@@ -9,6 +9,7 @@ mod earlier_runs;
 pub mod final_check;
 mod finisher;
 pub mod given;
+pub mod history;
 pub mod memory;
 pub mod spent;
 #[cfg(test)]
@@ -31,6 +32,7 @@ use chain::Chain;
 use check::CheckStep;
 use claim::{Claim, Parts};
 use ecpp_cert_format::Limit;
+use history::Health;
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
 use spent::Spent;
@@ -108,6 +110,9 @@ pub trait Observer {
     }
 
     fn warn(&mut self, _warning: Warning) {}
+
+    /// Adds what it knows to the history of the chain, and learns of the new steps there.
+    fn keep_history(&mut self, _chain: &mut Chain) {}
 }
 
 /// Shows nothing and never stops a run.
@@ -120,6 +125,7 @@ impl Observer for Unobserved {}
 pub struct Statistics {
     pub times: Times,
     pub jobs: u32,
+    pub health: Health,
     /// Summed over all threads.
     pub check: Option<Duration>,
     /// What this job has spent on the checkpoint, within the time of phase 1.
@@ -138,6 +144,7 @@ impl Statistics {
             check: verifies.then(|| times[Activity::Checks]),
             times,
             jobs,
+            health: chain.history.health(),
             saving: chain.checkpoint.time_spent(),
             backtracks: chain.backtracks,
             discriminants: links().map(|link| link.discriminant.0).collect(),

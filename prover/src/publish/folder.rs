@@ -1,6 +1,8 @@
 //! A folder for a static host: certificates in each format, their pages, and what checks them.
 
-use super::page::{self, CHECK_PAGE, Credits, Files, INDEX, PYTHON_CHECKER, Page, SUMS};
+use super::page::{
+    self, CHECK_PAGE, COQ_CHECKER, Credits, Files, INDEX, PYTHON_CHECKER, Page, SUMS,
+};
 use super::summary::Summary;
 use super::{ExportError, Target, write};
 use crate::files::safe_stem;
@@ -63,7 +65,9 @@ impl Folder {
         let own =
             self.certificates.iter().flat_map(|names| names.forms.iter().chain([&names.page]));
         let index = self.has_index().then_some(INDEX);
-        own.map(String::as_str).chain(index).chain([CHECK_PAGE, PYTHON_CHECKER, SUMS])
+        let checkers =
+            COQ_CHECKER.map(|(path, _)| path).into_iter().chain([CHECK_PAGE, PYTHON_CHECKER]);
+        own.map(String::as_str).chain(index).chain(checkers).chain([SUMS])
     }
 
     /// Hands each file to `put`, and each form that does not exist to `leave_out`. The certificates must
@@ -81,6 +85,7 @@ impl Folder {
             put(name, bytes)
         };
         add(PYTHON_CHECKER, PYTHON_TEXT.as_bytes())?;
+        COQ_CHECKER.iter().try_for_each(|(path, text)| add(path, text.as_bytes()))?;
         add(CHECK_PAGE, page::check_page().as_bytes())?;
         for (certificate, Names { forms: [native, primo, pari], page }) in
             certificates.iter().zip(&self.certificates)
@@ -88,10 +93,12 @@ impl Folder {
             let bytes = certificate.to_bytes().map_err(|error| format!("{native}: {error}"))?;
             add(native, &bytes)?;
             let mut add_form = |name, target| match write(certificate, target) {
-                Ok(bytes) => add(name, &bytes).map(|()| Some(name)),
+                Ok(bytes) => add(name, &bytes).map(|()| Some(sha256_hex(&bytes))),
                 Err(refusal) => leave_out(name, refusal).map(|()| None),
             };
-            let (primo, pari) = (add_form(primo, Target::Primo)?, add_form(pari, Target::Pari)?);
+            let digests = [add_form(primo, Target::Primo)?, add_form(pari, Target::Pari)?];
+            let primo = digests[0].as_deref().map(|digest| (&**primo, digest));
+            let pari = digests[1].as_deref().map(|digest| (&**pari, digest));
             let summary = &Summary::new(&bytes, certificate, Format::Native, u64::MAX);
             let files = Files::Folder { native, primo, pari, has_index: self.has_index() };
             let content = Page { summary, files, credits };
@@ -99,7 +106,8 @@ impl Folder {
             rows.push(content.index_row(page));
         }
         if self.has_index() {
-            add(INDEX, page::index(&rows, credits).as_bytes())?;
+            let primes: HashSet<_> = certificates.iter().map(|each| &each.number).collect();
+            add(INDEX, page::index(&rows, primes.len(), credits).as_bytes())?;
         }
         put(SUMS, sums.as_bytes())
     }

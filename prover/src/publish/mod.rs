@@ -2,6 +2,7 @@
 
 pub mod coq;
 pub mod folder;
+pub mod health;
 pub mod json;
 pub mod page;
 pub mod pari;

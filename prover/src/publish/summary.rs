@@ -43,6 +43,26 @@ pub fn digits(n: &Natural) -> u64 {
     }
 }
 
+/// A search for a prime of this size takes a fraction of a second.
+pub const QUICK_SEARCH_BITS: u64 = 1700;
+
+/// The expression, if the label is true and more than digits, or else what is to be said of it.
+pub fn judged(
+    label: &str,
+    number: &Natural,
+    search_bits: u64,
+) -> (Option<String>, Option<&'static str>) {
+    match judge_label(label, number, search_bits) {
+        Label::True(text) => {
+            (Some(text).filter(|text| !text.bytes().all(|byte| byte.is_ascii_digit())), None)
+        }
+        Label::False => (None, (!label.is_empty()).then_some("does not evaluate to the number")),
+        Label::Unknown => {
+            (None, Some("was not evaluated, since its search for a prime would take long"))
+        }
+    }
+}
+
 impl Row {
     fn new(link: &Link<'_>) -> Self {
         let cofactor = match link.step {
@@ -74,19 +94,8 @@ impl<'a> Summary<'a> {
                 last = link.next;
             })
         });
-        let label = certificate.label.as_str();
-        let (expression, label_remark) = match judge_label(label, &certificate.number, search_bits)
-        {
-            Label::True(text) => {
-                (Some(text).filter(|text| !text.bytes().all(|byte| byte.is_ascii_digit())), None)
-            }
-            Label::False => {
-                (None, (!label.is_empty()).then_some("does not evaluate to the number"))
-            }
-            Label::Unknown => {
-                (None, Some("was not evaluated, since its search for a prime would take long"))
-            }
-        };
+        let (expression, label_remark) =
+            judged(&certificate.label, &certificate.number, search_bits);
         Self {
             certificate,
             format,

@@ -87,6 +87,8 @@ pub fn json(statistics: &Statistics) -> Value {
     json!({
         "seconds": Map::from_iter(seconds.into_iter().chain([saving])),
         "jobs": statistics.jobs,
+        "elapsed_seconds": statistics.health.elapsed.as_secs_f64(),
+        "most_cores": statistics.health.most_cores,
         "backtracks": statistics.backtracks,
         "discriminant": spread(&statistics.discriminants),
         "class_number": spread(&statistics.class_numbers),

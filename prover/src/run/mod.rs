@@ -13,7 +13,8 @@ mod progress;
 mod runner;
 
 pub use crate::forecast::estimate::{Change, Estimate, Seconds};
-pub use crate::proof::{Phases, Statistics};
+pub use crate::proof::Phases;
+pub use crate::proof::history::LoggedStep;
 pub use crate::schedule::statistics::StageProgress;
 pub use earlier_work::{EarlierWork, FoundCheckpoints, Origin};
 pub use estimate::{Prospect, estimate};

@@ -101,7 +101,10 @@ impl Runner<'_> {
         watcher.report(Status::Proving(&chain, None));
         let outcome = match self.finish(job, &mut chain, watcher) {
             Ok(outcome) => outcome,
-            Err(failure) => save_after(failure, &mut chain),
+            Err(failure) => {
+                watcher.keep_history(&mut chain);
+                save_after(failure, &mut chain)
+            }
         };
         chain.checkpoint.take_warnings().into_iter().for_each(|warning| watcher.warn(warning));
         list.note(job, &outcome);
@@ -159,6 +162,7 @@ impl Runner<'_> {
         chain: &mut Chain,
         watcher: &mut Watcher<'_>,
     ) -> Result<Outcome, Failure> {
+        watcher.keep_history(chain);
         watcher.report(Status::Proving(chain, None));
         let (certificate, mut statistics) =
             (chain.certificate(&job.label), Statistics::of(chain, job.verifies));
@@ -167,6 +171,7 @@ impl Runner<'_> {
             let written = publish::read_back(&bytes, job.format)?;
             *time += final_check(&written, &job.number, chain, self.workers, watcher)?;
         }
+        statistics.health = chain.history.health();
         Ok(Outcome::Proved(
             Proof { certificate, bytes, is_verified: job.verifies },
             statistics.into(),

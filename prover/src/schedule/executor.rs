@@ -103,6 +103,11 @@ impl Executor<'_> {
         self.meter.round += 1;
     }
 
+    /// Of the search in hand.
+    pub fn rounds(&self) -> u32 {
+        self.meter.round
+    }
+
     fn poll(&mut self) -> Result<(), Failure> {
         self.workers.check_in_touch()?;
         self.client.poll(&self.books.times, self.meter.progress())

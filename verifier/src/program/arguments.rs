@@ -1,6 +1,7 @@
 //! The command line of `ecpp-verify`. `ecpp-cert` makes its manual page and completions from it.
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -23,7 +24,7 @@ Exit status, the highest over all files:
 
 /// Check primality certificates
 #[derive(Parser)]
-#[command(name = "ecpp-verify", version, after_help = AFTER_HELP)]
+#[command(name = "ecpp-verify", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 pub struct Arguments {
     /// Native, Primo or PARI/GP certificates, plain or gzipped, or folders of them; - is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -42,7 +43,7 @@ pub struct Arguments {
     pub safe: bool,
 
     /// Number of threads [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub threads: Option<NonZeroUsize>,
 
     /// Use only malachite's arithmetic: no fast products and no randomness
@@ -57,7 +58,7 @@ pub struct Arguments {
     #[arg(long, value_name = "A..B", value_parser = steps)]
     pub steps: Option<Steps>,
 
-    /// Give up after this long, such as 90, 15m or '2h 30m'
+    /// Give up after this long, such as 90, 15m, '2h 30m' or 2:30:00
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub time_limit: Option<Duration>,
 
@@ -92,10 +93,51 @@ fn steps(text: &str) -> Result<Steps, &'static str> {
     }
 }
 
-/// Seconds, or a time with units.
-pub fn duration(text: &str) -> Result<Duration, String> {
-    match text.parse() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
-        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
-    }
+pub const QUOTES: &str =
+    "put it in quotes, as in \"2^127 - 1\", or the shell splits it at its spaces";
+
+/// Whether this word is left of an expression that a shell has split.
+pub fn is_piece(word: &str) -> bool {
+    let is_operator = |c: char| "+-*/^−×·⋅<=,".contains(c);
+    word.starts_with(is_operator)
+        || word.ends_with(is_operator)
+        || ["x", "!", "#"].contains(&word)
+        || word.matches('(').count() != word.matches(')').count()
+}
+
+/// As [`Parser::parse`], which takes the `-2^5` of a split expression for a flag.
+pub fn parse_command_line<P: Parser>() -> P {
+    P::try_parse().unwrap_or_else(|mut error| {
+        let word = error
+            .get(ContextKind::InvalidArg)
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        if error.kind() == ErrorKind::UnknownArgument && !word.contains(char::is_alphabetic) {
+            let tip = format!("if this is part of an expression, {QUOTES}");
+            error.insert(
+                ContextKind::Suggested,
+                ContextValue::StyledStrs(vec![tip.into()]),
+            );
+        }
+        error.exit()
+    })
+}
+
+pub fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.trim()
+        .parse()
+        .map_err(|_| "it must be a whole number, and at least 1")
+}
+
+/// Seconds, a time with units, or Slurm's days-hours:minutes:seconds.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
+    let parsed = match (text.parse(), &clock.split(':').collect::<Vec<_>>()[..]) {
+        (Ok(seconds), _) => Duration::try_from_secs_f64(seconds).ok(),
+        (_, [hours, minutes, seconds]) => {
+            humantime::parse_duration(&format!("{days}d {hours}h {minutes}m {seconds}s")).ok()
+        }
+        _ => humantime::parse_duration(text).ok(),
+    };
+    parsed.ok_or("write seconds, or a time such as 90m, '1d 12h' or 48:00:00")
 }

@@ -10,12 +10,11 @@ mod report;
 mod room;
 
 use crate::trusted::theorem::Prime;
-use arguments::Arguments;
-use clap::Parser;
+use arguments::{Arguments, QUOTES, is_piece, parse_command_line};
 use deadline::Deadline;
 use ecpp_cert_format::Integer;
 use ecpp_cert_format::internal::{
-    Dialect, Reading, files_in, printable, read_argument, require_regular,
+    Dialect, Reading, excerpt, files_in, is_expression, printable, read_argument, require_regular,
 };
 use in_order::map_in_order;
 use outcome::{Checked, Outcome, SoFar, Unchecked, Verdict, judge, status};
@@ -47,13 +46,47 @@ fn complain(problem: String) -> NonZeroU8 {
     status::BAD_INPUT
 }
 
+/// A number where a file should stand, or a file in the place of a number.
+fn misplaced_number(Arguments { files, expect, .. }: &Arguments) -> Option<String> {
+    let is_number = |text: &str| is_expression(text, Dialect::Standard);
+    if let Some(text) = expect
+        .as_ref()
+        .filter(|text| Path::new(text).is_file() && !is_number(text))
+    {
+        return Some(format!(
+            "{} is a file, so give it to --expect-file",
+            printable(text)
+        ));
+    }
+    let mut words = files
+        .iter()
+        .filter(|path| !path.exists())
+        .filter_map(|path| path.to_str());
+    let is_split =
+        |word: &str| expect.is_some() && is_piece(word) && !word.contains(char::is_alphabetic);
+    let word = words.find(|&word| word != "-" && (is_number(word) || is_split(word)))?;
+    Some(match expect {
+        Some(_) => format!(
+            "'{}' is no file; if it is part of the expected number, {QUOTES}",
+            excerpt(word)
+        ),
+        None => format!(
+            "'{}' is a number and no file; ecpp-prove proves it, and --expect ties a certificate to it",
+            excerpt(word)
+        ),
+    })
+}
+
 fn unwritten(error: io::Error) -> String {
     format!("cannot write the verdict: {error}")
 }
 
 impl Request {
     pub fn from_command_line() -> Result<Self, NonZeroU8> {
-        let arguments = Arc::new(Arguments::parse());
+        let arguments = Arc::new(parse_command_line::<Arguments>());
+        if let Some(problem) = misplaced_number(&arguments) {
+            return Err(complain(problem));
+        }
         let cores = || std::thread::available_parallelism().ok();
         let wanted = arguments.threads.or_else(cores).map_or(1, usize::from);
         // Each may have another that watches it.

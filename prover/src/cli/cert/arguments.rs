@@ -4,6 +4,8 @@ use crate::cli::numbers::InputFlags;
 use crate::publish::Target;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use ecpp_cert_format::internal::printable;
+use ecpp_verifier::internal::arguments::count;
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -26,10 +28,13 @@ Exit status:
 
 /// Convert, show and publish primality certificates
 #[derive(Parser)]
-#[command(name = "ecpp-cert", version, after_help = AFTER_HELP)]
+#[command(name = "ecpp-cert", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 pub struct Arguments {
     #[command(subcommand)]
     pub action: Action,
+    /// Print no progress
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -40,7 +45,7 @@ pub enum Action {
         #[command(flatten)]
         source: Source,
         /// The format to write [default: by the output's extension, .ecpp, .out, .gp, .json or .v]
-        #[arg(long, value_enum, value_name = "FORMAT")]
+        #[arg(long, visible_alias = "format", value_enum, value_name = "FORMAT")]
         to: Option<Target>,
         #[command(flatten)]
         destination: Destination,
@@ -55,9 +60,14 @@ pub enum Action {
         /// Print one JSON object
         #[arg(long)]
         json: bool,
+        /// For a checkpoint, also print the time of each stage
+        #[arg(long)]
+        stats: bool,
     },
-    /// Verify a certificate, and write an HTML page to put beside it
-    #[command(after_help = "Example:\n  ecpp-cert report p.ecpp -o p.html")]
+    /// Verify a certificate, and write an HTML page to put beside it; or write a page of a checkpoint's run so far
+    #[command(
+        after_help = "Examples:\n  ecpp-cert report p.ecpp -o p.html\n  ecpp-cert report p.ecpp.checkpoint -o run.html --force"
+    )]
     Report {
         #[command(flatten)]
         source: Source,
@@ -95,6 +105,9 @@ pub enum Action {
             conflicts_with = "input"
         )]
         expression: Option<String>,
+        /// More expressions
+        #[arg(allow_negative_numbers = true)]
+        more: Vec<String>,
         /// Read files, folders or zip archives, and print each number after its name, if it has one
         #[arg(long, short, value_name = "FILE", num_args = 1..)]
         input: Vec<PathBuf>,
@@ -114,6 +127,8 @@ pub enum Action {
         #[arg(default_value = "ecpp-cert")]
         program: Program,
     },
+    #[command(external_subcommand)]
+    Other(Vec<OsString>),
 }
 
 #[derive(Args)]
@@ -134,6 +149,9 @@ pub struct Destination {
 
 #[derive(Args, Clone)]
 pub struct Publication {
+    /// Your name for the number, such as "The partition number p(10186)"; it is not checked
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
     /// Who proved it
     #[arg(long, value_name = "NAME")]
     pub prover: Option<String>,
@@ -147,7 +165,7 @@ pub struct Publication {
     #[arg(long, value_name = "URL", value_parser = web_address)]
     pub source: Option<String>,
     /// Number of threads [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub threads: Option<NonZeroUsize>,
 }
 

@@ -9,18 +9,16 @@ use super::{note, prove, status, survive_file_size_limit};
 use crate::files::{Existing, Output, OutputError, directory_of, is_same, remove_leftovers, shown};
 use crate::input::Item;
 use crate::problems::{Error, ExportError};
-use crate::publish::summary::Summary;
+use crate::publish::summary::{QUICK_SEARCH_BITS, Summary};
 use crate::publish::{self, unfinished::Unfinished};
 use arguments::{Action, Arguments, Destination, Program, Source};
-use clap::{CommandFactory, Parser, ValueEnum};
+use clap::{CommandFactory, ValueEnum};
 use ecpp_cert_format::internal::{Reading, read_file};
 use ecpp_cert_format::{Certificate, Format, parse};
+use ecpp_verifier::internal::arguments::parse_command_line;
 use manual::manual;
 use std::path::Path;
 use std::process::ExitCode;
-
-/// A search for a prime of this size takes a fraction of a second.
-const QUICK_SEARCH_BITS: u64 = 1700;
 
 struct Complaint {
     status: u8,
@@ -41,25 +39,25 @@ impl From<OutputError> for Complaint {
 
 pub fn main() -> ExitCode {
     survive_file_size_limit();
-    let Err(failure) = run(Arguments::parse().action) else { return ExitCode::SUCCESS };
+    let Err(failure) = run(parse_command_line()) else { return ExitCode::SUCCESS };
     note(format_args!("ecpp-cert: {}", failure.message));
     ExitCode::from(failure.status)
 }
 
-fn run(action: Action) -> Result<(), Complaint> {
+fn run(Arguments { action, quiet }: Arguments) -> Result<(), Complaint> {
     match action {
         Action::Convert { source, to, destination } => {
             converting::convert(&source, to, &destination)
         }
-        Action::Show { source, json } => show(&source, json),
+        Action::Show { source, json, stats } => show(&source, json, stats),
         Action::Report { source, destination, publication } => {
-            publication.report(&source, &destination)
+            publication.report(&source, &destination, quiet)
         }
         Action::Publish { files, output, force, publication } => {
-            publication.publish(&files, &output, force)
+            publication.publish(&files, &output, force, quiet)
         }
-        Action::Eval { expression, input, reading } => evaluate(match expression {
-            Some(text) => reading.read_argument(&text)?,
+        Action::Eval { expression, more, input, reading } => evaluate(match expression {
+            Some(text) => reading.read_arguments(&[vec![text], more].concat())?,
             None => reading.read_files(&input, None, &|_| false)?.0,
         }),
         Action::Completions { shell, program } => {
@@ -71,6 +69,18 @@ fn run(action: Action) -> Result<(), Complaint> {
                 clap_complete::generate(shell, &mut command, name, &mut script);
             }
             print(&script)
+        }
+        Action::Other(words) => {
+            let word = Path::new(&words[0]);
+            let advice = match word.to_str() {
+                Some("verify" | "check") => "the program ecpp-verify checks a certificate",
+                Some("prove") => "the program ecpp-prove proves a number",
+                _ if word.exists() => {
+                    "it is a file, so put a command before it, such as show or convert"
+                }
+                _ => "the commands are convert, show, report, publish, eval, completions and man",
+            };
+            Err(format!("there is no command '{}'; {advice}", shown(word)).into())
         }
         Action::Man { program } => {
             print(&manual(program.command()).expect("writing to memory cannot fail"))
@@ -95,12 +105,12 @@ fn evaluate(items: Vec<Item>) -> Result<(), Complaint> {
     print(items.into_iter().flatten().map(line).collect::<String>().as_bytes())
 }
 
-fn show(source: &Source, as_json: bool) -> Result<(), Complaint> {
+fn show(source: &Source, as_json: bool, with_stages: bool) -> Result<(), Complaint> {
     let line = |object: serde_json::Value| publish::json::for_terminal(&object.to_string()) + "\n";
     match source.content()? {
-        Content::Checkpoint(checkpoint) => {
-            print(if as_json { line(checkpoint.json()) } else { checkpoint.text() }.as_bytes())
-        }
+        Content::Checkpoint(checkpoint) => print(
+            if as_json { line(checkpoint.json()) } else { checkpoint.text(with_stages) }.as_bytes(),
+        ),
         Content::Certificate(bytes, certificate, format) => {
             let summary = Summary::new(&bytes, &certificate, format, QUICK_SEARCH_BITS);
             print(if as_json { line(summary.json()) } else { summary.text() }.as_bytes())?;

@@ -1,11 +1,11 @@
 //! `report` and `publish`, which write nothing for a proof that does not hold.
 
 use super::arguments::{Destination, Publication, Source};
-use super::{Complaint, note, prepared};
-use crate::files::{is_standard, remove_leftovers, shown};
+use super::{Complaint, Content, note, prepared};
+use crate::files::{directory_of, is_standard, remove_leftovers, shown};
 use crate::options::Options;
 use crate::publish::folder::Folder;
-use crate::publish::page::{Credits, Files, INDEX, Page};
+use crate::publish::page::{Credits, Files, INDEX, Page, of_run};
 use crate::publish::summary::Summary;
 use ecpp_cert_format::Certificate;
 use ecpp_verifier::internal::progress::{Progress, clear_line};
@@ -16,13 +16,18 @@ use std::path::{Path, PathBuf};
 
 impl Publication {
     fn credits(&self) -> Credits {
-        let Self { prover, date, note, source, .. } = self.clone();
-        Credits { prover, date, note, source }
+        let Self { title, prover, date, note, source, .. } = self.clone();
+        Credits { title, prover, date, note, source }
     }
 
-    fn verify(&self, source: &Source, certificate: &Certificate) -> Result<(), Complaint> {
+    fn verify(
+        &self,
+        source: &Source,
+        certificate: &Certificate,
+        quiet: bool,
+    ) -> Result<(), Complaint> {
         let threads = Options { threads: self.threads, ..Options::default() }.thread_count().get();
-        let progress = Progress::new(&source.file, certificate, 1..=certificate.steps.len(), false);
+        let progress = Progress::new(&source.file, certificate, 1..=certificate.steps.len(), quiet);
         let watch = &|link: &ecpp_verifier::Link<'_>, event| progress.note(link, event);
         let result =
             Check { is_wanted: &|_| true, threads, fast: &fastest, watch }.run(certificate);
@@ -31,10 +36,24 @@ impl Publication {
         Ok(())
     }
 
-    pub fn report(&self, source: &Source, destination: &Destination) -> Result<(), Complaint> {
+    pub fn report(
+        &self,
+        source: &Source,
+        destination: &Destination,
+        quiet: bool,
+    ) -> Result<(), Complaint> {
         let output = destination.prepare(source, false)?;
-        let (bytes, certificate, format) = source.read()?;
-        self.verify(source, &certificate)?;
+        let (bytes, certificate, format) = match source.content()? {
+            Content::Certificate(bytes, certificate, format) => (bytes, certificate, format),
+            Content::Checkpoint(run) => {
+                let unnamed =
+                    || format!("{}: this is not the checkpoint of one number", shown(&source.file));
+                return Ok(
+                    output.write(of_run(&run, &self.credits()).ok_or_else(unnamed)?.as_bytes())?
+                );
+            }
+        };
+        self.verify(source, &certificate, quiet)?;
         let name = source.file.file_name().filter(|_| !is_standard(&source.file));
         let files = Files::Alone { name: name.unwrap_or("certificate".as_ref()) };
         let summary = &Summary::new(&bytes, &certificate, format, u64::MAX);
@@ -46,14 +65,20 @@ impl Publication {
         files: &[PathBuf],
         directory: &Path,
         force: bool,
+        quiet: bool,
     ) -> Result<(), Complaint> {
         if is_standard(directory) {
             return Err("publish writes a folder; name one with -o".to_owned().into());
         }
+        if self.title.is_some() && files.len() > 1 {
+            return Err("--title names one number, so publish one certificate with it"
+                .to_owned()
+                .into());
+        }
         let is_new = !directory.exists();
         fs::create_dir_all(directory)
             .map_err(|error| format!("cannot make the folder {}: {error}", shown(directory)))?;
-        let result = self.fill(files, directory, force);
+        let result = self.fill(files, directory, force, quiet);
         if result.is_err() && is_new {
             // This fails unless it is empty.
             let _ = fs::remove_dir(directory);
@@ -62,7 +87,13 @@ impl Publication {
     }
 
     /// Whatever can go wrong soon is found before the checks, which can take days.
-    fn fill(&self, files: &[PathBuf], directory: &Path, force: bool) -> Result<(), Complaint> {
+    fn fill(
+        &self,
+        files: &[PathBuf],
+        directory: &Path,
+        force: bool,
+        quiet: bool,
+    ) -> Result<(), Complaint> {
         let sources: Vec<_> = files.iter().map(|file| Source { file: file.clone() }).collect();
         let folder = Folder::new(files);
         let inputs: HashSet<_> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
@@ -71,17 +102,21 @@ impl Publication {
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
                 return Err(format!("{} is an input too; name another folder", shown(&path)).into());
             }
-            prepared(&path, force, false)?;
+            if directory_of(&path).exists() {
+                prepared(&path, force, false)?;
+            }
         }
         let read = |source: &Source| source.read().map(|(_, certificate, _)| certificate);
         let certificates: Vec<_> = sources.iter().map(read).collect::<Result<_, _>>()?;
         for (source, certificate) in sources.iter().zip(&certificates) {
-            self.verify(source, certificate)?;
+            self.verify(source, certificate, quiet)?;
         }
         remove_leftovers(directory);
         let put = |name: &str, bytes: &[u8]| {
-            let written =
-                prepared(&directory.join(name), force, false).and_then(|file| file.write(bytes));
+            let path = directory.join(name);
+            fs::create_dir_all(directory_of(&path))
+                .map_err(|error| format!("cannot write {}: {error}", shown(&path)))?;
+            let written = prepared(&path, force, false).and_then(|file| file.write(bytes));
             written.map_err(|error| error.to_string())
         };
         // An older proof's file of that name would pass for this one's.
@@ -93,7 +128,9 @@ impl Publication {
                 .map_err(|error| format!("cannot remove {name}: {error}"))
         };
         folder.write(&certificates, &self.credits(), put, leave_out)?;
-        note(format_args!("wrote {}", shown(&directory.join(INDEX))));
+        if !quiet {
+            note(format_args!("wrote {}", shown(&directory.join(INDEX))));
+        }
         Ok(())
     }
 }

@@ -11,10 +11,10 @@ use malachite::base::num::basic::traits::One;
 use malachite::base::num::factorization::traits::Primes;
 use malachite::base::num::logic::traits::SignificantBits;
 
-/// A shorter proof is not worth a change of programs.
+/// A shorter proof is not worth a change of programs, nor a line for each step.
 pub const LEAST_SECONDS: f64 = 60.0;
-/// No shorter proof takes a minute, so its neighbours are not worth dividing.
-const FEWEST_BITS: u64 = 4000;
+/// No shorter proof takes a minute.
+pub const FEWEST_BITS: u64 = 4000;
 const TRIAL_DIVISION_BOUND: u64 = 1 << 20;
 
 pub fn at_start(options: &Options, flags: &Flags, (ranks, threads): (usize, usize)) {

@@ -1,12 +1,15 @@
 //! Progress on standard error: a bar on a terminal, and timestamped lines anywhere else.
 
+use super::flags::Flags;
 use super::tally::Tally;
 use super::{advice, warn};
 use crate::cli::note;
 use crate::files::shown;
-use crate::run::{Clock, Event, Job, Phase, Progress, StageProgress};
-use ecpp_cert_format::internal::{counted, roughly};
+use crate::publish::health::step_line;
+use crate::run::{Clock, Event, Job, LoggedStep, Phase, Progress, StageProgress};
+use ecpp_cert_format::internal::{counted, excerpt, roughly};
 use indicatif::{ProgressBar, ProgressStyle};
+use malachite::base::num::logic::traits::SignificantBits;
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
@@ -24,6 +27,9 @@ pub struct Display<'a> {
     started: Instant,
     needs_introduction: bool,
     next_report: Duration,
+    is_alone: bool,
+    /// `None` if the forecast decides.
+    logs_steps: Option<bool>,
 }
 
 pub fn log(text: &str) {
@@ -82,8 +88,9 @@ fn state(&Progress { phase, steps, curves, checked, bits_left, stage, .. }: &Pro
 }
 
 impl<'a> Display<'a> {
-    pub fn new(job: &'a Job, tally: &'a Tally, is_quiet: bool, is_alone: bool) -> Self {
-        let is_shown = is_alone && !is_quiet;
+    pub fn new(job: &'a Job, tally: &'a Tally, flags: &Flags, is_alone: bool) -> Self {
+        let is_shown = is_alone && !flags.quiet;
+        let could_be_long = is_shown && job.number.significant_bits() >= advice::FEWEST_BITS;
         let has_bar = is_shown && io::stderr().is_terminal() && !ProgressBar::new(0).is_hidden();
         let bar = has_bar.then(|| {
             let style = ProgressStyle::with_template("[{bar:16}] {prefix}\n{wide_msg}");
@@ -97,16 +104,35 @@ impl<'a> Display<'a> {
             tally,
             bar,
             started: Instant::now(),
-            needs_introduction: !is_quiet,
+            needs_introduction: !flags.quiet,
+            is_alone,
+            logs_steps: (flags.verbose || !could_be_long).then_some(flags.verbose),
             next_report,
         }
     }
 
     pub fn take(&mut self, event: Event<'_>) {
-        match (event, &self.bar) {
-            (Event::Progress(progress, clock), _) => self.show(progress, clock),
-            (Event::Warning(warning), Some(bar)) => bar.suspend(|| warn(warning)),
-            (Event::Warning(warning), None) => warn(warning),
+        match event {
+            Event::Progress(progress, clock) => self.show(progress, clock),
+            Event::Step(step, clock) => self.log_step(step, clock),
+            Event::Warning(warning) => self.above_the_bar(|| warn(warning)),
+        }
+    }
+
+    fn above_the_bar(&self, print: impl FnOnce()) {
+        match &self.bar {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+
+    fn log_step(&self, step: &LoggedStep, clock: &Clock<'_>) {
+        if self
+            .logs_steps
+            .unwrap_or_else(|| clock.seconds_for_a_whole_proof() > advice::LEAST_SECONDS)
+        {
+            let label = if self.is_alone { String::new() } else { excerpt(&self.job.label) + ": " };
+            self.above_the_bar(|| log(&(label + &step_line(step))));
         }
     }
 

@@ -8,7 +8,7 @@ use crate::run::Phases;
 use crate::size::Size;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
-use ecpp_verifier::internal::arguments::duration;
+use ecpp_verifier::internal::arguments::{count, duration};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -37,12 +37,16 @@ const SEARCH: &str = "Search (the defaults follow the size of the current N)";
 
 /// Prove a number prime by fastECPP, and write its certificate
 #[derive(Parser)]
-#[command(name = "ecpp-prove", version, after_help = AFTER_HELP)]
+#[command(name = "ecpp-prove", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 #[command(group(ArgGroup::new("source").required(true).args(["number", "input", "earlier_work"])))]
 pub struct Flags {
     /// A number, or an expression such as "2^521-1"; - reads it from standard input
     #[arg(allow_hyphen_values = true, value_parser = not_a_flag)]
-    pub number: Option<String>,
+    number: Option<String>,
+
+    /// More numbers
+    #[arg(value_name = "MORE", allow_negative_numbers = true)]
+    more: Vec<String>,
 
     /// Read files, folders or zip archives of numbers: lists, tables, Primo's .in, PFGW's output, PEM, SSH moduli and more
     #[arg(long, short, value_name = "FILE", num_args = 1..)]
@@ -65,7 +69,7 @@ pub struct Flags {
     pub output: Option<PathBuf>,
 
     /// The format of the certificate [default: primo for .out, pari for .gp, coq for .v, and else native]
-    #[arg(long, value_parser = formats())]
+    #[arg(long, visible_alias = "to", value_parser = formats())]
     pub format: Option<Target>,
 
     /// Replace the output if it exists, even a valid certificate
@@ -73,7 +77,7 @@ pub struct Flags {
     pub force: bool,
 
     /// Number of threads, on each rank with --mpi [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     threads: Option<NonZeroUsize>,
 
     /// Use at most this much memory, such as 500M or 16G, on each rank with --mpi [default: 3/4 of what is free]
@@ -81,7 +85,7 @@ pub struct Flags {
     memory: Option<Size>,
 
     /// The algorithm [default: fast]
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, hide_short_help = true)]
     method: Option<Method>,
 
     /// Do not check the steps that this run finds
@@ -89,7 +93,7 @@ pub struct Flags {
     pub no_verify: bool,
 
     /// Print where the time went, in the rows of Morain's tables
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub stats: bool,
 
     /// Print one JSON object a line, one for each number
@@ -99,6 +103,10 @@ pub struct Flags {
     /// Print no progress, and only the file name of a certificate that -o did not name
     #[arg(long, short)]
     pub quiet: bool,
+
+    /// Print a line for each step [default for a proof of over a minute]
+    #[arg(long, short, conflicts_with = "quiet")]
+    pub verbose: bool,
 
     /// Keep the checkpoint here [default: the output's name and .checkpoint]
     #[arg(long, value_name = "FILE", help_heading = LONG_RUNS)]
@@ -112,12 +120,12 @@ pub struct Flags {
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "no_checkpoint", help_heading = LONG_RUNS)]
     pub save_every: Option<Duration>,
 
-    /// Stop with exit status 3 after this many seconds, or a time such as 90m or '1d 12h'
+    /// Stop with exit status 3 after this many seconds, or a time such as 90m, '1d 12h' or 48:00:00
     #[arg(long, value_name = "TIME", value_parser = duration, help_heading = LONG_RUNS)]
     pub time_limit: Option<Duration>,
 
     /// Run one phase alone: 1 finds the descent and exits with status 3, 2 finds its curves
-    #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = LONG_RUNS)]
+    #[arg(long, value_name = "1|2", value_parser = bound::<u8, 1, 2>, help_heading = LONG_RUNS, hide_short_help = true)]
     phase: Option<u8>,
 
     /// Spread the work over the ranks of an MPI job
@@ -125,23 +133,23 @@ pub struct Flags {
     pub mpi: bool,
 
     /// Use no discriminant -D with a larger D
-    #[arg(long, value_name = "D", value_parser = bound::<u64, 3, { u64::MAX }>, help_heading = SEARCH)]
+    #[arg(long, value_name = "D", value_parser = bound::<u64, 3, { u64::MAX }>, help_heading = SEARCH, hide_short_help = true)]
     max_discriminant: Option<u64>,
 
     /// Use no larger class number
-    #[arg(long, value_name = "H", value_parser = bound::<u32, 1, { u32::MAX as u64 }>, help_heading = SEARCH)]
+    #[arg(long, value_name = "H", value_parser = bound::<u32, 1, { u32::MAX as u64 }>, help_heading = SEARCH, hide_short_help = true)]
     max_class_number: Option<u32>,
 
     /// Use no class number with a larger prime factor
-    #[arg(long, value_name = "P", value_parser = bound::<u32, 1, { u32::MAX as u64 }>, help_heading = SEARCH)]
+    #[arg(long, value_name = "P", value_parser = bound::<u32, 1, { u32::MAX as u64 }>, help_heading = SEARCH, hide_short_help = true)]
     max_class_prime: Option<u32>,
 
     /// Strip the primes up to B from the curve orders
-    #[arg(long, value_name = "B", value_parser = bound::<u64, 2, LARGEST_SMOOTH_BOUND>, help_heading = SEARCH)]
+    #[arg(long, value_name = "B", value_parser = bound::<u64, 2, LARGEST_SMOOTH_BOUND>, help_heading = SEARCH, hide_short_help = true)]
     smooth_bound: Option<u64>,
 
     /// The paper's delta: take no step that gains fewer bits (or a quarter of N's, if that is less)
-    #[arg(long, value_name = "BITS", help_heading = SEARCH)]
+    #[arg(long, value_name = "BITS", value_parser = bound::<u32, 0, { u32::MAX as u64 }>, help_heading = SEARCH, hide_short_help = true)]
     min_gain: Option<u32>,
 
     #[command(flatten)]
@@ -172,6 +180,10 @@ fn bound<T: TryFrom<u64>, const LEAST: u64, const MOST: u64>(text: &str) -> Resu
 }
 
 impl Flags {
+    pub fn numbers(&self) -> Vec<String> {
+        self.number.iter().chain(&self.more).cloned().collect()
+    }
+
     /// A flag that is given wins over what a checkpoint remembers.
     pub fn options(&self, remembered: &Options) -> Options {
         Options {

@@ -15,8 +15,8 @@ use crate::arith::backend::Setting;
 use crate::options::Options;
 use crate::problems::Warning;
 use crate::run::Runner;
-use clap::Parser;
 use ecpp_cert_format::internal::printable;
+use ecpp_verifier::internal::arguments::parse_command_line;
 use flags::Flags;
 use report::Reporter;
 use std::io::{self, Write};
@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 pub fn main() -> ExitCode {
     survive_file_size_limit();
-    let flags = &Flags::parse();
+    let flags = &parse_command_line::<Flags>();
     let stopper = signals::stopper(flags.time_limit);
     if flags.mpi {
         // A scheduler signals every rank. The others must live until rank 0 has saved the work.

@@ -8,9 +8,10 @@ use super::{json, warn};
 use crate::cli::{note, status};
 use crate::files::{is_standard, shown};
 use crate::problems::{Failure, Stop, Warning, why_not_safe};
+use crate::publish::health::{announcement, processor_time};
 use crate::publish::times;
-use crate::run::{Event, Job, Listener, Outcome, Proof, Statistics};
-use ecpp_cert_format::internal::{Fingerprint, counted, excerpt, roughly};
+use crate::run::{Event, Job, Listener, Outcome, Proof};
+use ecpp_cert_format::internal::{Fingerprint, counted, excerpt};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -27,7 +28,7 @@ pub struct Reporter<'a> {
 
 impl Listener for Reporter<'_> {
     fn watch<'j>(&'j self, job: &'j Job, is_alone: bool) -> impl FnMut(Event<'_>) {
-        let mut display = Display::new(job, &self.tally, self.flags.quiet, is_alone);
+        let mut display = Display::new(job, &self.tally, self.flags, is_alone);
         move |event| display.take(event)
     }
 
@@ -89,6 +90,18 @@ impl<'a> Reporter<'a> {
             status::SUCCESS if quiet => vec![shown(file)],
             _ => vec![line(job, outcome, file)],
         };
+        if let Outcome::Proved(proof, statistics) = outcome
+            && !quiet
+            && !proof.certificate.steps.is_empty()
+        {
+            match self.request.jobs.len() {
+                1 => lines.push(announcement(statistics)),
+                _ => {
+                    lines[0] +=
+                        &format!("; {}", processor_time(statistics.times.total(), statistics.jobs))
+                }
+            }
+        }
         if let (true, Outcome::Proved(proof, statistics)) = (stats, outcome) {
             lines.push(times::table(statistics, proof.certificate.steps.len(), proof.bytes.len()));
         }
@@ -158,12 +171,6 @@ fn way_on(outcome: &Outcome) -> &'static str {
     }
 }
 
-fn time_taken(statistics: &Statistics) -> String {
-    let jobs =
-        if statistics.jobs > 1 { format!(" in {} jobs", statistics.jobs) } else { String::new() };
-    format!("; {} of processor time{jobs}", roughly(statistics.times.total().as_secs_f64()))
-}
-
 fn line(job: &Job, outcome: &Outcome, file: &Path) -> String {
     let (number, is_bare) =
         (Fingerprint::of(&job.number), job.label.bytes().all(|byte| byte.is_ascii_digit()));
@@ -184,7 +191,7 @@ fn line(job: &Job, outcome: &Outcome, file: &Path) -> String {
         )
     };
     match outcome {
-        Outcome::Proved(proof, statistics) => prime(proof, "wrote") + &time_taken(statistics),
+        Outcome::Proved(proof, _) => prime(proof, "wrote"),
         Outcome::Kept(proof) => prime(proof, "kept"),
         Outcome::Composite(witness) => format!("{label} is composite: {witness}"),
         Outcome::NotSafe(witness) => {

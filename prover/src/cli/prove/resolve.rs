@@ -72,10 +72,10 @@ fn read_numbers(
     let memory = flags.options(&Default::default()).memory;
     let from =
         |paths: &[PathBuf]| flags.reading.read_files(paths, memory, &|file| places.is_output(file));
-    let (items, files) = match flags.number.as_deref() {
-        None => from(&flags.input)?,
-        Some("-") => from(&["-".into()])?,
-        Some(text) => (flags.reading.read_argument(text)?, Vec::new()),
+    let (items, files) = match &flags.numbers()[..] {
+        [] => from(&flags.input)?,
+        [only] if only == "-" => from(&["-".into()])?,
+        texts => (flags.reading.read_arguments(texts)?, Vec::new()),
     };
     places.protect(&files);
     let (Request { jobs, negative, problems }, mut names) = (request, Vec::new());

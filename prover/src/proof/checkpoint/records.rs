@@ -9,6 +9,7 @@ use super::seal::Seal;
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
 use crate::problems::Refusal;
+use crate::proof::history::{Health, Search, Warned};
 use crate::proof::spent::Spent;
 use crate::store::{Key, State};
 use bincode::config::{Config, standard};
@@ -82,6 +83,10 @@ pub enum Record {
     Job(SavedJob),
     /// The SHA-256 of a certificate that a list has written in place of an older one.
     Replacement([u8; 32]),
+    /// Replaces any earlier one.
+    Health(Health),
+    Search(Search),
+    Warned(Warned),
 }
 
 /// How long a record is needed.
@@ -112,8 +117,9 @@ pub fn check_scope(digest: &[u8; 32]) -> Key {
 
 impl Record {
     pub fn is_work(&self) -> bool {
-        use Record::{Job, Label, Number, Opened, Spent};
-        !matches!(self, Opened | Number(_) | Label(_) | Spent(_) | Job(_))
+        use Record::{Health, Job, Label, Number, Opened, Search, Spent, Warned};
+        let is_history = matches!(self, Spent(_) | Health(_) | Search(_) | Warned(_));
+        !is_history && !matches!(self, Opened | Number(_) | Label(_) | Job(_))
     }
 
     /// Whether a verdict would rest on it. All other records only suggest work, which is checked.
@@ -126,15 +132,16 @@ impl Record {
     }
 
     pub fn lifetime(&self) -> Lifetime {
+        let until_replaced = |key| Lifetime::Unfinished { scope: key, key };
         let ends = match self {
             &Self::State { scope, key, .. } => return Lifetime::Unfinished { scope, key },
             &Self::Results { scope, list, start, .. } => {
                 return Lifetime::Unfinished { scope, key: list.part(start) };
             }
-            Self::Spent(_) => {
-                let key = Key::of("spent", []);
-                return Lifetime::Unfinished { scope: key, key };
-            }
+            Self::Spent(_) => return until_replaced(Key::of("spent", [])),
+            Self::Health(_) => return until_replaced(Key::of("health", [])),
+            Self::Search(search) => return until_replaced(search.key),
+            Self::Warned(warned) => return until_replaced(Key::of("warning", [warned.index])),
             &Self::Discarded(scope) => Some(scope),
             Self::Link(Link { number, .. }) | Self::Composite(number) => Some(search_scope(number)),
             Self::Curve { number, .. } => Some(curve_scope(number)),

@@ -16,7 +16,7 @@ pub fn prose(text: &str) -> Markup {
 
 /// The address of a file beside the page, whatever its name.
 pub fn address(file_name: &[u8]) -> String {
-    let encoded = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"._-".contains(&byte) {
+    let encoded = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"._-/".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
@@ -27,6 +27,11 @@ pub fn link(file_name: &str) -> Markup {
     html! { a href=(address(file_name.as_bytes())) { (file_name) } }
 }
 
+/// A browser would show a text, and not save it.
+pub fn download(file_name: &str) -> Markup {
+    html! { a href=(address(file_name.as_bytes())) download { (file_name) } }
+}
+
 /// The part of `check.html` from one tag to the end of another.
 fn part_of_check_page(start: &str, end: &str) -> PreEscaped<&'static str> {
     let position = |tag| CHECK_PAGE.find(tag).expect("the page has it");
@@ -35,7 +40,7 @@ fn part_of_check_page(start: &str, end: &str) -> PreEscaped<&'static str> {
 
 /// The controls that the script works.
 pub fn checker() -> PreEscaped<&'static str> {
-    part_of_check_page("<section id=\"checker\"", "</noscript>")
+    part_of_check_page("<p id=\"no-script\"", "</section>")
 }
 
 /// It stands last in the body.

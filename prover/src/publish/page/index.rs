@@ -1,6 +1,6 @@
 //! The page that lists several proofs.
 
-use super::html::{address, document, link};
+use super::html::{address, document, download, link};
 use super::routes::{CHECK_PAGE, PYTHON_CHECKER, SUMS};
 use super::{Credits, Files, Page};
 use ecpp_cert_format::internal::counted;
@@ -17,8 +17,8 @@ impl Page<'_> {
                 td { (self.summary.number.digits) }
                 td {
                     @if let Files::Folder { native, primo, pari, .. } = self.files {
-                        @for file in [Some(native), primo, pari].into_iter().flatten() {
-                            (link(file)) " "
+                        @for file in [native].into_iter().chain([primo, pari].into_iter().flatten().map(|(name, _)| name)) {
+                            (download(file)) " "
                         }
                     }
                 }
@@ -27,8 +27,9 @@ impl Page<'_> {
     }
 }
 
-pub fn index(rows: &[Markup], credits: &Credits) -> String {
-    let (title, credits) = (format!("Proofs of {}", counted(rows.len(), "prime")), credits.rows());
+/// Several rows may be for one of the primes.
+pub fn index(rows: &[Markup], primes: usize, credits: &Credits) -> String {
+    let (title, credits) = (format!("Proofs of {}", counted(primes, "prime")), credits.rows());
     let body = html! {
         body {
             main {
@@ -36,7 +37,7 @@ pub fn index(rows: &[Markup], credits: &Credits) -> String {
                 @if !credits.0.is_empty() { dl { (credits) } }
                 p {
                     "Each number has a page that checks its proof in your browser, and gives the commands for other programs. "
-                    (link(CHECK_PAGE)) " checks any file that ends in .ecpp, and so does " (link(PYTHON_CHECKER)) ". "
+                    (link(CHECK_PAGE)) " checks any of these certificates, and " (download(PYTHON_CHECKER)) " those that end in .ecpp. "
                     (link(SUMS)) " has the SHA-256 of every file."
                 }
                 table {

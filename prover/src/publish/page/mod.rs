@@ -4,17 +4,20 @@ mod html;
 mod index;
 mod plot;
 mod routes;
+mod run;
 
 pub use html::check_page;
 pub use index::{INDEX, index};
-pub use routes::{CHECK_PAGE, PYTHON_CHECKER, SUMS};
+pub use routes::{CHECK_PAGE, COQ_CHECKER, PYTHON_CHECKER, SUMS};
+pub use run::of_run;
 
 use super::summary::{Summary, digits};
 use crate::files::shown;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ecpp_cert_format::Format;
 use ecpp_cert_format::internal::{counted, printable};
-use html::{address, checker, document, link, prose, script};
+use ecpp_verifier::could_be_safe;
+use html::{address, checker, document, download, link, prose, script};
 use maud::{Markup, html};
 use std::ffi::OsStr;
 
@@ -25,12 +28,17 @@ const MOST_BYTES_EMBEDDED: usize = 8_000_000;
 
 /// What the publisher says. None of it is checked.
 pub struct Credits {
+    /// A name for the number.
+    pub title: Option<String>,
     pub prover: Option<String>,
     pub date: Option<String>,
     pub note: Option<String>,
     /// The address of this toolchain's source, with http or https.
     pub source: Option<String>,
 }
+
+/// The name of a file with the same proof, and its SHA-256.
+pub type Form<'a> = (&'a str, &'a str);
 
 /// What stands beside the page.
 #[derive(Clone, Copy)]
@@ -41,8 +49,8 @@ pub enum Files<'a> {
     },
     Folder {
         native: &'a str,
-        primo: Option<&'a str>,
-        pari: Option<&'a str>,
+        primo: Option<Form<'a>>,
+        pari: Option<Form<'a>>,
         has_index: bool,
     },
 }
@@ -83,15 +91,16 @@ impl Page<'_> {
     fn file_link(&self) -> Markup {
         match self.files {
             Files::Alone { name } => {
-                html! { a href=(address(name.as_encoded_bytes())) { (self.file_name()) } }
+                html! { a href=(address(name.as_encoded_bytes())) download { (self.file_name()) } }
             }
-            Files::Folder { native, .. } => link(native),
+            Files::Folder { native, .. } => download(native),
         }
     }
 
     pub fn html(&self) -> String {
         let Summary { certificate, number, .. } = self.summary;
-        let title = format!("{} is prime", self.title());
+        let words = self.credits.title.as_deref();
+        let title = format!("{} is prime", words.map_or_else(|| self.title(), printable));
         let native = certificate.to_bytes().ok().filter(|bytes| bytes.len() <= MOST_BYTES_EMBEDDED);
         let body = html! {
             body data-number-sha256=(number.sha256) {
@@ -99,9 +108,16 @@ impl Page<'_> {
                     nav { a href=(INDEX) { "All the proofs" } }
                 }
                 main {
-                    h1 { (title) }
+                    @if let Some(words) = words {
+                        h1 { "“" (prose(words)) "” is prime" }
+                        p.caveat { "That name is in the publisher's own words. Nothing here checks that it means the number below." }
+                    } @else {
+                        h1 { (title) }
+                    }
                     p {
-                        "This number has " (counted(number.digits, "digit")) ". Its certificate was verified by ecpp-verifier "
+                        "This number has " (counted(number.digits, "digit")) ". "
+                        @if could_be_safe(certificate) { "It is a safe prime: (N − 1)/2 is prime too. " }
+                        "Its certificate was verified by ecpp-verifier "
                         (env!("CARGO_PKG_VERSION")) " before this page was written."
                     }
                     (self.facts())
@@ -128,7 +144,7 @@ impl Page<'_> {
             dl {
                 (self.credits.rows())
                 @if let Some(text) = expression { dt { "Expression" } dd { code { (printable(text)) } } }
-                dt { "SHA-256 of the digits" } dd { code { (number.sha256) } }
+                dt { "SHA-256 of the digits" } dd { code { (number.sha256) } " (in decimal, with no line end)" }
                 dt { "Certificate" } dd { (self.file_link()) ", " (format.name()) " format, " (file_size) " bytes" }
                 dt { "SHA-256 of the file" } dd { code { (file_sha256) } }
                 dt { "Proof" } dd { (self.summary.step_counts()) ", ending on the prime " (last) }
@@ -144,10 +160,10 @@ impl Page<'_> {
                     "This page holds a copy of the certificate, and checks it on all your cores."
                 } @else {
                     "The certificate is too large for this page. Download " (self.file_link())
-                    @if self.summary.format == Format::Native && !self.summary.is_gzipped {
-                        ", and drop it here."
-                    } @else {
+                    @if matches!(self.summary.format, Format::Mpu | Format::Primo2) {
                         ", convert it with " code { "ecpp-cert convert --to native" } ", and drop the result here."
+                    } @else {
+                        ", and drop it here."
                     }
                 }
             }
@@ -167,13 +183,21 @@ impl Page<'_> {
 fn descent(summary: &Summary<'_>) -> Markup {
     let sizes: Vec<_> =
         summary.rows.iter().map(|row| row.digits).chain([digits(&summary.last)]).collect();
+    let points =
+        (0..).zip(&sizes).map(|(step, &digits)| [f64::from(step), digits as f64]).collect();
+    let description = format!(
+        "From {} digits down to {} in {} steps",
+        sizes[0],
+        digits(&summary.last),
+        summary.rows.len()
+    );
     html! {
         h2 { "The descent" }
         p {
             "Each step shows that its number is prime if the next one is. The last is below 2" sup { "64" }
             ", where a deterministic test decides."
         }
-        (plot::descent(&sizes))
+        (plot::plot(&[("measured", points)], ["steps", "digits"], &description))
         h2 { "The steps" }
         table {
             thead { tr { th { "Step" } th.kind { "Kind" } th { "Digits" } th { "Gain (bits)" } th { "Cofactor" } } }

@@ -1,0 +1,76 @@
+(* A native certificate, as in section 1 of SPEC.md. A mistake here can change which number is
+   checked, but the verdict names that number. *)
+
+let expect holds problem = if not holds then failwith problem
+
+let sha256 text =
+  let answer, input = Unix.open_process_args "sha256sum" [| "sha256sum" |] in
+  output_string input text;
+  close_out input;
+  let digest = really_input_string answer 64 in
+  expect (Unix.close_process (answer, input) = WEXITED 0) "sha256sum has failed";
+  digest
+
+(* Big-endian. *)
+let natural bytes =
+  let length = String.length bytes in
+  Z.of_bits (String.init length (fun index -> bytes.[length - 1 - index]))
+
+(* The number and the steps. *)
+let decode bytes =
+  let stop = String.length bytes - 32 and position = ref 10 in
+  expect
+    (stop >= 10 && String.sub bytes 0 10 = "\x89ECPP\r\n\x1a\x00\x01")
+    "not a native certificate of version 1; ecpp-cert convert FILE -o FILE.ecpp makes one";
+  let digest = Z.format "%064x" (natural (String.sub bytes stop 32)) in
+  expect (sha256 (String.sub bytes 0 stop) = digest) "the file is damaged: its digest is wrong";
+  let take length =
+    expect (length <= stop - !position) "the body ends early";
+    position := !position + length;
+    String.sub bytes (!position - length) length
+  in
+  let head kind largest =
+    let first = Char.code (take 1).[0] in
+    let short = first mod 32 in
+    expect (first / 32 = kind && short < 27) "an item of the wrong type";
+    let value = if short < 24 then short else Z.to_int (natural (take (1 lsl (short - 24)))) in
+    expect (short < 24 || value >= [| 24; 1 lsl 8; 1 lsl 16 |].(short - 24)) "a head is too long";
+    expect (value <= largest) "a length or a code is too large";
+    value
+  in
+  let integer _ =
+    let raw = take (head 2 ((1 lsl 17) + 1)) in
+    let signed bits = if bits = 0 then Z.zero else Z.signed_extract (natural raw) 0 bits in
+    let bits = 8 * String.length raw in
+    expect (bits = 0 || not (Z.equal (signed bits) (signed (bits - 8)))) "an integer is too long";
+    expect (Z.numbits (signed bits) <= 1 lsl 20) "limit integer-size exceeded";
+    signed bits
+  in
+  let step _ : Extracted.step =
+    let count = head 4 7 - 1 in
+    let code = head 0 5 in
+    let fields = Array.init (max count 0) integer in
+    expect (count < 2 || Z.sign fields.(if code < 4 then 1 else 0) >= 0) "a negative cofactor";
+    match (code, Array.to_list fields) with
+    | 0, [ t; c; j; x; _ ] | 2, [ t; c; j; x ] -> ByJ (t, c, j, x)
+    | 1, [ t; c; a; b; x; _ ] | 3, [ t; c; a; b; x ] -> ByCoefficients (t, c, a, b, x)
+    | 4, [ c; b ] -> Minus (c, b)
+    | 5, [ c; q ] -> Plus (c, q)
+    | _ -> failwith "a step has the wrong number of fields"
+  in
+  expect (head 4 3 = 3) "the body has too few items";
+  ignore (take (head 3 (1 lsl 20)));
+  let n = integer () in
+  expect (Z.sign n >= 0) "a negative N";
+  let steps = Array.to_list (Array.init (head 4 (1 lsl 16)) step) in
+  expect (!position = stop) "trailing bytes";
+  (n, steps)
+
+let read path =
+  let file = if path = "-" then stdin else open_in_bin path and bytes = Buffer.create 65536 in
+  (try
+     while Buffer.length bytes <= 1 lsl 30 do Buffer.add_channel bytes file 65536 done;
+     failwith "limit file-size exceeded"
+   with End_of_file -> ());
+  close_in file;
+  decode (Buffer.contents bytes)

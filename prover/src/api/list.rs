@@ -1,0 +1,61 @@
+//! Many numbers at once, for a user of the library.
+
+use crate::options::Options;
+use crate::problems::{Error, Warning};
+use crate::run::{Event, Job, Listener, Outcome, Runner, Stopper};
+use ecpp_cert_format::{Certificate, Natural};
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+
+/// Proves the numbers as `ecpp-prove` does a list, the short ones side by side, and gives each
+/// result with its index. They come in their order, on any thread. Once the flag is set, some are
+/// left out.
+///
+/// ```
+/// use ecpp_prover::{Natural, Options, prove_all};
+/// use std::sync::{Mutex, atomic::AtomicBool};
+///
+/// let (numbers, verdicts) = ([101u8, 91, 103].map(Natural::from), Mutex::new(Vec::new()));
+/// let on_result = |_, proof: Result<_, _>| verdicts.lock().unwrap().push(proof.is_ok());
+/// prove_all(&numbers, &Options::default(), &AtomicBool::new(false), &on_result, &|_| {});
+/// assert_eq!(*verdicts.lock().unwrap(), [true, false, true]);
+/// ```
+pub fn prove_all(
+    numbers: &[Natural],
+    options: &Options,
+    cancelled: &AtomicBool,
+    on_result: &(dyn Fn(usize, Result<Certificate, Error>) + Sync),
+    on_warning: &(dyn Fn(&str) + Sync),
+) {
+    let job = |number: &Natural| Job { options: options.clone(), ..Job::new(number.clone()) };
+    let jobs: Vec<_> = numbers.iter().map(job).collect();
+    let (stopper, callbacks) = (
+        Stopper { interrupted: Some(cancelled), deadline: None },
+        Callbacks { on_result, on_warning },
+    );
+    Runner::on_threads(options, stopper, |runner| runner.prove_all(&jobs, &callbacks));
+}
+
+struct Callbacks<'a> {
+    on_result: &'a (dyn Fn(usize, Result<Certificate, Error>) + Sync),
+    on_warning: &'a (dyn Fn(&str) + Sync),
+}
+
+impl Listener for Callbacks<'_> {
+    fn watch<'j>(&'j self, _: &'j Job, _: bool) -> impl FnMut(Event<'_>) {
+        |event| {
+            if let Event::Warning(warning) = event {
+                self.warn(warning);
+            }
+        }
+    }
+
+    fn warn(&self, warning: Warning) {
+        (self.on_warning)(&warning.to_string());
+    }
+
+    fn report(&self, index: usize, outcome: Outcome) -> ControlFlow<()> {
+        (self.on_result)(index, outcome.into_result());
+        ControlFlow::Continue(())
+    }
+}

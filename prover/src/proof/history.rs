@@ -1,0 +1,155 @@
+//! What the owner of a long run wants to know of it. No work and no verdict depends on it.
+
+use super::checkpoint::records::Record;
+use super::claim::Claim;
+use crate::arith::log2;
+use crate::store::Key;
+use malachite::base::num::logic::traits::SignificantBits;
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+use std::time::{Duration, Instant, SystemTime};
+
+/// A faulty machine could fill the checkpoint with them.
+const MOST_WARNINGS: usize = 200;
+
+/// In seconds since 1970.
+pub fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs()
+}
+
+/// In seconds of elapsed time, by the machine of the last job that has made one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Outlook {
+    pub whole: u64,
+    pub left: u64,
+}
+
+/// Over all jobs that have kept it. In the records of this file the order of the fields is fixed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Health {
+    pub saved_at: u64,
+    pub jobs: u32,
+    pub elapsed: Duration,
+    pub most_cores: u32,
+    pub outlook: Option<Outlook>,
+}
+
+/// The search for one link.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Search {
+    /// Of N and N'.
+    pub key: Key,
+    pub ended_at: u64,
+    /// Over all jobs: up to its end, and since the end of the search before.
+    pub elapsed: Duration,
+    pub took: Duration,
+    pub rounds: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Warned {
+    pub index: u64,
+    pub at: u64,
+    pub text: String,
+}
+
+/// A step as the log shows it. Another prover's step, or an older release's, lacks some of this.
+pub struct LoggedStep {
+    pub position: usize,
+    pub gain: f64,
+    pub bits_left: u64,
+    /// D and h.
+    pub field: Option<(u64, u32)>,
+    pub search: Option<Search>,
+}
+
+pub struct History {
+    /// As the last job has left it.
+    pub earlier: Health,
+    pub warnings: Vec<Warned>,
+    /// Of this job.
+    pub cores: u32,
+    pub outlook: Option<Outlook>,
+    /// Those that nobody has been told of.
+    pub new_steps: Vec<LoggedStep>,
+    searches: HashMap<Key, Search>,
+    last_search_ended: Duration,
+    started: Instant,
+}
+
+fn key_of(claim: &Claim) -> Key {
+    Key::of_numbers("search for a link", [&claim.number, &claim.next])
+}
+
+impl History {
+    pub fn new(records: &[Record]) -> Self {
+        let (mut earlier, mut warnings, mut searches) =
+            (Health::default(), Vec::new(), HashMap::new());
+        for record in records {
+            match record {
+                Record::Health(health) => earlier = health.clone(),
+                Record::Search(search) => drop(searches.insert(search.key, search.clone())),
+                Record::Warned(warned) => warnings.push(warned.clone()),
+                _ => {}
+            }
+        }
+        // A job that was killed may have found links since it last saved its health.
+        let mut last_search_ended = Duration::ZERO;
+        for search in searches.values() {
+            last_search_ended = last_search_ended.max(search.elapsed);
+            earlier.saved_at = earlier.saved_at.max(search.ended_at);
+        }
+        earlier.elapsed = earlier.elapsed.max(last_search_ended);
+        warnings.sort_by_key(|warned| warned.index);
+        let (outlook, new_steps, started) = (earlier.outlook, Vec::new(), Instant::now());
+        Self {
+            earlier,
+            warnings,
+            cores: 0,
+            outlook,
+            new_steps,
+            searches,
+            last_search_ended,
+            started,
+        }
+    }
+
+    /// With this job.
+    pub fn health(&self) -> Health {
+        Health {
+            saved_at: now(),
+            jobs: self.earlier.jobs.saturating_add(1),
+            elapsed: self.earlier.elapsed.saturating_add(self.started.elapsed()),
+            most_cores: self.earlier.most_cores.max(self.cores),
+            outlook: self.outlook,
+        }
+    }
+
+    pub fn add_search(&mut self, position: usize, claim: &Claim, rounds: u32) -> Record {
+        let elapsed = self.health().elapsed;
+        let took = elapsed.saturating_sub(std::mem::replace(&mut self.last_search_ended, elapsed));
+        let search = Search { key: key_of(claim), ended_at: now(), elapsed, took, rounds };
+        self.searches.insert(search.key, search.clone());
+        self.new_steps.push(self.step(position, claim));
+        Record::Search(search)
+    }
+
+    pub fn add_warning(&mut self, text: String) -> Option<Record> {
+        let warned = Warned { index: self.warnings.len() as u64, at: now(), text };
+        (self.warnings.len() < MOST_WARNINGS).then(|| {
+            self.warnings.push(warned.clone());
+            Record::Warned(warned)
+        })
+    }
+
+    /// The position is counted from 1.
+    pub fn step(&self, position: usize, claim: &Claim) -> LoggedStep {
+        LoggedStep {
+            position,
+            gain: log2(&claim.number) - log2(&claim.next),
+            bits_left: claim.next.significant_bits(),
+            field: claim.link().map(|link| (link.discriminant.0, link.class_number)),
+            search: self.searches.get(&key_of(claim)).cloned(),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The words for the state of a run and for its steps, in a terminal and on a page.
+
+use crate::proof::Statistics;
+use crate::proof::history::{LoggedStep, Search};
+use ecpp_cert_format::internal::{counted, roughly};
+use serde_json::{Value, json};
+use std::time::{Duration, SystemTime};
+
+/// The last second of the year 9999. A file may hold any time at all.
+const LATEST: u64 = 253_402_300_799;
+
+/// In UTC, from seconds since 1970.
+pub fn timestamp(seconds: u64) -> String {
+    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.min(LATEST));
+    humantime::format_rfc3339_seconds(time).to_string()
+}
+
+/// Without the time of day.
+pub fn step_line(LoggedStep { position, gain, bits_left, field, search }: &LoggedStep) -> String {
+    let took = search.as_ref().map(|search| format!(" {},", roughly(search.took.as_secs_f64())));
+    let field = field.map(|(d, h)| format!(", D {d}, h {h}"));
+    let rounds =
+        search.as_ref().map(|search| format!(", {}", counted(search.rounds as usize, "round")));
+    let [took, field, rounds] = [took, field, rounds].map(Option::unwrap_or_default);
+    format!("step {position}:{took} {gain:.1} bits gained, {bits_left} left{field}{rounds}")
+}
+
+pub fn step_json(LoggedStep { position, gain, bits_left, field, search }: &LoggedStep) -> Value {
+    let of_search = |member: fn(&Search) -> Value| search.as_ref().map(member);
+    json!({
+        "step": position,
+        "found_at": of_search(|search| timestamp(search.ended_at).into()),
+        "seconds": of_search(|search| search.took.as_secs_f64().into()),
+        "bits_gained": gain,
+        "bits_left": bits_left,
+        "discriminant": field.map(|(d, _)| d),
+        "class_number": field.map(|(_, h)| h),
+        "rounds": of_search(|search| search.rounds.into()),
+    })
+}
+
+pub fn processor_time(time: Duration, jobs: u32) -> String {
+    let jobs = if jobs > 1 { format!(" in {jobs} jobs") } else { String::new() };
+    format!("{} of processor time{jobs}", roughly(time.as_secs_f64()))
+}
+
+/// What the announcement of a proof needs.
+pub fn announcement(
+    Statistics { times, jobs, health, discriminants, class_numbers, .. }: &Statistics,
+) -> String {
+    // The jobs of an older release have kept no elapsed time.
+    let known = if health.jobs < *jobs {
+        format!(" in the last {}", counted(health.jobs as usize, "job"))
+    } else {
+        String::new()
+    };
+    let mut text = format!(
+        "took {}\nelapsed time {}{known}, on up to {}",
+        processor_time(times.total(), *jobs),
+        roughly(health.elapsed.as_secs_f64()),
+        counted(health.most_cores as usize, "core"),
+    );
+    if let (Some(d), Some(h)) = (discriminants.iter().max(), class_numbers.iter().max()) {
+        text += &format!("\nlargest D {d}, largest h {h}");
+    }
+    text
+}
