@@ -207,6 +207,7 @@ function ecppVerifier() {
     [4, "s b"],
     [5, "s q"],
   ]);
+  const PROOF_KEY = /^(type|[rsjtabq])$/;
   /** Our code for each Type of format 3. */
   const PRIMO_TYPES = new Map(Object.entries({ 1: 4, 2: 5, 3: 3, 4: 2 }));
 
@@ -239,8 +240,10 @@ function ecppVerifier() {
   /** @type {(text: string) => Certificate} */
   function decodePrimo(text) {
     const sections = primoSections(text);
-    const format = sections.get(PRIMO_HEADER)?.get("format");
-    expect(format === "3" || format === "4", `only Primo's formats 3 and 4 are read${ELSEWHERE}`);
+    const stated = sections.get(PRIMO_HEADER)?.get("format") ?? "";
+    expect(/^[234]$/.test(stated), "only Primo's formats 2, 3 and 4 are known");
+    // Format 2 is format 3 with further keys, which carry no proof.
+    const format = stated === "4" ? "4" : "3";
     const count = sections.size - 2;
     expect(sections.has("candidate"), "there is no section [Candidate]");
     expect(Number(sections.get(PRIMO_HEADER)?.get("testcount")) === count, "TestCount is wrong");
@@ -261,13 +264,14 @@ function ecppVerifier() {
       const title = String(position);
       const section = sections.get(title) ?? new Map();
       const type = section.get("type");
-      if (format === "3" && position === count && type === "0" && section.size === 1) break;
+      const present = [...section.keys()].filter((key) => stated !== "2" || PROOF_KEY.test(key));
+      if (format === "3" && position === count && type === "0" && present.length === 1) break;
       // Format 3 states the kind and the next number, and has no W.
       const keysOf = (/** @type {string} */ keys) =>
         (format === "4" ? keys : `type r ${keys.replace("w ", "")}`).split(" ");
       const [code, keys] = [...PRIMO_KEYS].find(
         ([code, keys]) =>
-          keysOf(keys).sort().join() === [...section.keys()].sort().join() &&
+          keysOf(keys).sort().join() === present.sort().join() &&
           (format === "4" || PRIMO_TYPES.get(type) === code),
       ) ?? [0, ""];
       expect(code > 0, `step [${title}] is missing, or its keys make no kind of step`);
@@ -286,11 +290,12 @@ function ecppVerifier() {
   }
 
   /**
-   * Without comments, a name in front, line breaks and the spaces beside marks.
+   * Without colour codes, comments, a name in front, line breaks and the spaces beside marks.
    * @type {(text: string) => string}
    */
   const bareVector = (text) =>
     text
+      .replace(/\p{Cc}\[[\d;]*m/gu, "")
       .replace(/\/\*[^]*?(\*\/|$)|(\\\\|#).*/g, " ")
       .replace(/\\[ \t]*[\r\n]\s*/g, "")
       .trim()
@@ -318,7 +323,9 @@ function ecppVerifier() {
       const next = rows[index + 1]?.[0];
       demand("stated-next", next === undefined || s * next === n + 1n - t, index + 1);
       const [X, Y] = [x % n, y % n];
-      return { code: 3, fields: [t, s, a, mod(Y * Y - ((X * X + (a % n)) % n) * X, n), x] };
+      return { code: 3,
+        fields: [t, s, a, mod(Y * Y - ((X * X + (a % n)) % n) * X, n), x],
+      };
     });
     return { n: rows[0][0], steps };
   }
@@ -340,17 +347,15 @@ function ecppVerifier() {
 
   /** @type {(bytes: Uint8Array) => Promise<Uint8Array>} */
   async function gunzip(bytes) {
-    let size = 0;
-    const limited = new TransformStream({
-      transform(piece, output) {
+    const stream = new Blob([bytes.slice()]).stream().pipeThrough(new DecompressionStream("gzip"));
+    const reader = stream.getReader();
+    const pieces = [];
+    try {
+      for (let size = 0, piece; (piece = (await reader.read()).value); pieces.push(piece)) {
         size += piece.length;
         expect(size <= LONGEST_FILE, "limit file-size exceeded");
-        output.enqueue(piece);
-      },
-    });
-    const stream = new Blob([bytes.slice()]).stream().pipeThrough(new DecompressionStream("gzip"));
-    try {
-      return new Uint8Array(await new Response(stream.pipeThrough(limited)).arrayBuffer());
+      }
+      return new Uint8Array(await new Blob(pieces).arrayBuffer());
     } catch {
       throw new Malformed("the gzip data is damaged, too large, or in several parts");
     }
@@ -587,7 +592,10 @@ function ecppVerifier() {
     const m = (3n * x * x + a * ((zz * zz) % n)) % n;
     const s = (4n * x * yy) % n;
     const newX = (m * m - 2n * s) % n;
-    return { x: newX, y: (m * (s - newX) - 8n * yy * yy) % n, z: (2n * y * z) % n };
+    return { x: newX,
+      y: (m * (s - newX) - 8n * yy * yy) % n,
+      z: (2n * y * z) % n,
+    };
   }
 
   /** @type {(p: Jacobian, other: Point, n: bigint) => Jacobian} */
@@ -616,7 +624,9 @@ function ecppVerifier() {
     }
     const overZ = inverse(sum.z, n);
     if (overZ === null) throw new NotProved(condition);
-    return { x: times(n, sum.x, overZ, overZ), y: times(n, sum.y, overZ, overZ, overZ) };
+    return { x: times(n, sum.x, overZ, overZ),
+      y: times(n, sum.y, overZ, overZ, overZ),
+    };
   }
 
   /**
@@ -788,7 +798,9 @@ function ecppVerifier() {
       }
     } catch (error) {
       if (!(error instanceof NotProved)) throw error;
-      return { ...proof, failure: { position: proof.sizes.length + 1, condition: error.message } };
+      return { ...proof,
+        failure: { position: proof.sizes.length + 1, condition: error.message },
+      };
     }
     if (last >= 2n ** 64n) return proof;
     if (isSmallPrime(last)) return { ...proof, isComplete: true };

@@ -64,8 +64,8 @@ fn blocks_stand_in_any_order_and_mistakes_are_named() {
         (text.replace("X  1337389231", "X  1337389232"), 2, "line 7: the point"),
         (text.replace("LQ 7", ""), 2, "has no key LQ"),
         (text.replace("LQ 7", "LQ 7\nlq 7"), 2, "key LQ is given twice"),
-        (text.replace("LP 2\nLQ 7", "LP 6\nLQ 63"), 0, "3 n-plus-1"),
-        (text.replace("LP 1\nLQ 2", "Base 16\nLP -a\nBase 62\nLQ 3E\nBase 10"), 0, "3 n-plus-1"),
+        (text.replace("LP 2\nLQ 7", "LP 6\nLQ 63"), 0, ": prime: "),
+        (text.replace("LP 1\nLQ 2", "Base 16\nLP -a\nBase 62\nLQ 3E\nBase 10"), 0, ": prime: "),
         (format!("{text}\n{text}"), 2, "a second proof"),
     ] {
         sandbox.write("p", text);

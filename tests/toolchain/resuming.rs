@@ -320,8 +320,8 @@ fn a_checkpoint_with_times_a_label_and_a_foreign_link_opens_whole() {
             && shown["damaged_bytes"] == 0
             && shown["seconds"]["prp"].as_f64() > Some(0.0)
     );
-    let ran = sandbox.run("ecpp-prove --continue p.checkpoint && ecpp-verify p");
-    ran.says(0, "10^29+319 is prime").says(0, "in 3 jobs").says(0, "1 prime-order");
+    let ran = sandbox.run("ecpp-prove --continue p.checkpoint && ecpp-verify --json p");
+    ran.says(0, "10^29+319 is prime").says(0, "in 3 jobs").says(0, r#""prime-order":1"#);
 }
 
 #[test]

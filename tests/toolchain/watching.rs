@@ -82,7 +82,8 @@ fn a_checkpoint_of_an_earlier_version_gives_what_it_has() {
     for version in 1..=3 {
         sandbox.run(&format!("cp $FIXTURES/released/version-{version}.checkpoint c")).succeeds();
         let shown = sandbox.run("ecpp-cert show --json c").succeeds().json().remove(0);
-        assert!(shown["log"][0]["discriminant"].is_u64() && shown["log"][0]["seconds"].is_null());
+        let last = shown["log"].as_array().unwrap().last().unwrap();
+        assert!(last["discriminant"].is_u64() && last["seconds"].is_null());
         assert!(
             shown["running"] == false
                 && shown["saved_at"].is_string()

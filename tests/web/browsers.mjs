@@ -15,7 +15,8 @@ export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const fixture = (name) => join(root, "fixtures", name);
 export const scratch = mkdtempSync(join(tmpdir(), "ecpp-pages-"));
 const program = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/ecpp-cert");
-export const cert = (...words) => execFileSync(program, words, { cwd: scratch, stdio: "pipe" });
+export const cert = (...words) =>
+  execFileSync(program, words, { cwd: scratch, stdio: "pipe", maxBuffer: 2 ** 26 });
 
 /** It serves the scratch folder, with the query's `policy` as a header. */
 const server = createServer((request, response) => {

@@ -161,7 +161,8 @@ inEachBrowser((open, browserName) => {
       // Firefox cannot hold an integer at the limit.
       const isTooLong = browserName === "Firefox" && readFileSync(fixture(file)).length > 2 ** 16;
       const text = await verdictAfter(page, () => pick(page, fixture(file)));
-      const wanted = ["This number is prime", failure, "Cannot read"][status];
+      const verdict = ["This number is prime", failure, "Cannot read"][status];
+      const wanted = file.includes("mpu") ? "Math::Prime::Util, which the program" : verdict;
       assert.ok(
         text.includes(wanted) || (isTooLong && /cannot hold.*ecpp-verify/.test(text)),
         `${file}: ${text}`,

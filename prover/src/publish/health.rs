@@ -49,10 +49,10 @@ pub fn announcement(
     Statistics { times, jobs, health, discriminants, class_numbers, .. }: &Statistics,
 ) -> String {
     // The jobs of an older release have kept no elapsed time.
-    let known = if health.jobs < *jobs {
-        format!(" in the last {}", counted(health.jobs as usize, "job"))
-    } else {
-        String::new()
+    let known = match health.jobs {
+        known if known >= *jobs => String::new(),
+        1 => " in the last job".into(),
+        known => format!(" in the last {known} jobs"),
     };
     let mut text = format!(
         "took {}\nelapsed time {}{known}, on up to {}",
