@@ -323,9 +323,7 @@ function ecppVerifier() {
       const next = rows[index + 1]?.[0];
       demand("stated-next", next === undefined || s * next === n + 1n - t, index + 1);
       const [X, Y] = [x % n, y % n];
-      return { code: 3,
-        fields: [t, s, a, mod(Y * Y - ((X * X + (a % n)) % n) * X, n), x],
-      };
+      return { code: 3, fields: [t, s, a, mod(Y * Y - ((X * X + (a % n)) % n) * X, n), x] };
     });
     return { n: rows[0][0], steps };
   }
@@ -592,10 +590,7 @@ function ecppVerifier() {
     const m = (3n * x * x + a * ((zz * zz) % n)) % n;
     const s = (4n * x * yy) % n;
     const newX = (m * m - 2n * s) % n;
-    return { x: newX,
-      y: (m * (s - newX) - 8n * yy * yy) % n,
-      z: (2n * y * z) % n,
-    };
+    return { x: newX, y: (m * (s - newX) - 8n * yy * yy) % n, z: (2n * y * z) % n };
   }
 
   /** @type {(p: Jacobian, other: Point, n: bigint) => Jacobian} */
@@ -624,9 +619,7 @@ function ecppVerifier() {
     }
     const overZ = inverse(sum.z, n);
     if (overZ === null) throw new NotProved(condition);
-    return { x: times(n, sum.x, overZ, overZ),
-      y: times(n, sum.y, overZ, overZ, overZ),
-    };
+    return { x: times(n, sum.x, overZ, overZ), y: times(n, sum.y, overZ, overZ, overZ) };
   }
 
   /**
@@ -798,9 +791,7 @@ function ecppVerifier() {
       }
     } catch (error) {
       if (!(error instanceof NotProved)) throw error;
-      return { ...proof,
-        failure: { position: proof.sizes.length + 1, condition: error.message },
-      };
+      return { ...proof, failure: { position: proof.sizes.length + 1, condition: error.message } };
     }
     if (last >= 2n ** 64n) return proof;
     if (isSmallPrime(last)) return { ...proof, isComplete: true };

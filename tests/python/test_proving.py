@@ -1,6 +1,5 @@
 import doctest
 import itertools
-import pickle
 import os
 import pickle
 import re
