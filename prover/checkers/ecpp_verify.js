@@ -890,6 +890,17 @@ function ecppVerifier() {
     return `${Math.round(seconds / 86400)} days`;
   }
 
+  /** @type {(bits: number) => number} */
+  function timeProduct(bits) {
+    const [n, start] = [3n ** BigInt(Math.round(bits / Math.log2(3))), performance.now()];
+    let count = 0;
+    // The test of x keeps a compiler from dropping the products.
+    for (let x = n / 5n; count === 0 || (x > 0n && performance.now() < start + 5); count++) {
+      x = (x * x + 1n) % n;
+    }
+    return (performance.now() - start) / 1000 / count;
+  }
+
   /** The seconds of a product modulo N in this browser, for an N of 2^index bits. */
   const productTimes = /** @type {number[]} */ ([]);
 
@@ -899,12 +910,8 @@ function ecppVerifier() {
    */
   function secondsOfStep(bits) {
     const index = Math.min(17, Math.max(8, Math.round(Math.log2(bits))));
-    if (productTimes[index] === undefined) {
-      const [n, start] = [3n ** BigInt(Math.round(2 ** index / Math.log2(3))), performance.now()];
-      let count = 0;
-      for (let x = n / 5n; performance.now() < start + 15; count++) x = (x * x) % n;
-      productTimes[index] = (performance.now() - start) / 1000 / count;
-    }
+    // The best of several, since a browser has other work too.
+    productTimes[index] ??= Math.min(...Array.from({ length: 4 }, () => timeProduct(2 ** index)));
     return 14 * bits * productTimes[index] * (bits / 2 ** index) ** 1.8;
   }
 

@@ -62,12 +62,23 @@ function tampered(bytes) {
   return onDisk(written("tampered.html", page.replace(/(?<=octet-stream">)[^<]+/, content)));
 }
 
-/** The steps of the long certificate from this one on, as PARI/GP's vector. */
-function tail(first, end) {
+/** The first steps of the long certificate, as PARI/GP's vector. */
+function unfinished(count) {
   const steps = String(cert("convert", fixture("large/3000-digits.ecpp"), "--to=pari")).match(
     /\[\d+,[^[]*\[[^\]]*\]\]/g,
   );
-  return written(`tail-${first}.gp`, `[${steps.slice(first, end).join(", ")}]`);
+  return written("unfinished.gp", `[${steps.slice(0, count).join(", ")}]`);
+}
+
+/** In the page: no other step reaches a worker until `release()`, so the check cannot end. */
+function holdUpAfterStepOne() {
+  const send = Worker.prototype.postMessage;
+  globalThis.release = () => (Worker.prototype.postMessage = send);
+  Worker.prototype.postMessage = function (link) {
+    if (link.position > 1) return;
+    this.addEventListener("message", ({ data }) => (globalThis.hasStepOneHeld = data === "holds"));
+    send.call(this, link);
+  };
 }
 
 cert("publish", VALID, "-o", "site");
@@ -203,14 +214,16 @@ inEachBrowser((open, browserName) => {
 
   test("a chain that stops early is named before any check", async (t) => {
     const page = await open(t, onDisk("site/check.html"));
-    assert.match(await verdictAfter(page, () => pick(page, tail(0, 5))), /chain stops early/);
+    assert.match(await verdictAfter(page, () => pick(page, unfinished(5))), /chain stops early/);
     assert.match(await textOf(page, "#steps"), /^5, which will take about/);
   });
 
   test("only Stop ends a long check without asking, and it goes on from there", async (t) => {
     const page = await open(t, onDisk("site/check.html"));
-    await pick(page, tail(-75));
-    await until(page, "#time-left", /^[1-9]\d%, about \d+ \w+ left/);
+    await page.evaluate(holdUpAfterStepOne);
+    await pick(page, VALID);
+    await page.waitForFunction(() => globalThis.hasStepOneHeld);
+    await until(page, "#time-left", /^\d+%, about \d+ s left/);
     const asked = new Promise((resolve) =>
       page.once("dialog", (dialog) => resolve(dialog.dismiss())),
     );
@@ -220,9 +233,10 @@ inEachBrowser((open, browserName) => {
     await submitRange(page, 3, 2);
     await drop(page);
     await until(page, "#notice", /one file at a time/);
-    const stopped = await verdictAfter(page, () => page.click("#stop"));
-    const [, last] = stopped.match(/^Stopped, with no verdict. Steps 1 to (\d+) /) ?? [stopped];
-    assert.equal(await textOf(page, "#check:focus"), `Go on from step ${Number(last) + 1}`);
+    await page.click("#stop");
+    await until(page, "#verdict", /^Stopped, with no verdict. Step 1 of 15 holds/);
+    assert.equal(await textOf(page, "#check:focus"), "Go on from step 2");
+    await page.evaluate(() => globalThis.release());
     assert.match(await check(page), IS_PRIME);
   });
 
