@@ -1,12 +1,13 @@
 //! Fast arithmetic that lies is caught, and changes no verdict.
 
-use crate::fixtures::cases;
+use crate::fixtures::{cases, read_fixture};
 use crate::numbers::Seeded;
 use crate::{certificate, released, trace};
 use ecpp_cert_format::{Certificate, Integer, Natural, Step, parse};
 use ecpp_verifier::internal::{
-    Event, Fast, Multiplier, attempt, by_fft, draw_prime, fastest, none,
+    Event, Fast, Multiplier, attempt, by_fft, check_step, draw_prime, fastest, none, without_ifma,
 };
+use ecpp_verifier::links;
 use malachite::base::num::arithmetic::traits::{Mod, ModInverse, UnsignedAbs};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::Cell;
@@ -252,11 +253,29 @@ fn a_shape_that_would_weaken_the_test_is_refused() {
     }
 }
 
+/// Unlike a power, a curve brings sums and negative numbers.
+#[test]
+fn real_steps_of_every_length_hold_at_the_first_attempt() {
+    let long = Certificate::from_bytes(&read_fixture("large/3000-digits.ecpp")).unwrap();
+    let mut most_bits = 7000;
+    for link in links(&long).map(Result::unwrap) {
+        if link.number.significant_bits() > most_bits {
+            continue;
+        }
+        most_bits = link.number.significant_bits() * 15 / 16;
+        for fast in [&fastest as Fast<'_>, &without_ifma] {
+            let tell = &|event| assert!(matches!(event, Event::Product | Event::Fast));
+            assert!(check_step(&link.number, link.step, fast, tell).is_ok());
+        }
+    }
+    assert!(most_bits < 100);
+}
+
 #[test]
 fn the_real_fast_code_is_never_distrusted() {
     let mut seeded = Seeded(2);
     let sizes = std::iter::successors(Some(70), |bits| Some(bits * 21 / 20))
-        .take_while(|&bits| bits < 5000);
+        .take_while(|&bits| bits < 7000);
     let random =
         sizes.map(|bits| seeded.natural(bits - 4) * Natural::from(12u8) - Natural::from(1u8));
     // Regular digits are the worst case for round-off.
@@ -266,7 +285,7 @@ fn the_real_fast_code_is_never_distrusted() {
     for n in random.chain(regular) {
         let claim = fermat_step(n, 3);
         let wanted = trace(&claim, &none).0;
-        for fast in [&fastest as Fast<'_>, &by_fft] {
+        for fast in [&fastest as Fast<'_>, &without_ifma, &by_fft] {
             let (verdict, events) = trace(&claim, fast);
             assert_eq!((&verdict, events.first()), (&wanted, Some(&Event::Fast)));
         }

@@ -80,7 +80,7 @@ pub fn check_step(number: &Natural, step: &Step) -> Result<Natural, Condition> {
 pub mod internal {
     pub use crate::chain::{Check, Event, Fast, check_step};
     #[cfg(feature = "fast")]
-    pub use crate::fast::{by_fft, fastest};
+    pub use crate::fast::{by_fft, fastest, without_ifma};
     pub use crate::program::{Request, arguments, progress};
     #[cfg(feature = "fast")]
     pub use crate::trusted::checked::{Multiplier, attempt, draw_prime};

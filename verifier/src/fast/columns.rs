@@ -1,0 +1,51 @@
+//! Montgomery's product a column at a time, on any processor.
+//!
+//! Winograd's identity halves the multiplications in a column of ab + mN:
+//! aᵢbⱼ + mᵢNⱼ = (aᵢ + Nⱼ)(mᵢ + bⱼ) − aᵢmᵢ − bⱼNⱼ, and the last two terms serve many columns.
+
+use super::limbs::{Kernel, Modulus, times};
+use std::iter::zip;
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub struct Columns;
+
+impl Kernel for Columns {
+    /// A column of up to 30 products of two sums of such limbs fits an `i128`.
+    const LIMB_BITS: usize = 60;
+
+    fn montgomery<const LENGTH: usize>(
+        self,
+        Modulus { n, reciprocal }: &Modulus<LENGTH>,
+        a: &[i64; LENGTH],
+        b: &[i64; LENGTH],
+        m: &mut [i64],
+    ) -> [i64; LENGTH] {
+        let (m, mut t) = (&mut m[..LENGTH], [0; LENGTH]);
+        let terms = |m: &[i64], rising: Range<usize>, falling: Range<usize>| -> i128 {
+            let rising = zip(&a[rising.clone()], &m[rising]);
+            let falling = zip(&b[falling.clone()], &n[falling]).rev();
+            zip(rising, falling)
+                .map(|((a, m), (b, n))| times(a + n, m + b))
+                .sum()
+        };
+        // aᵢmᵢ + bᵢNᵢ, and the sum of those that the column at hand must lose.
+        let (mut extras, mut excess, mut carry) = ([0; LENGTH], 0, 0);
+        for i in 0..LENGTH {
+            // This column decides mᵢ, so its terms with b₀ and N₀ are taken as they are.
+            let bn = if i > 0 { times(b[i], n[i]) } else { 0 };
+            let column = terms(m, 0..i, 1..i + 1) - excess - bn + times(a[i], b[0]) + carry;
+            m[i] = (column as i64).wrapping_mul(*reciprocal) & Self::LIMB_MASK;
+            carry = (column + times(m[i], n[0])) >> Self::LIMB_BITS;
+            extras[i] = times(a[i], m[i]) + bn;
+            excess += extras[i];
+        }
+        for i in 1..LENGTH {
+            excess -= extras[i - 1];
+            let column = terms(m, i..LENGTH, i..LENGTH) - excess + carry;
+            (t[i - 1], carry) = (column as i64 & Self::LIMB_MASK, column >> Self::LIMB_BITS);
+        }
+        t[LENGTH - 1] = carry as i64;
+        t
+    }
+}

@@ -1,0 +1,84 @@
+//! Montgomery's product a row at a time, with AVX-512 IFMA. Eight limbs of a number fill a vector.
+
+use super::limbs::{Kernel, Modulus, times};
+use bytemuck::cast;
+use fearless_simd::{Avx512, kernel};
+use std::arch::x86_64::{
+    __m512i, _mm512_add_epi64 as add, _mm512_alignr_epi64 as slide,
+    _mm512_madd52hi_epu64 as add_high, _mm512_madd52lo_epu64 as add_low,
+    _mm512_set1_epi64 as splat,
+};
+use std::array::from_fn;
+
+const LANES: usize = 8;
+const MOST_VECTORS: usize = 16;
+const BITS: usize = 52;
+const MASK: i64 = (1 << BITS) - 1;
+
+impl Kernel for Avx512 {
+    const LIMB_BITS: usize = BITS;
+
+    fn montgomery<const LENGTH: usize>(
+        self,
+        modulus: &Modulus<LENGTH>,
+        a: &[i64; LENGTH],
+        b: &[i64; LENGTH],
+        m: &mut [i64],
+    ) -> [i64; LENGTH] {
+        const { assert!(LENGTH <= LANES * MOST_VECTORS) };
+        by_rows(self, modulus, a, b, m)
+    }
+}
+
+kernel!(
+    fn by_rows<const LENGTH: usize>(
+        avx512: Avx512,
+        modulus: &Modulus<LENGTH>,
+        a: &[i64; LENGTH],
+        b: &[i64; LENGTH],
+        m: &mut [i64],
+    ) -> [i64; LENGTH] {
+        let Modulus { n, reciprocal } = modulus;
+        let (m, zero) = (&mut m[..LENGTH], splat(0));
+        let lanes = cast::<__m512i, [i64; LANES]>;
+        let vector = |x: &[i64; LENGTH], index: usize| -> __m512i {
+            let limb = |lane| x.get(LANES * index + lane).copied().unwrap_or(0);
+            cast::<[i64; LANES], _>(from_fn(limb))
+        };
+        let low_half = |x: i64, y: i64| x.wrapping_mul(y) & MASK;
+        // The lowest column decides mᵢ. It is also kept apart, so as not to wait for the vectors.
+        let (mut columns, mut lowest) = ([zero; MOST_VECTORS], 0i64);
+        for i in 0..LENGTH {
+            let b_i = b[i] & MASK;
+            let column = times(a[0], b_i) + i128::from(lowest);
+            m[i] = low_half(column as i64, *reciprocal);
+            let carry = ((column + times(n[0], m[i])) >> BITS) as i64;
+            let second = lanes(columns[0])[1];
+            lowest = second + low_half(a[1], b_i) + low_half(n[1], m[i]) + carry;
+
+            // Adds a·bᵢ + N·mᵢ, and drops the lowest column.
+            let (b_i, m_i, mut above) = (splat(b_i), splat(m[i]), zero);
+            for index in (0..LENGTH.div_ceil(LANES)).rev() {
+                let (a, n) = (vector(a, index), vector(n, index));
+                let low = add_low(add_low(columns[index], a, b_i), n, m_i);
+                let high = add_high(add_high(zero, a, b_i), n, m_i);
+                columns[index] = add(slide::<1>(above, low), high);
+                above = low;
+            }
+        }
+        let mut t: [i64; LENGTH] = from_fn(|i| lanes(columns[i / LANES])[i % LANES]);
+        t[0] = lowest;
+
+        // The instructions took a negative factor x for x + R, which has added the other to t.
+        let [a_sign, b_sign] = [a, b].map(|x| x[LENGTH - 1] >> 63);
+        for i in 0..LENGTH {
+            t[i] -= (b[i] & a_sign) + (a[i] & b_sign);
+        }
+        let mut carry = 0;
+        for limb in &mut t {
+            (*limb, carry) = ((*limb + carry) & MASK, (*limb + carry) >> BITS);
+        }
+        t[LENGTH - 1] = t[LENGTH - 1] << (64 - BITS) >> (64 - BITS);
+        t
+    }
+);
