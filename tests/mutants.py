@@ -33,6 +33,8 @@ CHANGES = {
 }
 # The quick tests go first, since most mutants fail there.
 TESTS = ["a_drawn", "our_steps_hold", "chain::", "a_shape", "a_range", "every_", ""]
+# These try the untrusted code, and without full optimisation they would pass for endless loops.
+SKIPPED = ["--skip=real_steps_of_every_length", "--skip=the_real_fast_code"]
 
 
 def mutants(source: str) -> Iterator[tuple[int, str, str]]:
@@ -60,7 +62,8 @@ def succeeds(directory: Path, seconds: int, *arguments: str) -> bool:
 
 def passes(directory: Path) -> bool:
     """A mutant that loops for ever counts as caught."""
-    return all(succeeds(directory, 20 if t in TESTS[:-2] else 200, "--", t) for t in TESTS)
+    limits = {name: 20 if name in TESTS[:-2] else 200 for name in TESTS}
+    return all(succeeds(directory, limits[name], "--", name, *SKIPPED) for name in TESTS)
 
 
 def main() -> None:
