@@ -19,7 +19,7 @@ const WIDTH: usize = 40;
 enum Lie {
     /// One digit of t, or of m, is wrong.
     Digit(usize),
-    /// The sums of the test overflow, or nearly.
+    /// The digits of m make the sum of the test overflow, or nearly.
     VastDigits,
     OffByN,
     OffByR,
@@ -129,7 +129,7 @@ impl Multiplier for Saboteur<'_> {
             [m_digits, t_digits][place % 2][place / 2 % self.count] ^= 1 << (place % 64);
         }
         if lie == Some(Lie::VastDigits) {
-            digits.fill(i64::MAX);
+            digits[..self.count].fill(i64::MAX);
         }
         let changes = lie == Some(Lie::ChangedAfterReading);
         let matters = a_is_false && b != 0 || b_is_false && a != 0 || lie.is_some() && !changes;
@@ -183,7 +183,7 @@ fn every_lie_is_caught_and_no_verdict_changes() {
 /// Honest digits are short, so their sum with the weights stays far from the end of an `i128`.
 #[test]
 fn digits_whose_weighted_sum_overflows_are_distrusted() {
-    let (claim, has_mattered) = (fermat_step(crate::numbers::number("2^1279-1"), 3), false.into());
+    let (claim, has_mattered) = (fermat_step(crate::numbers::number("2^2203-1"), 3), false.into());
     let (_, events) = trace(&claim, &|n, step, on_product| {
         attempt(n, step, Saboteur::new(n, Lie::VastDigits, 5, &has_mattered), on_product)
     });

@@ -70,6 +70,7 @@ fn other_dialects_are_spelled_in_ours() {
     for (dialect, text, value, spelling) in [
         (Dialect::Primo, "10^3/9", 111, "10^3//9"),
         (Dialect::Primo, "2^3^2^2 + 8/4", 4098, "((2^3)^2)^2+8/4"),
+        (Dialect::Primo, "$10^2+1", 257, "0x10^2+1"),
         (Dialect::Primo, "3##", 30, "(3#)#"),
         (Dialect::Pfgw, "3##", 6, "3#"),
         (Dialect::Standard, "3! !", 720, "(3!)!"),

@@ -41,6 +41,10 @@ impl Spelling {
             copied = range.end;
         }
         spelled += &text[copied..];
+        // The standard dialect could take this `$` for the start of LaTeX.
+        if spelled.trim_start().starts_with('$') && spelled.contains('^') {
+            spelled = spelled.replacen('$', "0x", 1);
+        }
         let lower = spelled.split_whitespace().collect::<String>().to_lowercase();
         // Within a word that starts with a digit or `$`, letters belong to a number.
         let words = lower.split_inclusive(|c: char| !c.is_ascii_alphanumeric() && c != '$');
