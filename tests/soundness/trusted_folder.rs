@@ -1,7 +1,9 @@
 //! The folder `verifier/src/trusted`: what it lets other code conclude, and what is said of it.
 
-use crate::fixtures::in_repository;
+use crate::conformance::run;
+use crate::fixtures::{fixture, in_repository};
 use crate::released;
+use ecpp_cert_format::{Natural, Step};
 use ecpp_verifier::internal::{Implication, Prime};
 use ecpp_verifier::links;
 
@@ -23,6 +25,29 @@ fn implications_make_a_prime_only_in_the_order_of_their_chain() {
     assert_eq!(conclude(upwards().filter(|&index| index != 3).collect()), None);
     assert_eq!(conclude(upwards().rev().collect()), None);
     assert!(Prime::small(last + 1).is_none());
+}
+
+#[test]
+fn a_prime_is_safe_only_if_its_half_is_known_to_be_prime() {
+    assert_eq!([23, 29].map(|n| Prime::small(n).unwrap().is_safe()), [true, false]);
+    let up = |below: Prime, cofactor: u8| {
+        let n = below.number() * Natural::from(cofactor) + Natural::from(1u8);
+        let step = Step::NMinusOne { cofactor: cofactor.into(), base: 3.into() };
+        below.and(Implication::plain(&n, &step, &|| {}).unwrap()).unwrap()
+    };
+    // With this p, 4p + 1 and 8p + 3 are prime too, and their halves are above 2^64.
+    let long = || up(Prime::small(10_000_000_000_000_071_433).unwrap(), 4);
+    assert!(!long().is_safe() && up(long(), 2).is_safe());
+}
+
+#[test]
+fn a_listed_number_must_be_among_the_primes() {
+    let list = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("expected-numbers");
+    let file = fixture("released/version-1.ecpp");
+    for (numbers, status) in [("10^99+289", 0), ("10^99+289\n10^99+303", 1)] {
+        std::fs::write(&list, numbers).unwrap();
+        assert_eq!(run(&[file.as_ref(), "--expect-file".as_ref(), list.as_ref()]).0, status);
+    }
 }
 
 #[test]
