@@ -70,6 +70,9 @@ fn blocks_stand_in_any_order_and_mistakes_are_named() {
     ] {
         sandbox.write("p", text);
         sandbox.run("ecpp-verify p").says(status, message);
+        if status == 0 {
+            sandbox.run("ecpp-verify --json p").says(0, r#""n-plus-1":3"#);
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use std::array::from_fn;
 const LANES: usize = 8;
 const MOST_VECTORS: usize = 16;
 const BITS: usize = 52;
-const MASK: i64 = (1 << BITS) - 1;
+const MASK: i64 = Avx512::LIMB_MASK;
 
 impl Kernel for Avx512 {
     const LIMB_BITS: usize = BITS;

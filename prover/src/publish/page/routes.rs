@@ -35,6 +35,7 @@ const VERIFIER: Speed = Speed { overhead: 1.0, at_1000_bits: 3.9, growth: 1.03 }
 const PARI: Speed = Speed { overhead: 1.5, at_1000_bits: 6.3, growth: 1.5 };
 pub const BROWSER: Speed = Speed { overhead: 8.0, at_1000_bits: 17.0, growth: 1.8 };
 const PYTHON: Speed = Speed { overhead: 20.0, at_1000_bits: 135.0, growth: 1.85 };
+/// About twice PARI/GP, as on an Ice Lake.
 const PROVED_CHECKER: Speed = Speed { overhead: 5.0, at_1000_bits: 13.0, growth: 1.5 };
 /// From the table in `docs/publishing.md`.
 const COQ: Speed = Speed { overhead: 100.0, at_1000_bits: 18_000.0, growth: 2.0 };
