@@ -13,12 +13,17 @@ use std::ops::Range;
 const LEAST_FOR_A_TASK: u64 = 512 << 20;
 /// An entry that is not cached costs about so many times as much, since each pass builds it anew.
 const REBUILDING: f64 = 6.0;
+/// A pass gets slower as its batch grows, since its products get longer and leave the processor's caches.
+/// It is taken to grow as this power of the work for the batch's items, once that exceeds `SMALL_BATCH`.
+/// Both values are fitted to `benches/run smooth` at 5000 and 10,000 digits.
+const PASS_GROWTH: f64 = 0.3;
+const SMALL_BATCH: f64 = 5e7;
 /// The work of a layout counts for this much beside its elapsed time, since it takes cores from phase 2.
 /// The value is fitted to replays of 2000 digits on 64 threads.
 const WEIGHT_OF_WORK: f64 = 0.25;
 /// One thread does this fraction of a long task while its team waits: it copies and shifts. The
 /// value is fitted to `benches/run smooth`.
-const SERIAL_FRACTION: f64 = 0.1;
+const SERIAL_FRACTION: f64 = 0.2;
 /// Gathering the team for each loop takes as long as so many of the shortest parts of that loop. The
 /// value is fitted to `benches/run smooth`.
 const GATHERING: f64 = 2.0;
@@ -155,9 +160,11 @@ impl Layout {
     /// Returns the elapsed time for the usual items, plus a part of their work spread over all workers.
     fn cost(&self, workers: usize) -> u64 {
         let Grid { table, usual_items: items, work_for_an_item, .. } = self.grid;
-        let pass = table as f64 * (self.kept + REBUILDING * (1.0 - self.kept));
-        let work = self.batches(items) as f64 * pass
-            + (self.slices.count() * items) as f64 * work_for_an_item as f64;
+        let batches = self.batches(items) as f64;
+        let work_for_the_items = items as f64 * work_for_an_item as f64;
+        let growth = (work_for_the_items / batches / SMALL_BATCH).max(1.0).powf(PASS_GROWTH);
+        let pass = table as f64 * (growth + (REBUILDING - 1.0) * (1.0 - self.kept));
+        let work = batches * pass + self.slices.count() as f64 * work_for_the_items;
         (work / self.speedup(items) + WEIGHT_OF_WORK * work / workers as f64) as u64
     }
 }
