@@ -82,7 +82,7 @@ pub const EXTRA_SMOOTH_BITS_OF_AN_EVEN_ORDER: f64 = 2.0;
 
 /// This fraction of a step's overhead is assumed to pass however many workers there are. It allows for the
 /// executor's own thread and for late tasks.
-pub const SERIAL_FRACTION_OF_OVERHEAD: f64 = 0.3;
+pub const SERIAL_FRACTION_OF_OVERHEAD: f64 = 0.4;
 
 /// The time for each bit of a long product is assumed to grow as this power of the product's length. That
 /// includes the misses in the processor's caches.

@@ -12,7 +12,7 @@ use crate::costs::{GROWTH, PRIMES_CHARGED_FOR_A_FAILED_SEARCH, SIMULATED_GAIN_OV
 use crate::downrun::pool::is_allowed;
 use crate::downrun::tuning::{MERTENS, Tuning};
 use crate::field::cost::class_number_time;
-use crate::schedule::executor::{items_to_start_early, task_size};
+use crate::schedule::executor::{SHORTEST_TASK, items_to_start_early, task_size};
 use crate::schedule::stage::Cost;
 use crate::schedule::workers::Capacity;
 use malachite::base::num::logic::traits::SignificantBits;
@@ -191,10 +191,12 @@ impl<'a> SimulatedSearch<'a> {
         let smooth_parts = self.smooth_part_times.round(orders.count);
         self.step.square_roots += weight * roots.cpu;
         self.step.smooth_parts += weight * smooth_parts.cpu;
-        // The short tasks are many, so they keep every worker busy.
+        // The short tasks are many, so they keep every worker busy. But each of their two stages lasts at
+        // least as long as one task.
         let short_tasks = self.step.class_numbers + self.step.cornacchia - short_tasks_before;
-        self.step.elapsed +=
-            weight * (roots.elapsed + smooth_parts.elapsed) + short_tasks / self.workers as f64;
+        let least_elapsed = short_tasks.min(weight * 2.0 * SHORTEST_TASK);
+        self.step.elapsed += (short_tasks / self.workers as f64).max(least_elapsed);
+        self.step.elapsed += weight * (roots.elapsed + smooth_parts.elapsed);
         self.step.rounds += weight;
 
         let listed = self.test_candidates();

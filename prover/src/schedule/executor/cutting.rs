@@ -5,7 +5,7 @@ use crate::arith::lanes::MOST_LANES;
 use crate::schedule::stage::Cost;
 
 /// A task of fewer microseconds does not pay for being handed over and set up.
-const SHORTEST_TASK: f64 = 1e3;
+pub const SHORTEST_TASK: f64 = 1e3;
 /// A task of more microseconds would noticeably delay a cancellation.
 const LONGEST_TASK: f64 = 1e6;
 /// This bounds the memory of a task, which may hold a long number for each item.

@@ -11,7 +11,7 @@ mod owner;
 mod results;
 mod tasks;
 
-pub use cutting::{MOST_CURVES_IN_A_TASK, curves_in_a_task, task_size};
+pub use cutting::{MOST_CURVES_IN_A_TASK, SHORTEST_TASK, curves_in_a_task, task_size};
 pub use early::items_to_start_early;
 pub use owner::{BackgroundTask, TaskOwner};
 pub use results::KnownResults;
