@@ -12,7 +12,7 @@ pub fn ends(threads: &mut Threads) -> impl Iterator<Item = (Option<Outputs>, Tim
     std::iter::from_fn(|| threads.wait(Duration::MAX).ok()?).filter_map(|report| {
         match report.event {
             Event::Ended(outputs, times) => Some((outputs.map(|checked| checked.outputs), times)),
-            Event::Saved(..) | Event::Progress(_) => None,
+            Event::Saved(..) | Event::Progress(_) | Event::Lost => None,
         }
     })
 }

@@ -77,6 +77,8 @@ pub mod internal {
     }
     #[cfg(feature = "mpi")]
     pub use crate::schedule::mpi::in_mpi_job;
-    pub use crate::schedule::{clock, grid, stage, statistics, task, threads, workers};
+    pub use crate::schedule::{
+        clock, cluster, grid, relay, stage, statistics, task, threads, workers,
+    };
     pub use crate::store::{Key, ParallelFor, State, States, Team, Unmonitored};
 }

@@ -317,6 +317,7 @@ fn every_program_has_help_completions_and_a_manual() {
             sandbox.run(&format!("ecpp-cert completions {shell} {program}")).says(0, flag);
         }
     }
+    sandbox.run("ecpp-prove --dask 127.0.0.1:1 7").says(2, "pip install \".[dask]\"");
     if !cfg!(feature = "mpi") {
         sandbox.run("ecpp-prove --mpi 7").says(2, "--features mpi");
     }

@@ -32,7 +32,7 @@ pub fn prove_all(
     let jobs: Vec<_> = numbers.iter().map(job).collect();
     let stopper = Stopper { interrupted: Some(cancelled), deadline: None };
     let callbacks = Callbacks { on_result, on_warning };
-    Runner::on_threads(options, stopper, |runner| {
+    Runner::in_library(options, None, stopper, |runner| {
         runner.prove_all(&jobs, GivenWork::default(), &callbacks)
     });
 }

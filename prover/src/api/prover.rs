@@ -3,7 +3,9 @@
 use crate::files::{directory_of, remove_leftovers};
 use crate::options::Options;
 use crate::problems::Error;
-use crate::run::{self, EarlierWork, Estimate, Event, GivenWork, Job, Progress, Runner, Stopper};
+use crate::run::{
+    self, EarlierWork, Estimate, Event, GivenWork, Job, Progress, Relay, Runner, Stopper,
+};
 use ecpp_cert_format::{Certificate, Natural};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
@@ -25,6 +27,7 @@ pub struct Prover<'a> {
     first_work: Option<Result<EarlierWork, Error>>,
     further_work: Vec<EarlierWork>,
     stopper: Stopper<'a>,
+    relay: Option<Relay>,
     on_progress: Callback<'a, Progress>,
     on_warning: Callback<'a, str>,
 }
@@ -39,6 +42,7 @@ impl<'a> Prover<'a> {
             first_work: None,
             further_work: Vec::new(),
             stopper: Stopper::default(),
+            relay: None,
             on_progress: None,
             on_warning: None,
         }
@@ -196,6 +200,14 @@ impl<'a> Prover<'a> {
         self
     }
 
+    /// Lets the proof use the ranks that join through this relay. This is for the Python package, and not
+    /// public API.
+    #[doc(hidden)]
+    pub fn relay(mut self, relay: Relay) -> Self {
+        self.relay = Some(relay);
+        self
+    }
+
     /// Proves the number prime, and checks the certificate with the verifier. The certificate's
     /// label is empty.
     pub fn run(mut self) -> Result<Certificate, Error> {
@@ -204,7 +216,7 @@ impl<'a> Prover<'a> {
         if let Some(path) = &job.checkpoint {
             remove_leftovers(directory_of(path));
         }
-        let outcome = Runner::on_threads(&job.options, self.stopper, |runner| {
+        let outcome = Runner::in_library(&job.options, self.relay.take(), self.stopper, |runner| {
             runner.prove(&job, given, &mut |event| self.call_back(event))
         });
         outcome.into_result()
@@ -254,12 +266,15 @@ impl<'a> Prover<'a> {
                     callback(progress);
                 }
             }
-            Event::Warning(warning) => {
-                if let Some(callback) = &mut self.on_warning {
-                    callback(&warning.to_string());
-                }
-            }
-            Event::Step(..) | Event::DrawingOn(..) | Event::Leaving(_) => {}
+            Event::Warning(warning) => self.warn(&warning.to_string()),
+            Event::News(news) if news.is_warning() => self.warn(&news.to_string()),
+            Event::News(_) | Event::Step(..) | Event::DrawingOn(..) | Event::Leaving(_) => {}
+        }
+    }
+
+    fn warn(&mut self, text: &str) {
+        if let Some(callback) = &mut self.on_warning {
+            callback(text);
         }
     }
 }

@@ -4,5 +4,5 @@
 mod before_main;
 
 fn main() -> std::process::ExitCode {
-    ecpp_prover::internal::prove_main()
+    ecpp_prover::internal::prove_main(std::env::args_os().collect(), None).into()
 }

@@ -5,6 +5,7 @@ use super::index::Index;
 use super::records::{self, Contents, Lifetime, NumberHash, Snapshot};
 use crate::files::{LockedFile, Opened, directory_of, open_locked, sync, sync_name, temporary_in};
 use crate::problems::{Failure, Refusal, Warning};
+use crate::store::Key;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -209,6 +210,17 @@ impl Journal {
         new.set_permissions(old.metadata()?.permissions())?;
         sync(new)?;
         Ok(copy)
+    }
+
+    /// Returns the bytes of the last record of unfinished work with this scope and this key, if there is
+    /// one and it can be read.
+    pub fn read_unfinished(&self, scope: Key, key: Key) -> Option<Vec<u8>> {
+        let span = self.index.unfinished(scope, key)?;
+        let mut bytes = vec![0; (span.end - span.start) as usize];
+        let mut file = &*self.file;
+        file.seek(SeekFrom::Start(span.start)).ok()?;
+        file.read_exact(&mut bytes).ok()?;
+        Some(bytes)
     }
 
     pub fn sync(&self) -> Result<(), Failure> {

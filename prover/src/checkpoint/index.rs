@@ -50,6 +50,11 @@ impl Index {
         }
     }
 
+    /// Returns the span of the last record of unfinished work with this scope and this key.
+    pub fn unfinished(&self, scope: Key, key: Key) -> Option<Range<u64>> {
+        self.unfinished.get(&scope)?.get(&key).cloned()
+    }
+
     pub fn is_wasteful(&self, file_size: u64) -> bool {
         file_size > largest_file(self.needed)
     }

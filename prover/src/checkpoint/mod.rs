@@ -20,9 +20,11 @@ pub use stored::{Stored, read_stored, records_for};
 
 use crate::files::directory_of;
 use crate::problems::{Failure, Refusal, Warning};
+use crate::schedule::workers::Census;
+use crate::store::{Key, State};
 use file::{FramedRecord, Journal, cannot, refused};
 use malachite::Natural;
-use presence::{Ending, Presence};
+use presence::{Ending, Machines, Presence};
 use records::{Contents, Lifetime, NumberHash, Record, Snapshot};
 use seal::Seal;
 use std::cell::OnceCell;
@@ -116,10 +118,13 @@ impl Checkpoint {
         Ok((Self(Some(open)), contents))
     }
 
-    /// From now on the file shows that a run with so many cores and bytes of memory is alive.
-    pub fn start_signs_of_life(&mut self, cores: u32, memory: u64) {
+    /// From now on the file shows that a run with these workers is alive. The run calls this again
+    /// whenever they change.
+    pub fn start_signs_of_life(&mut self, census: Census) {
         if let Some(open) = &mut self.0 {
-            open.presence = Some(Presence::new(open.interval, cores, memory));
+            open.add(&Record::Machines(Machines::of(census)));
+            open.presence = Some(Presence::new(open.interval, census.cores as u32, census.memory));
+            open.last_sign_of_life = None;
         }
     }
 
@@ -186,6 +191,17 @@ impl Checkpoint {
             journal.confirm(&mut open.warnings)?;
         }
         Ok(Some(&open.path))
+    }
+
+    /// Reads the last state with this scope and this key back from the file. A state only saves work, so
+    /// one that cannot be read counts as missing.
+    pub fn read_state(&self, scope: Key, key: Key) -> Option<State> {
+        let open = self.0.as_ref()?;
+        let bytes = open.journal.as_ref()?.read_unfinished(scope, key)?;
+        match records::decode(&open.number_hash, &bytes).ok()?.records.pop()? {
+            Record::State { state, .. } => Some(state),
+            _ => None,
+        }
     }
 
     /// Makes a new file in place of one that is gone and cannot be read any more. The new file gets the

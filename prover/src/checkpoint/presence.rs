@@ -5,6 +5,7 @@
 //! which is on the run's own host and file.
 
 use crate::files::is_locked;
+use crate::schedule::workers::Census;
 use crate::store::Key;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -33,6 +34,19 @@ pub struct Presence {
     pub cores: u32,
     pub memory: u64,
     pub ending: Option<Ending>,
+}
+
+/// How many machines and threads a run has. The order of the fields is fixed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Machines {
+    pub count: usize,
+    pub threads: usize,
+}
+
+impl Machines {
+    pub fn of(census: Census) -> Self {
+        Self { count: census.machines, threads: census.threads }
+    }
 }
 
 /// How a run has ended, as its last sign of life says.

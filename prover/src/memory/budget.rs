@@ -84,6 +84,12 @@ impl Budget {
         Self { is_default: asked.is_none(), ..Self::of(total) }
     }
 
+    /// Returns the default budget, but of no more than so many bytes.
+    pub fn at_most(bytes: u64) -> Self {
+        let default = Self::default();
+        Self { total: default.total.min(bytes), ..default }
+    }
+
     /// Returns a budget of exactly so many bytes, whatever the system allows.
     pub fn of(total: u64) -> Self {
         Self { total, is_default: false, leased: Arc::default() }

@@ -85,7 +85,7 @@ fn source_of_step(rank: Option<usize>) -> String {
     }
 }
 
-/// Names an MPI rank in a message.
+/// Names a rank in a message.
 fn place(rank: usize) -> String {
     if rank == 0 { "rank 0 (this process)".into() } else { format!("rank {rank}") }
 }

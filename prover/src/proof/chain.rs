@@ -17,11 +17,12 @@ use crate::options::Options;
 use crate::problems::Failure;
 use crate::schedule::statistics::Times;
 use crate::schedule::task::Rank;
-use crate::store::{Change, SavedWork};
+use crate::schedule::workers::Census;
+use crate::store::{Change, Key, SavedWork, State, States};
 use ecpp_cert_format::{Certificate, Step};
 use malachite::Natural;
 use malachite::base::num::logic::traits::SignificantBits;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io::ErrorKind;
 use std::path::PathBuf;
 
@@ -164,6 +165,12 @@ impl Chain {
         }
     }
 
+    /// Notes the workers that this run has now.
+    pub fn set_workers(&mut self, census: Census) {
+        self.history.cores = self.history.cores.max(census.cores as u32);
+        self.checkpoint.start_signs_of_life(census);
+    }
+
     /// Returns the position of the claim with this id, unless it has been cut off.
     pub fn position(&self, id: u64) -> Option<usize> {
         self.claims.iter().position(|claim| claim.id == id)
@@ -271,6 +278,20 @@ impl Chain {
     pub fn save(&mut self) -> Result<Option<PathBuf>, Failure> {
         self.record_unfinished_work();
         self.write(|checkpoint| Ok(checkpoint.save()?.map(PathBuf::from)))
+    }
+
+    /// Returns the last states that the checkpoint has under these keys. A later scope overrides an earlier.
+    pub fn last_states(&mut self, scopes: &[Key], keys: &BTreeSet<Key>) -> Result<States, Failure> {
+        self.save()?;
+        let mut states = States::new();
+        for &key in keys {
+            let read = |&scope| self.checkpoint.read_state(scope, key);
+            // An empty state says that its loop needs none any more.
+            let state =
+                scopes.iter().rev().find_map(read).filter(|state| *state != State::default());
+            states.extend(state.map(|state| (key, state)));
+        }
+        Ok(states)
     }
 
     /// Writes to the checkpoint, and tries once more if its file has vanished.

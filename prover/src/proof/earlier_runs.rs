@@ -99,6 +99,7 @@ impl EarlierRuns {
                 | Record::Search(_)
                 | Record::Warned(_)
                 | Record::Presence(_)
+                | Record::Machines(_)
                 | Record::Witness(..) => {}
             }
         }

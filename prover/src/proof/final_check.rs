@@ -11,7 +11,7 @@ use crate::schedule::executor::{BackgroundTask, TaskOwner};
 use crate::schedule::statistics::{Activity, StageProgress, Times};
 use crate::schedule::task::Rank;
 use crate::schedule::task::{Outputs, Task, outputs_of};
-use crate::schedule::workers::Workers;
+use crate::schedule::workers::{News, Workers};
 use crate::store::SavedWork;
 use ecpp_cert_format::{Certificate, Natural};
 use ecpp_verifier::internal::{Check, none};
@@ -91,6 +91,11 @@ impl TaskOwner for FinalChecks<'_> {
 
     fn warn(&mut self, warning: Warning) {
         self.observer.warn(warning);
+    }
+
+    fn hear(&mut self, news: &News) -> Result<(), Failure> {
+        self.observer.hear(news);
+        Ok(())
     }
 
     fn saved_work(&mut self) -> &mut SavedWork {

@@ -18,7 +18,8 @@ use crate::schedule::executor::{MOST_CURVES_IN_A_TASK, curves_in_a_task};
 use crate::schedule::statistics::{StageProgress, Times};
 use crate::schedule::task::Rank;
 use crate::schedule::task::{Outputs, Task, Work, outputs_of};
-use crate::store::{Key, SavedWork};
+use crate::schedule::workers::{ClusterEvent, News};
+use crate::store::{Key, SavedWork, States};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::any::Any;
 use std::collections::{BTreeSet, HashMap};
@@ -191,8 +192,22 @@ impl TaskOwner for Finisher<'_> {
         observer::warn(self.chain, self.observer, warning);
     }
 
+    fn hear(&mut self, news: &News) -> Result<(), Failure> {
+        self.chain.set_workers(news.census);
+        // Whatever has ended the scheduler may end this process next.
+        if matches!(news.event, ClusterEvent::SchedulerLost(_)) {
+            self.chain.save()?;
+        }
+        self.observer.hear(news);
+        Ok(())
+    }
+
     fn saved_work(&mut self) -> &mut SavedWork {
         &mut self.chain.work
+    }
+
+    fn last_states(&mut self, scopes: &[Key], keys: &BTreeSet<Key>) -> Result<States, Failure> {
+        self.chain.last_states(scopes, keys)
     }
 
     fn migrated(&mut self, scope: Key, list: &dyn Work) -> Option<Box<dyn Any>> {

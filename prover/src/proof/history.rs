@@ -34,7 +34,7 @@ pub struct History {
     /// The last run has left the health in this state.
     pub earlier: Health,
     pub warnings: Vec<Warned>,
-    /// This run has so many cores.
+    /// This run has had at most so many cores.
     pub cores: u32,
     pub pace: Option<Pace>,
     searches: HashMap<Key, Search>,

@@ -25,6 +25,8 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
+mod tests_of_clusters;
+#[cfg(test)]
 mod tests_of_resuming;
 
 pub use descent::End;

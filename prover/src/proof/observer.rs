@@ -4,6 +4,7 @@ use super::chain::Chain;
 use super::history::LoggedStep;
 use crate::problems::{Failure, Warning};
 use crate::schedule::statistics::StageProgress;
+use crate::schedule::workers::News;
 
 /// What a proof is doing just now.
 #[derive(Clone, Copy)]
@@ -22,6 +23,10 @@ pub trait Observer {
     }
 
     fn warn(&mut self, _warning: Warning) {}
+
+    /// The proof calls this when its workers have changed. News names machines, so unlike a warning it is
+    /// not kept in the checkpoint, from which a public page can be made.
+    fn hear(&mut self, _news: &News) {}
 
     /// The proof calls this for each link that this run finds.
     fn found(&mut self, _step: &LoggedStep) {}

@@ -5,7 +5,7 @@ use super::json::number;
 use super::summary::{JudgedLabel, QUICK_SEARCH_BITS};
 use super::times::{self, StageTime};
 use crate::checkpoint::history::{Spent, Warned};
-use crate::checkpoint::presence::RunState;
+use crate::checkpoint::presence::{Machines, RunState};
 use crate::files::{is_standard, path_in_command};
 use crate::proof::history::LoggedStep;
 use crate::schedule::statistics::Activity;
@@ -24,6 +24,8 @@ pub struct Unfinished {
     pub state: RunState,
     /// The last run was on this host. An older release has noted no host.
     pub host: Option<String>,
+    /// The last run had these workers when it last saved. An older release has not noted them.
+    pub machines: Option<Machines>,
     pub saved_at: Option<u64>,
     /// The file was read at this time.
     pub seen_at: u64,
@@ -217,6 +219,12 @@ impl Unfinished {
         self.proof().map(ProofSoFar::number_facts).unwrap_or_default()
     }
 
+    fn workers_fact(&self) -> Option<Fact> {
+        let Machines { count, threads } = self.machines?;
+        let text = format!("{} with {}", counted(count, "machine"), counted(threads, "thread"));
+        Some(fact("workers", text))
+    }
+
     /// Returns the facts that follow the state. A command names the checkpoint by this path.
     fn progress_facts(&self, path: &Path) -> Vec<Fact> {
         match &self.work {
@@ -265,6 +273,7 @@ impl Unfinished {
         if let Some(at) = self.saved_at {
             facts.push(fact("last saved", minute_in_utc(at)));
         }
+        facts.extend(self.workers_fact());
         let file_name = self.path.file_name().unwrap_or_default();
         facts.extend(self.progress_facts(file_name.as_ref()));
         facts
@@ -276,6 +285,7 @@ impl Unfinished {
         if let Some(host) = &self.host {
             facts.push(fact("host", excerpt(host)));
         }
+        facts.extend(self.workers_fact());
         if let Some(at) = self.saved_at {
             let age = roughly(self.seen_at.saturating_sub(at).max(1) as f64);
             facts.push(fact("last saved", format!("{}, {age} ago", timestamp(at))));
@@ -310,6 +320,8 @@ impl Unfinished {
             "state": state_name(&self.state),
             "running": self.state == RunState::Running,
             "host": self.host,
+            "machines": self.machines.map(|machines| machines.count),
+            "threads": self.machines.map(|machines| machines.threads),
             "saved_at": self.saved_at.map(timestamp),
         });
         if let RunState::Stopped(reason) = &self.state {

@@ -5,7 +5,7 @@ use super::{Job, Progress};
 use crate::forecast::time_left::TimeLeft;
 use crate::options::Method;
 use crate::proof::chain::Chain;
-use crate::schedule::workers::{Capacity, Workers};
+use crate::schedule::workers::{Capacity, Census, Workers};
 use malachite::base::num::logic::traits::SignificantBits;
 use std::cell::OnceCell;
 use std::time::{Duration, Instant};
@@ -29,6 +29,16 @@ impl<'a> Clock<'a> {
         let capacity = Capacity::new(workers.count(), workers.capacities()[0].memory);
         let started = Instant::now();
         Self { job, capacity, started, check_started: None, forecast: OnceCell::new() }
+    }
+
+    /// Notes that the workers have changed. A new forecast takes a moment, so it is made only once the
+    /// threads have doubled or halved.
+    pub(super) fn set_workers(&mut self, Census { threads, memory, .. }: Census) {
+        let before = self.capacity.workers;
+        if threads >= 2 * before || 2 * threads <= before {
+            self.capacity = Capacity::new(threads, memory);
+            self.forecast = OnceCell::new();
+        }
     }
 
     /// Notes that the steps of a file are being checked. Only the first call counts.

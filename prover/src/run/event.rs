@@ -2,6 +2,7 @@
 
 use super::{Clock, Contribution, LoggedStep, Progress};
 use crate::problems::Warning;
+use crate::schedule::workers::News;
 
 pub enum Event<'a> {
     /// This event comes at the start and the end, after each change, and else four times a second.
@@ -14,5 +15,7 @@ pub enum Event<'a> {
     /// The job has drawn on the checkpoint with this name, and has left it as it was. This event
     /// comes at the end.
     Leaving(&'a str),
+    /// A machine has come or gone.
+    News(&'a News),
     Warning(Warning),
 }

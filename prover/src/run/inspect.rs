@@ -3,7 +3,9 @@
 
 use crate::checkpoint::job::SavedJob;
 use crate::checkpoint::presence::{Lock, Presence, RunState, now};
-use crate::checkpoint::records::{Record, Snapshot, last_job, last_label, last_presence};
+use crate::checkpoint::records::{
+    Record, Snapshot, last_job, last_label, last_machines, last_presence,
+};
 use crate::checkpoint::{Checkpoint, Stored, read_stored};
 use crate::forecast::time_left::TimeLeft;
 use crate::memory::Budget;
@@ -99,6 +101,7 @@ impl SavedRun {
         let Snapshot { number, contents, size, modified } = self.snapshot;
         let records = contents.records;
         let presence = last_presence(&records).cloned();
+        let machines = last_machines(&records);
         let saved_at = last_save(&records, modified);
         let count = |is_wanted: fn(&&Record) -> bool| records.iter().filter(is_wanted).count();
         let work = match number {
@@ -116,6 +119,7 @@ impl SavedRun {
             damaged_bytes: contents.damaged_bytes,
             state: RunState::of(presence.as_ref(), saved_at.unwrap_or(0), self.lock, seen_at),
             host: presence.map(|presence| presence.host),
+            machines,
             saved_at,
             seen_at,
             work,

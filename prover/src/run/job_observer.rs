@@ -9,7 +9,7 @@ use crate::proof::fractions::Fractions;
 use crate::proof::history::LoggedStep;
 use crate::proof::{Observer, Phases, Status};
 use crate::schedule::statistics::StageProgress;
-use crate::schedule::workers::Workers;
+use crate::schedule::workers::{News, Workers};
 use std::time::{Duration, Instant};
 
 /// Progress is reported so often even if no count has changed. `Prover::on_progress` promises this
@@ -147,6 +147,11 @@ impl Observer for JobObserver<'_> {
 
     fn warn(&mut self, warning: Warning) {
         (self.on_event)(Event::Warning(warning));
+    }
+
+    fn hear(&mut self, news: &News) {
+        self.clock.set_workers(news.census);
+        (self.on_event)(Event::News(news));
     }
 
     fn found(&mut self, step: &LoggedStep) {

@@ -109,7 +109,7 @@ impl Runner<'_> {
         let list = List {
             jobs,
             given: Mutex::new(given),
-            checkpoint: ListCheckpoint::open(jobs, self.stopper, self.cores(), self.memory(), warn),
+            checkpoint: ListCheckpoint::open(jobs, self.stopper, self.workers.census(), warn),
             outcomes: Mutex::default(),
             observer,
         };
@@ -122,7 +122,7 @@ impl Runner<'_> {
     /// Proves these numbers, side by side as far as the workers allow.
     fn prove_group(&mut self, list: &List<'_, impl ListObserver>, numbers: &[NumberInList]) {
         let wanted = self.workers.count().min(numbers.len()).min(MOST_SIDE_BY_SIDE);
-        // Without further handles, as under MPI, the numbers run one at a time.
+        // Without further handles, as in a cluster, the numbers run one at a time.
         let mut handles = Vec::new();
         if wanted > 1 {
             handles.extend((0..wanted).map_while(|_| self.workers.for_another_proof()));

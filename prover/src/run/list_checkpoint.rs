@@ -12,6 +12,7 @@ use crate::files::{Existing, directory_of};
 use crate::problems::{Failure, Warning, Witness};
 use crate::proof::check::Digest;
 use crate::proof::final_check::PassedChecks;
+use crate::schedule::workers::Census;
 use crate::store::Key;
 use ecpp_cert_format::Natural;
 use ecpp_cert_format::internal::read_file;
@@ -61,12 +62,11 @@ impl<'a> ListCheckpoint<'a> {
     }
 
     /// Opens the file beside the checkpoint of the first job. If that job has no checkpoint, the
-    /// list has no file either. The file tells readers of the run's `cores` and `memory`.
+    /// list has no file either. The file tells readers of the run's workers.
     pub fn open(
         jobs: &[Job],
         stopper: Stopper<'_>,
-        cores: u32,
-        memory: u64,
+        census: Census,
         warn: &'a (dyn Fn(Warning) + Sync),
     ) -> Self {
         let list = Self { contents: Mutex::default(), notes_outcomes: jobs.len() > 1, warn };
@@ -76,7 +76,7 @@ impl<'a> ListCheckpoint<'a> {
         let interval = first.save_interval(stopper.time_left());
         match Checkpoint::open(&path, &Natural::default(), interval) {
             Ok((mut checkpoint, records)) => {
-                checkpoint.start_signs_of_life(cores, memory);
+                checkpoint.start_signs_of_life(census);
                 list.lock().checkpoint = checkpoint;
                 for record in &records {
                     list.learn(record);

@@ -15,8 +15,9 @@ use crate::options::Options;
 use crate::problems::{ExportError, Failure, Warning};
 use crate::proof::chain::Chain;
 use crate::proof::final_check::final_check;
-use crate::proof::{self, End, Observer, Statistics, Status, check_size, complete};
+use crate::proof::{self, End, Observer, STAGES, Statistics, Status, check_size, complete};
 use crate::publish::{self, Target};
+use crate::schedule::relay::{self, Relay};
 use crate::schedule::threads::Threads;
 use crate::schedule::workers::Workers;
 
@@ -28,6 +29,14 @@ pub struct Runner<'a> {
     pub(super) stopper: Stopper<'a>,
 }
 
+/// Where a run finds further workers, beside its own threads.
+pub enum OtherRanks {
+    None,
+    Mpi,
+    /// The ranks come and go, and other code carries their messages.
+    Relayed(Relay),
+}
+
 /// A job that has its checkpoint and its chain.
 struct Opened {
     chain: Chain,
@@ -37,35 +46,46 @@ struct Opened {
 }
 
 impl Runner<'_> {
-    /// Calls `work` with a runner that has the threads and the memory of these options. No thread
-    /// outlives the call.
-    pub fn on_threads<T>(
+    /// Calls `work` with a runner that has the threads and the memory of these options, and the ranks
+    /// that join through the relay. No thread outlives the call.
+    pub fn in_library<T>(
         options: &Options,
+        relay: Option<Relay>,
         stopper: Stopper<'_>,
         work: impl FnOnce(&mut Runner<'_>) -> T,
     ) -> T {
-        work(&mut Runner { workers: &mut Threads::for_options(options), ranks: 1, stopper })
+        let prove = |workers: &mut dyn Workers| work(&mut Runner { workers, ranks: 1, stopper });
+        let threads = &mut Threads::for_options(options);
+        match relay {
+            Some(relay) => relay::lead(relay, threads, STAGES, prove),
+            None => prove(threads),
+        }
     }
 
     /// Calls `work` with a runner for a program that ends afterwards, and so need not wait for its
     /// threads. Under MPI only rank 0 calls `work` and has a result.
     pub fn in_program<T>(
         options: &Options,
-        uses_mpi: bool,
+        other_ranks: OtherRanks,
         stopper: Stopper<'_>,
         work: impl FnOnce(&mut Runner<'_>) -> T,
     ) -> Result<Option<T>, Failure> {
         let prove =
             |workers: &mut dyn Workers, ranks| work(&mut Runner { workers, ranks, stopper });
-        if uses_mpi {
+        if matches!(other_ranks, OtherRanks::Mpi) {
             #[cfg(feature = "mpi")]
-            return crate::schedule::mpi::in_mpi_job(options, crate::proof::STAGES, prove);
+            return crate::schedule::mpi::in_mpi_job(options, STAGES, prove);
             #[cfg(not(feature = "mpi"))]
             return Err(Failure::NoMpi);
         }
         let mut threads =
             Threads::of_process(options.thread_count(), Budget::new(options.memory, 1));
-        let result = prove(&mut threads, 1);
+        let result = match other_ranks {
+            OtherRanks::Relayed(relay) => {
+                relay::lead(relay, &mut threads, STAGES, |workers| prove(workers, 1))
+            }
+            _ => prove(&mut threads, 1),
+        };
         threads.leave();
         Ok(Some(result))
     }
@@ -76,21 +96,6 @@ impl Runner<'_> {
 
     pub fn threads(&self) -> usize {
         self.workers.count()
-    }
-
-    /// Returns the number of threads that can really run at once.
-    pub(super) fn cores(&self) -> u32 {
-        let threads = self.threads();
-        match std::thread::available_parallelism() {
-            Ok(own_cores) if self.ranks == 1 => threads.min(own_cores.get()) as u32,
-            _ => threads as u32,
-        }
-    }
-
-    /// Returns the bytes of memory of all ranks together.
-    pub(super) fn memory(&self) -> u64 {
-        // The first capacity is that of all the workers.
-        self.workers.capacities()[0].memory
     }
 
     /// Runs a single job to its end.
@@ -180,8 +185,7 @@ impl Runner<'_> {
         }
         check_format(&chain, job.format)?;
         chain.has_unsealed_checks = contents.unsealed > 0;
-        chain.history.cores = self.cores();
-        chain.checkpoint.start_signs_of_life(chain.history.cores, self.memory());
+        chain.set_workers(self.workers.census());
         observer.is_resumed = is_resumed;
         Ok(Opened { chain, drawn_on, plain_job })
     }

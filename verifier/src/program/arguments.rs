@@ -2,6 +2,7 @@
 
 use clap::Parser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -120,10 +121,10 @@ pub fn is_piece(word: &str) -> bool {
         || word.matches('(').count() != word.matches(')').count()
 }
 
-/// Works as [`Parser::parse`] does. That function takes the `-2^5` of a split expression for an
+/// Works as [`Parser::parse_from`] does. That function takes the `-2^5` of a split expression for an
 /// unknown flag, so this one adds a tip to such an error.
-pub fn parse_command_line<P: Parser>() -> P {
-    let mut error = match P::try_parse() {
+pub fn parse_command_line<P: Parser>(words: Vec<OsString>) -> P {
+    let mut error = match P::try_parse_from(words) {
         Ok(arguments) => return arguments,
         Err(error) => error,
     };

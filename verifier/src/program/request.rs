@@ -12,6 +12,7 @@ use crate::trusted::theorem::Prime;
 use ecpp_cert_format::Integer;
 use ecpp_cert_format::internal::{Dialect, Reading, printable, read_argument, require_regular};
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::num::NonZeroU8;
@@ -66,8 +67,8 @@ fn is_small(path: &Path) -> bool {
 
 impl Request {
     /// If this fails, the reason has been printed, and the error is the exit status.
-    pub fn from_command_line() -> Result<Self, NonZeroU8> {
-        let arguments = Arc::new(parse_command_line::<Arguments>());
+    pub fn from_command_line(words: Vec<OsString>) -> Result<Self, NonZeroU8> {
+        let arguments = Arc::new(parse_command_line::<Arguments>(words));
         if let Some(problem) = misplaced_number(&arguments) {
             return Err(complain(problem));
         }

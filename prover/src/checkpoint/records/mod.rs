@@ -9,6 +9,6 @@ pub use reading::{
     Contents, Snapshot, decode, is_checkpoint, number_hash_of_file, read_any, read_own,
 };
 pub use record::{
-    Lifetime, Record, check_scope, curve_scope, last_job, last_label, last_presence, last_spent,
-    payload, search_scope, witness_scope,
+    Lifetime, Record, check_scope, curve_scope, last_job, last_label, last_machines, last_presence,
+    last_spent, payload, search_scope, witness_scope,
 };

@@ -3,7 +3,7 @@
 use super::frame::{LARGEST_PAYLOAD, NumberHash};
 use crate::checkpoint::history::{Health, Search, Spent, Warned};
 use crate::checkpoint::job::SavedJob;
-use crate::checkpoint::presence::Presence;
+use crate::checkpoint::presence::{Machines, Presence};
 use crate::curve::CurvePoint;
 use crate::downrun::Link;
 use crate::store::{Key, State};
@@ -70,6 +70,8 @@ pub enum Record {
     Warned(Warned),
     /// A sign of life. It replaces any earlier record of its kind.
     Presence(Presence),
+    /// The workers of the last run. This replaces any earlier record of its kind.
+    Machines(Machines),
 }
 
 /// How long a record is needed.
@@ -121,6 +123,7 @@ impl Record {
                 | Self::Search(_)
                 | Self::Warned(_)
                 | Self::Presence(_)
+                | Self::Machines(_)
         )
     }
 
@@ -145,6 +148,7 @@ impl Record {
             Self::Spent(_) => until_replaced(Key::of("spent", [])),
             Self::Health(_) => until_replaced(Key::of("health", [])),
             Self::Presence(_) => until_replaced(Key::of("presence", [])),
+            Self::Machines(_) => until_replaced(Key::of("machines", [])),
             Self::Search(search) => until_replaced(search.key),
             Self::Warned(warned) => until_replaced(Key::of("warning", [warned.index])),
             &Self::Discarded(scope) => ending(scope),
@@ -183,6 +187,13 @@ pub fn last_spent(records: &[Record]) -> Option<&Spent> {
 pub fn last_presence(records: &[Record]) -> Option<&Presence> {
     records.iter().rev().find_map(|record| match record {
         Record::Presence(presence) => Some(presence),
+        _ => None,
+    })
+}
+
+pub fn last_machines(records: &[Record]) -> Option<Machines> {
+    records.iter().rev().find_map(|record| match record {
+        Record::Machines(machines) => Some(*machines),
         _ => None,
     })
 }

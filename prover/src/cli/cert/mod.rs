@@ -10,7 +10,7 @@ mod publishing;
 mod showing;
 mod source;
 
-use super::{note, prove, survive_file_size_limit};
+use super::{note, prove, status, survive_file_size_limit};
 use crate::files::shown;
 use arguments::{Action, Arguments, Program};
 use clap::{CommandFactory, ValueEnum};
@@ -21,16 +21,17 @@ use evaluating::{evaluate, read_numbers};
 use manual::manual;
 use output::print;
 use showing::show;
+use std::ffi::OsString;
 use std::path::Path;
-use std::process::ExitCode;
 
-pub fn main() -> ExitCode {
+/// Runs the command with these words, of which the first is its name. Returns the exit status.
+pub fn main(words: Vec<OsString>) -> u8 {
     survive_file_size_limit();
-    match run(parse_command_line()) {
-        Ok(()) => ExitCode::SUCCESS,
+    match run(parse_command_line(words)) {
+        Ok(()) => status::SUCCESS,
         Err(error) => {
             note(format_args!("ecpp-cert: {}", error.message));
-            ExitCode::from(error.status)
+            error.status
         }
     }
 }

@@ -9,7 +9,9 @@ use super::tally::Tally;
 use crate::cli::note;
 use crate::files::shown;
 use crate::publish::health::step_line;
-use crate::run::{Clock, Contribution, Event, Job, LoggedStep, Phase, Progress, StageProgress};
+use crate::run::{
+    Clock, Contribution, Event, Job, LoggedStep, News, Phase, Progress, StageProgress,
+};
 use ecpp_cert_format::internal::{counted, excerpt};
 use indicatif::{ProgressBar, ProgressStyle};
 use malachite::base::num::logic::traits::SignificantBits;
@@ -126,6 +128,7 @@ impl<'a> ProgressDisplay<'a> {
             Event::Leaving(name) => {
                 self.remark(&format!("{name} was only read, and is left as it was"));
             }
+            Event::News(news) => self.log_news(news),
             Event::Warning(warning) => self.above_the_bar(|| warn(warning)),
         }
     }
@@ -140,6 +143,14 @@ impl<'a> ProgressDisplay<'a> {
         match &self.bar {
             Some(bar) => bar.suspend(print),
             None => print(),
+        }
+    }
+
+    fn log_news(&self, news: &News) {
+        if news.is_warning() {
+            self.above_the_bar(|| log(&format!("warning: {news}")));
+        } else if !self.is_quiet {
+            self.above_the_bar(|| log(&news.to_string()));
         }
     }
 

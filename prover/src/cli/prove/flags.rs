@@ -25,6 +25,7 @@ Examples:
   ecpp-prove \"10^19999+110949\" --estimate --threads 64
   ecpp-prove --continue run-of-cm.cert1 -o p.ecpp
   ecpp-prove --continue big.ecpp.checkpoint copy-with-curves.checkpoint
+  ecpp-prove --dask tls://first:8786 --input big.in -o big.ecpp
   mpirun --host pc1,pc2,pc3 ecpp-prove --mpi --input big.in -o big.ecpp
 
 Exit status, the highest over all numbers:
@@ -149,6 +150,15 @@ pub struct Flags {
     /// Spread the work over the ranks of an MPI job
     #[arg(long, help_heading = LONG_RUNS)]
     pub mpi: bool,
+
+    /// Share the work with the workers of the Dask scheduler at this address, such as tls://first:8786.
+    /// They may come and go at any time
+    #[arg(long, value_name = "ADDRESS", conflicts_with_all = ["mpi", "estimate"], help_heading = LONG_RUNS)]
+    pub dask: Option<String>,
+
+    /// Let --dask reach other machines without TLS. Anybody on that network can then run code on them all
+    #[arg(long, requires = "dask", help_heading = LONG_RUNS, hide_short_help = true)]
+    pub trust_network: bool,
 
     /// Use no discriminant -D with a larger D
     #[arg(

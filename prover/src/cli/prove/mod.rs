@@ -15,24 +15,37 @@ mod tally;
 use super::numbers::show_notes;
 use super::{note, status, survive_file_size_limit};
 use crate::arith::backend::Setting;
-use crate::run::{self, NoPlan, Planned, Runner, Stopper};
+use crate::run::{self, NoPlan, OtherRanks, Planned, Relay, Runner, Stopper};
+use ecpp_cert_format::internal::printable;
 use ecpp_verifier::internal::arguments::parse_command_line;
 use exit_status::least_status;
 use flags::Flags;
 use report::Reporter;
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
-pub fn main() -> ExitCode {
+/// Connects a relay to the Dask scheduler at an address, or says why it cannot. The second argument says
+/// whether the user trusts the network. Only the Python package has such a function.
+pub type ConnectToDask<'a> = &'a dyn Fn(&str, bool, Relay) -> Result<(), String>;
+
+const NO_DASK: &str = "this ecpp-prove cannot reach Dask. Install the Python package on each machine, by \
+    running pip install \".[dask]\" in the folder of the source, and use the ecpp-prove that comes with it";
+
+/// Runs the command with these words, of which the first is its name. Returns the exit status.
+pub fn main(words: Vec<OsString>, connect: Option<ConnectToDask<'_>>) -> u8 {
     survive_file_size_limit();
-    let flags = &parse_command_line::<Flags>();
+    let flags = &parse_command_line::<Flags>(words);
     let stopper = signals::stopper(flags.time_limit);
     if flags.mpi {
         // A scheduler signals every rank. The other ranks must live until rank 0 has saved the
         // work.
         signals::catch();
     }
-    let ended = Runner::in_program(&flags.options(), flags.mpi, stopper, |runner| {
+    let other_ranks = match other_ranks(flags, connect) {
+        Ok(other_ranks) => other_ranks,
+        Err(message) => return refuse(flags, &message),
+    };
+    let ended = Runner::in_program(&flags.options(), other_ranks, stopper, |runner| {
         match run(flags, stopper, runner) {
             Ok(status) => status,
             Err(message) => refuse(flags, &message),
@@ -48,7 +61,18 @@ pub fn main() -> ExitCode {
     if !flags.mpi {
         signals::die_after_ctrl_c();
     }
-    ExitCode::from(status)
+    status
+}
+
+fn other_ranks(flags: &Flags, connect: Option<ConnectToDask<'_>>) -> Result<OtherRanks, String> {
+    if flags.mpi {
+        return Ok(OtherRanks::Mpi);
+    }
+    let Some(address) = &flags.dask else { return Ok(OtherRanks::None) };
+    let connect = connect.ok_or(NO_DASK)?;
+    let relay = Relay::default();
+    connect(address, flags.trust_network, relay.clone()).map_err(|why| printable(&why))?;
+    Ok(OtherRanks::Relayed(relay))
 }
 
 /// Plans the request, and then estimates or proves its jobs. Returns the exit status, or the

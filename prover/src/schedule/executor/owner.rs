@@ -3,8 +3,10 @@
 use crate::problems::{Failure, Warning};
 use crate::schedule::statistics::{StageProgress, Times};
 use crate::schedule::task::{Outputs, Rank, Task, Work};
-use crate::store::{Key, SavedWork};
+use crate::schedule::workers::News;
+use crate::store::{Key, SavedWork, States};
 use std::any::Any;
+use std::collections::BTreeSet;
 
 /// A task that the search does not wait for. It runs whenever the stages leave a worker idle.
 pub struct BackgroundTask {
@@ -23,7 +25,18 @@ pub trait TaskOwner {
 
     fn warn(&mut self, warning: Warning);
 
+    /// Takes note of a change among the workers. An error ends the run.
+    fn hear(&mut self, _news: &News) -> Result<(), Failure> {
+        Ok(())
+    }
+
     fn saved_work(&mut self) -> &mut SavedWork;
+
+    /// Returns the last states that have been saved under these keys, for a task whose rank is lost. A
+    /// later scope overrides an earlier one.
+    fn last_states(&mut self, _scopes: &[Key], _keys: &BTreeSet<Key>) -> Result<States, Failure> {
+        Ok(States::new())
+    }
 
     /// Returns the results that a checkpoint of version 2 has for all the items of a stage. The box
     /// holds the stage's `KnownResults`.

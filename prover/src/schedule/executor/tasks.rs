@@ -243,6 +243,9 @@ impl Executor<'_> {
     }
 
     fn poll(&mut self) -> Result<(), Failure> {
+        for news in self.workers.take_news() {
+            self.owner.hear(&news)?;
+        }
         self.owner.poll(&self.timer.times, self.meter.progress())
     }
 
@@ -261,6 +264,10 @@ impl Executor<'_> {
         let mut for_workers = Vec::new();
         for BackgroundTask { mut task, bits, scopes } in self.owner.background_tasks(workers) {
             self.workers.largest_budget().check(task.memory)?;
+            // A new task has a suspect only if that rank's curve has turned out to be wrong.
+            if let Some(rank) = task.suspect {
+                self.workers.blame(rank);
+            }
             let is_short = !SavedWork::is_worth_saving(bits);
             if !is_short {
                 task.saving = self.saving_of_background_task(&task, &scopes);
@@ -318,7 +325,8 @@ impl Executor<'_> {
                 self.meter.note_progress(id, items);
                 return Ok(());
             }
-            Event::Ended(checked, _) => attempts.judge(checked, rank, self.owner)?,
+            Event::Ended(checked, _) => attempts.judge(checked, rank, self.owner, self.workers)?,
+            Event::Lost => Judgement::Repeat(attempts.after_a_loss(self.owner)?),
         };
         let outputs = match judgement {
             Judgement::Repeat(task) => return self.workers.submit(vec![task]),

@@ -1,9 +1,22 @@
 //! Finds the cores of a rank, and deals the cores of a machine to its ranks, one thread for each core.
 
-use super::messages::Offer;
 use crate::memory::Budget;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+
+/// The first message of a rank. Rank 0 answers it with the number of threads that the rank is to use.
+#[derive(Serialize, Deserialize)]
+pub struct Offer {
+    /// The first rank on the same machine stands for that machine.
+    pub host: usize,
+    /// The rank may run on the cores with these numbers.
+    pub cores: Vec<usize>,
+    /// This is the number of threads, if the user has chosen it.
+    pub threads: Option<usize>,
+    /// The rank's budget has so many bytes.
+    pub memory: u64,
+}
 
 /// Returns the numbers of the cores on which this rank's threads will run. `bound` has those that the
 /// system allows it, where that is known.

@@ -1,6 +1,5 @@
 //! Notices a rank that no longer answers. MPI itself may wait for ever on a machine that has gone.
 
-use crate::problems::Failure;
 use crate::schedule::task::Rank;
 use std::time::{Duration, Instant};
 
@@ -43,12 +42,8 @@ impl Heartbeat {
         true
     }
 
-    /// Fails if a rank has been lost.
-    pub fn check(&self) -> Result<(), Failure> {
-        match self.lost {
-            Some(Rank(rank)) => Err(Failure::LostRank(rank)),
-            None => Ok(()),
-        }
+    pub fn lost(&self) -> Option<Rank> {
+        self.lost
     }
 }
 

@@ -2,6 +2,7 @@
 //! other ranks to serve meanwhile.
 #![allow(unsafe_code)]
 
+use mpi::Tag;
 use mpi::request::{Request, StaticScope};
 use mpi::traits::Destination;
 use std::collections::VecDeque;
@@ -22,12 +23,17 @@ pub struct Outbox {
 }
 
 impl Outbox {
-    pub fn post(&mut self, destination: impl Destination, bytes: Box<[u8]>) {
+    pub fn post(&mut self, destination: impl Destination, tag: Tag, bytes: Box<[u8]>) {
         self.bytes_held += bytes.len();
         let bytes = NonNull::from(Box::leak(bytes));
         // SAFETY: nothing changes the bytes, and only `release` frees them, after the request.
-        let request = destination.immediate_send(StaticScope, unsafe { bytes.as_ref() });
+        let borrowed = unsafe { bytes.as_ref() };
+        let request = destination.immediate_send_with_tag(StaticScope, borrowed, tag);
         self.messages.push_back(Outgoing { request: ManuallyDrop::new(request), bytes });
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.messages.is_empty()
     }
 
     /// Frees the oldest messages as far as they have left, and returns the bytes still held.

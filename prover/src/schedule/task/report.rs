@@ -5,8 +5,8 @@ use crate::schedule::statistics::Times;
 use crate::store::States;
 use serde::{Deserialize, Serialize};
 
-/// The MPI rank of a process. The executor runs on rank 0. Without MPI there is only that rank.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// The number of a process in a cluster. The executor runs on rank 0, which may be the only rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Rank(pub usize);
 
 /// An event of the task with this id, and the rank on which it has happened.
@@ -24,17 +24,19 @@ pub enum Event<T = Outputs> {
     Saved(States, Times),
     /// The task has done as much work as so many items take. Only the display needs to know.
     Progress(f64),
-    /// This is the last event of each task. It has no results if the task was cancelled, or panicked.
+    /// The task has ended. It has no results if it was cancelled, or has panicked.
     Ended(Option<Checked<T>>, Times),
+    /// The task has not ended, but its rank is gone. That is no fault of the task.
+    Lost,
 }
 
-#[cfg(feature = "mpi")]
 impl<T> Event<T> {
     /// Encodes or decodes the results. If that fails, the task has ended without any.
     pub fn convert<U>(self, convert: impl FnOnce(T) -> Option<U>) -> Event<U> {
         match self {
             Self::Saved(states, times) => Event::Saved(states, times),
             Self::Progress(items) => Event::Progress(items),
+            Self::Lost => Event::Lost,
             Self::Ended(None, times) => Event::Ended(None, times),
             Self::Ended(Some(Checked { outputs, verdict, checksum }), times) => {
                 let checked =

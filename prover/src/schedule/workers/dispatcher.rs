@@ -7,7 +7,7 @@ use super::capacity::Capacity;
 use super::queue::Queue;
 use crate::schedule::stage::Priority;
 use crate::schedule::task::{Rank, Route};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 /// Up to this size of N, a task takes about as long as a message and its answer.
@@ -18,6 +18,8 @@ struct Load {
     capacity: Capacity,
     urgent_threads: usize,
     background_threads: usize,
+    /// The rank has been blamed for so many wrong results.
+    faults: u32,
 }
 
 /// A task in the queue, and the rank that should get it.
@@ -30,23 +32,52 @@ struct Choice {
 /// Deals the tasks out to the ranks. `T` is whatever the caller wants to keep with a task.
 pub struct Dispatcher<T> {
     queue: Queue<T>,
-    /// There is one for each rank, in the order of the ranks.
-    loads: Vec<Load>,
+    loads: BTreeMap<Rank, Load>,
     /// These tasks have left and have not ended yet. The key is their id.
     placed: HashMap<u64, (Rank, Route)>,
 }
 
 impl<T> Dispatcher<T> {
-    /// Takes the capacity of each rank. A rank may have no workers.
+    /// Takes the capacity of each rank, from rank 0 on. A rank may have no workers.
     pub fn new(ranks: impl IntoIterator<Item = Capacity>) -> Self {
-        let unloaded = |capacity| Load { capacity, urgent_threads: 0, background_threads: 0 };
-        let loads = ranks.into_iter().map(unloaded).collect();
-        Self { queue: Queue::default(), loads, placed: HashMap::new() }
+        let mut dispatcher =
+            Self { queue: Queue::default(), loads: BTreeMap::new(), placed: HashMap::new() };
+        for (rank, capacity) in ranks.into_iter().enumerate() {
+            dispatcher.add_rank(Rank(rank), capacity);
+        }
+        dispatcher
+    }
+
+    pub fn add_rank(&mut self, rank: Rank, capacity: Capacity) {
+        let load = Load { capacity, urgent_threads: 0, background_threads: 0, faults: 0 };
+        self.loads.insert(rank, load);
+    }
+
+    /// Forgets a rank, and returns the ids of the tasks that it has had, from the oldest on.
+    pub fn remove_rank(&mut self, rank: Rank) -> BTreeSet<u64> {
+        self.loads.remove(&rank);
+        // A waiting task may have been too large for all the other ranks.
+        let largest = self.largest_workspace();
+        for (route, _) in self.queue.lines.iter_mut().flatten() {
+            route.least_workspace = route.least_workspace.min(largest);
+        }
+        self.placed.extract_if(|_, (place, _)| *place == rank).map(|(id, _)| id).collect()
+    }
+
+    /// Counts a wrong result of this rank, and returns how many it has had. A rank that has left has none.
+    pub fn add_fault(&mut self, rank: Rank) -> u32 {
+        let Some(load) = self.loads.get_mut(&rank) else { return 0 };
+        load.faults += 1;
+        load.faults
     }
 
     /// Returns the capacity of each rank that has workers.
     pub fn working_ranks(&self) -> impl Iterator<Item = Capacity> {
-        self.loads.iter().map(|load| load.capacity).filter(|rank| rank.workers > 0)
+        self.loads.values().map(|load| load.capacity).filter(|rank| rank.workers > 0)
+    }
+
+    fn largest_workspace(&self) -> u64 {
+        self.working_ranks().map(|rank| rank.workspace).max().unwrap_or(0)
     }
 
     /// For each size of workspace, from the smallest, adds up the ranks that have at least so much.
@@ -65,11 +96,11 @@ impl<T> Dispatcher<T> {
         capacities
     }
 
-    /// Queues a task. One that is too large for every rank will go to the largest.
+    /// Queues a task. One that is too large for every rank will go to the largest. One that is submitted
+    /// again gets its old place, since the search may be waiting for just that task.
     pub fn push(&mut self, mut route: Route, item: T) {
-        let largest = self.working_ranks().map(|rank| rank.workspace).max().unwrap_or(0);
-        route.least_workspace = route.least_workspace.min(largest);
-        self.queue.push(route, item);
+        route.least_workspace = route.least_workspace.min(self.largest_workspace());
+        self.queue.insert_by_age(route, item);
     }
 
     /// Returns the next task that should leave, and its rank. That rank's threads count as taken
@@ -78,15 +109,17 @@ impl<T> Dispatcher<T> {
         let choice = self.choose_at_home().or_else(|| self.choose_anywhere())?;
         let Choice { rank, line, position } = choice;
         let (route, item) = self.queue.lines[line].remove(position)?;
-        *self.loads[rank.0].threads_taken(route.priority) += route.team_size;
+        *self.loads.get_mut(&rank)?.threads_taken(route.priority) += route.team_size;
         self.placed.insert(route.id, (rank, route));
         Some((rank, item))
     }
 
     /// Frees the threads of a task that has ended.
     pub fn end(&mut self, id: u64) {
-        if let Some((Rank(rank), route)) = self.placed.remove(&id) {
-            *self.loads[rank].threads_taken(route.priority) -= route.team_size;
+        if let Some((rank, route)) = self.placed.remove(&id)
+            && let Some(load) = self.loads.get_mut(&rank)
+        {
+            *load.threads_taken(route.priority) -= route.team_size;
         }
     }
 
@@ -95,7 +128,7 @@ impl<T> Dispatcher<T> {
         self.queue.remove(ids);
         let placed = self.placed.iter().filter(|(id, _)| ids.contains(*id));
         let mut ranks: Vec<_> = placed.map(|(_, &(rank, _))| rank).collect();
-        ranks.sort_by_key(|rank| rank.0);
+        ranks.sort();
         ranks.dedup();
         ranks
     }
@@ -130,26 +163,28 @@ impl<T> Dispatcher<T> {
         None
     }
 
-    /// Returns the ranks with workers and enough memory for a task. Its suspect is among them only
-    /// if there is no other.
+    /// Returns the ranks with workers and enough memory for a task. A repeated task goes to those with
+    /// the fewest faults, so that several bad ranks cannot use up its attempts. Its suspect is among
+    /// them only if there is no other.
     fn able_ranks(&self, route: &Route) -> Vec<Rank> {
         let mut ranks = Vec::new();
-        for (rank, Load { capacity, .. }) in self.loads.iter().enumerate() {
+        for (&rank, Load { capacity, .. }) in &self.loads {
             if capacity.workers > 0 && capacity.workspace >= route.least_workspace {
-                ranks.push(Rank(rank));
+                ranks.push(rank);
             }
         }
-        if ranks.len() > 1 {
-            ranks.retain(|&rank| Some(rank) != route.suspect);
+        if let Some(suspect) = route.suspect {
+            let distrust = |rank: &Rank| (*rank == suspect, self.loads[rank].faults);
+            let least = ranks.iter().map(distrust).min();
+            ranks.retain(|rank| Some(distrust(rank)) == least);
         }
         ranks
     }
 
     /// Among those of these ranks that have room for a task, returns the one with most idle threads.
     fn idlest(&self, route: &Route, ranks: impl IntoIterator<Item = Rank>) -> Option<Rank> {
-        let with_room =
-            ranks.into_iter().filter(|rank| self.loads[rank.0].has_room(route.priority));
-        with_room.min_by_key(|rank| -self.loads[rank.0].idle_threads())
+        let with_room = ranks.into_iter().filter(|rank| self.loads[rank].has_room(route.priority));
+        with_room.min_by_key(|rank| -self.loads[rank].idle_threads())
     }
 }
 

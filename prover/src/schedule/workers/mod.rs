@@ -1,16 +1,18 @@
-//! What threads and MPI ranks have in common: the trait [`Workers`], and the rules for which task
+//! What threads and the ranks of a cluster have in common: the trait [`Workers`], and the rules for which task
 //! runs next and where. The rules start no thread, so a benchmark can replay a proof through them.
 
 mod capacity;
 mod dispatcher;
+mod news;
 mod queue;
 
 pub use capacity::Capacity;
 pub use dispatcher::{Dispatcher, MOST_BITS_ON_RANK_0};
+pub use news::{Census, ClusterEvent, News};
 pub use queue::Queue;
 
 use super::stage::Caches;
-use super::task::{Report, Task};
+use super::task::{Rank, Report, Task};
 use crate::memory::Budget;
 use crate::problems::Failure;
 use crate::store::Team;
@@ -25,7 +27,8 @@ pub trait Workers {
     /// Says that nobody waits for these tasks any more. They may still be reported.
     fn cancel(&mut self, ids: Range<u64>);
 
-    /// Returns the next report, or `None` if none comes in time. It fails if a rank has been lost.
+    /// Returns the next report, or `None` if none comes in time. It fails if a rank has been lost
+    /// that the run cannot do without.
     fn wait(&mut self, timeout: Duration) -> Result<Option<Report>, Failure>;
 
     /// Returns how many tasks can run at once.
@@ -58,4 +61,19 @@ pub trait Workers {
     fn for_another_proof(&self) -> Option<Box<dyn Workers + Send>> {
         None
     }
+
+    fn census(&self) -> Census {
+        let threads = self.count();
+        let cores = std::thread::available_parallelism().map_or(threads, usize::from);
+        let memory = self.caches().budget.total();
+        Census { machines: 1, threads, cores: threads.min(cores), memory }
+    }
+
+    /// Returns how the workers have changed since the last call.
+    fn take_news(&mut self) -> Vec<News> {
+        Vec::new()
+    }
+
+    /// Says that this rank has given a wrong result.
+    fn blame(&mut self, _rank: Rank) {}
 }

@@ -26,6 +26,13 @@ impl<T> Queue<T> {
         self.lines[route.priority as usize].push_back((route, item));
     }
 
+    /// Queues a task before all later ones of its priority, which are those with a larger id.
+    pub fn insert_by_age(&mut self, route: Route, item: T) {
+        let line = &mut self.lines[route.priority as usize];
+        let place = line.partition_point(|(other, _)| other.id < route.id);
+        line.insert(place, (route, item));
+    }
+
     /// Returns the task that [`Self::pop`] would take.
     pub fn first(&self) -> Option<&T> {
         let (_, item) = self.lines.iter().find_map(VecDeque::front)?;

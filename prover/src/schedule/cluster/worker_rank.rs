@@ -1,22 +1,21 @@
 //! The life of a rank other than 0. It runs the tasks that it is sent on its own threads.
 
 use super::mailbox::Mailbox;
-use super::messages::{Bytes, Command, EncodedTask, Reply};
-use crate::memory::Budget;
+use super::messages::{Bytes, Command, EncodedTask, Reply, unreadable};
+use super::transport::{Arrival, Transport};
 use crate::problems::Failure;
 use crate::schedule::statistics::Times;
-use crate::schedule::task::{Decoder, Event, Kind, Rank, Report, Saving, Task};
+use crate::schedule::task::{Decoder, Event, Kind, Rank, Report, Saving, Task, decode};
 use crate::schedule::threads::Threads;
 use crate::schedule::workers::Workers;
 use crate::store::States;
 use malachite::Natural;
 use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-struct WorkerRank<'a> {
-    mailbox: Mailbox,
-    threads: Threads,
+struct WorkerRank<'a, T> {
+    mailbox: Mailbox<'a, T>,
+    threads: &'a mut Threads,
     stages: &'a [Decoder],
     /// The key is the id of the broadcast.
     broadcasts: HashMap<u64, Arc<Vec<Natural>>>,
@@ -26,39 +25,28 @@ struct WorkerRank<'a> {
     running: HashMap<u64, Kind>,
 }
 
-/// Obeys rank 0 until it says to stop.
-pub fn serve(mut mailbox: Mailbox, budget: Budget, stages: &[Decoder]) -> Result<(), Failure> {
-    let (_, thread_count) = mailbox.receive();
-    let thread_count = NonZeroUsize::new(thread_count).unwrap_or(NonZeroUsize::MIN);
+/// Obeys rank 0 until that has ended or is lost. Tasks may then still be running on the threads.
+pub fn serve(
+    transport: &mut impl Transport,
+    threads: &mut Threads,
+    stages: &[Decoder],
+) -> Result<(), Failure> {
     let mut rank = WorkerRank {
-        mailbox,
-        threads: Threads::of_process(thread_count, budget),
+        mailbox: Mailbox::new(transport),
+        threads,
         stages,
         broadcasts: HashMap::new(),
         states: States::new(),
         running: HashMap::new(),
     };
     loop {
-        while let Some((_, command)) = rank.mailbox.try_receive() {
-            match command {
-                Command::Keep { broadcast, numbers } => {
-                    rank.broadcasts.insert(broadcast, Arc::new(numbers));
-                }
-                Command::Forget { broadcast } => {
-                    rank.broadcasts.remove(&broadcast);
-                }
-                Command::Resume(key, state) => {
-                    rank.states.insert(key, state);
-                }
-                Command::Run(task) => rank.start(task)?,
-                Command::Cancel(ids) => rank.threads.cancel(ids),
-                Command::ClearCaches(activity) => rank.threads.caches().clear(activity),
-                Command::Ping => rank.mailbox.send(Rank(0), &Reply::Alive),
-                Command::Stop => {
-                    rank.stop();
-                    return Ok(());
-                }
-            }
+        while let Some(arrival) = rank.mailbox.receive() {
+            let Arrival::Message(sender, bytes) = arrival else { return Ok(()) };
+            let Some(command) = decode(&bytes) else {
+                rank.mailbox.transport.disconnect(sender, &unreadable(sender));
+                return Ok(());
+            };
+            rank.obey(command)?;
         }
         if let Some(report) = rank.threads.wait(rank.mailbox.pause())? {
             rank.pass_on(report);
@@ -66,7 +54,25 @@ pub fn serve(mut mailbox: Mailbox, budget: Budget, stages: &[Decoder]) -> Result
     }
 }
 
-impl WorkerRank<'_> {
+impl<T: Transport> WorkerRank<'_, T> {
+    fn obey(&mut self, command: Command) -> Result<(), Failure> {
+        match command {
+            Command::Keep { broadcast, numbers } => {
+                self.broadcasts.insert(broadcast, Arc::new(numbers));
+            }
+            Command::Forget { broadcast } => {
+                self.broadcasts.remove(&broadcast);
+            }
+            Command::Resume(key, state) => {
+                self.states.insert(key, state);
+            }
+            Command::Run(task) => self.start(task)?,
+            Command::Cancel(ids) => self.threads.cancel(ids),
+            Command::ClearCaches(activity) => self.threads.caches().clear(activity),
+        }
+        Ok(())
+    }
+
     fn start(&mut self, encoded: EncodedTask) -> Result<(), Failure> {
         let EncodedTask { id, memory, team_size, is_one_wave, interval, suspect, .. } = encoded;
         let states = std::mem::take(&mut self.states);
@@ -83,9 +89,10 @@ impl WorkerRank<'_> {
         }
         self.running.insert(id, work.kind());
         let saving = interval.map(|interval| Saving { states, interval });
-        let task =
-            Task { memory, team_size, is_one_wave, saving, suspect, ..Task::with_id(id, work) };
-        self.threads.submit(vec![task])
+        let task = Task::with_id(id, work);
+        // Another processor has another back end, which may take more memory than rank 0 has expected.
+        let memory = memory.max(task.memory);
+        self.threads.submit(vec![Task { memory, team_size, is_one_wave, saving, suspect, ..task }])
     }
 
     fn pass_on(&mut self, Report { id, event, .. }: Report) {
@@ -97,13 +104,9 @@ impl WorkerRank<'_> {
     }
 
     fn reply(&mut self, id: u64, event: Event<Bytes>) {
-        self.mailbox.wait_for_room();
-        self.mailbox.send(Rank(0), &Reply::Report { id, event: Box::new(event) });
-    }
-
-    fn stop(mut self) {
-        self.threads.leave();
-        self.mailbox.send(Rank(0), &Reply::Stopped);
-        self.mailbox.close();
+        while !self.mailbox.transport.has_room() {
+            std::thread::sleep(self.mailbox.pause());
+        }
+        self.mailbox.send(Rank(0), &Reply { id, event });
     }
 }

@@ -10,19 +10,6 @@ use std::time::Duration;
 
 pub type Bytes = serde_bytes::ByteBuf;
 
-/// The first message of a rank. Rank 0 answers it with the number of threads that the rank is to use.
-#[derive(Serialize, Deserialize)]
-pub struct Offer {
-    /// The first rank on the same machine stands for that machine.
-    pub host: usize,
-    /// The rank may run on the cores with these numbers.
-    pub cores: Vec<usize>,
-    /// This is the number of threads, if the user has chosen it.
-    pub threads: Option<usize>,
-    /// The rank's budget has so many bytes.
-    pub memory: u64,
-}
-
 /// A message from rank 0 to another rank.
 #[derive(Serialize, Deserialize)]
 pub enum Command {
@@ -41,9 +28,6 @@ pub enum Command {
     Cancel(Range<u64>),
     /// A task of this activity has gone wrong on the rank.
     ClearCaches(Activity),
-    /// The rank should answer with [`Reply::Alive`].
-    Ping,
-    Stop,
 }
 
 /// A [`Task`](crate::schedule::task::Task) on its way to a rank, without its states and broadcasts.
@@ -63,10 +47,14 @@ pub struct EncodedTask {
     pub suspect: Option<Rank>,
 }
 
-/// A message from another rank to rank 0.
+/// A message from another rank to rank 0. It is an event of the task with this id.
 #[derive(Serialize, Deserialize)]
-pub enum Reply {
-    Report { id: u64, event: Box<Event<Bytes>> },
-    Alive,
-    Stopped,
+pub struct Reply {
+    pub id: u64,
+    pub event: Event<Bytes>,
+}
+
+/// Returns the reason for which a rank is given up if its message cannot be decoded.
+pub fn unreadable(Rank(sender): Rank) -> String {
+    format!("a message from rank {sender} cannot be read; do all ranks run the same build?")
 }
