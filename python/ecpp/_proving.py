@@ -4,11 +4,11 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import SupportsIndex
+from typing import TYPE_CHECKING, SupportsIndex
 
 from . import _native
 from ._arguments import (
@@ -24,6 +24,9 @@ from ._arguments import (
 )
 from ._certificate import Certificate
 from ._progress import Callback, Progress, progress_line
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # `prove_all` reads so many numbers ahead, so that an endless iterator serves too. A smaller batch
 # would leave threads idle more often, at its end.
@@ -41,6 +44,7 @@ def prove(
     time_limit: Time | None = None,
     safe: bool = False,
     progress: bool | Callback | None = False,
+    cluster: "Client | None" = None,
 ) -> Certificate:
     """Proves the number prime and checks the proof, or raises `Composite`.
 
@@ -51,11 +55,12 @@ def prove(
     time_limit: seconds or a timedelta, after which TimeoutError is raised.
     safe: proves (N - 1)/2 prime too, or raises `NotSafe`.
     progress: True for a line on standard error, or a function that takes a `Progress`.
+    cluster: a Dask client, whose workers share the work. They may come and go at any time.
     """
     check_progress(progress)
     limit = seconds(time_limit)
     value, label = labelled(number)
-    return run(new_job(value, threads, memory, safe, checkpoint), label, limit, progress)
+    return run(new_job(value, threads, memory, safe, checkpoint), label, limit, progress, cluster)
 
 
 def finish(
@@ -68,6 +73,7 @@ def finish(
     time_limit: Time | None = None,
     safe: bool = False,
     progress: bool | Callback | None = False,
+    cluster: "Client | None" = None,
 ) -> Certificate:
     """Goes on from earlier work to a checked proof, as `ecpp-prove --continue` does.
 
@@ -81,7 +87,7 @@ def finish(
     job, label = _native.Job.continuing(
         sources, thread_count(threads), byte_count(memory), bool(safe), absolute(checkpoint)
     )
-    return run(job, label, limit, progress)
+    return run(job, label, limit, progress, cluster)
 
 
 def source_of(work: Certificate | FilePath) -> _native.Certificate | str:
@@ -102,15 +108,32 @@ def check_progress(progress: bool | Callback | None) -> None:
         raise TypeError("progress must be True, False or a function")
 
 
+@contextmanager
+def relay_to(cluster: "Client | None") -> Iterator[_native.Relay | None]:
+    if cluster is None:
+        yield None
+        return
+    # Dask is imported only now, since it need not be installed.
+    from ._dask import carrier_for_client
+
+    relay = _native.Relay()
+    with carrier_for_client(cluster, relay):
+        yield relay
+
+
 def run(
-    job: _native.Job, label: str, limit: float, progress: bool | Callback | None
+    job: _native.Job,
+    label: str,
+    limit: float,
+    progress: bool | Callback | None,
+    cluster: "Client | None",
 ) -> Certificate:
     # The warnings are attributed to the caller of `prove` or `finish`.
     on_warning = partial(warnings.warn, category=RuntimeWarning, stacklevel=3)
     display = progress_line() if progress is True else nullcontext(progress or None)
-    with display as show:
+    with relay_to(cluster) as relay, display as show:
         on_progress = None if show is None else lambda *fields: show(Progress(*fields))
-        return Certificate(job.prove(label, limit, on_progress, on_warning))
+        return Certificate(job.prove(label, limit, on_progress, on_warning, relay))
 
 
 def is_prime(

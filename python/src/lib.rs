@@ -8,7 +8,9 @@ mod exceptions;
 mod integers;
 mod interruptible;
 mod list;
+mod programs;
 mod proving;
+mod relay;
 
 #[pyo3::pymodule]
 mod _native {
@@ -21,7 +23,11 @@ mod _native {
     #[pymodule_export]
     use crate::list::Proofs;
     #[pymodule_export]
+    use crate::programs::{note_closed_output, run_cert, run_prove, run_verify};
+    #[pymodule_export]
     use crate::proving::{Job, parse_size};
+    #[pymodule_export]
+    use crate::relay::Relay;
 
     #[pymodule_export]
     const LARGEST_FILE: u64 = ecpp_cert_format::Limit::FileSize.maximum();

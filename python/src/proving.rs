@@ -4,6 +4,7 @@ use crate::certificate::Certificate;
 use crate::errors::{bad_value, raise_unproved};
 use crate::integers::magnitude;
 use crate::interruptible::{contained, interruptible};
+use crate::relay::Relay;
 use ecpp_prover::{EarlierWork, Natural, Options, Phase, Progress, Prover};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt};
@@ -105,6 +106,7 @@ impl Job {
         seconds: f64,
         on_progress: Option<Py<PyAny>>,
         on_warning: Py<PyAny>,
+        relay: Option<Py<Relay>>,
     ) -> PyResult<Certificate> {
         // A limit beyond the range of the clock counts as no limit.
         let limit = Duration::try_from_secs_f64(seconds).ok();
@@ -122,6 +124,9 @@ impl Job {
             }
             if let Some(deadline) = deadline {
                 prover = prover.deadline(deadline);
+            }
+            if let Some(relay) = &relay {
+                prover = prover.relay(relay.get().0.clone());
             }
             prover.run()
         };
