@@ -4,6 +4,7 @@ mod arithmetic;
 mod bits;
 mod call;
 mod ends;
+mod network;
 #[allow(dead_code)]
 #[path = "../../tests/support/numbers.rs"]
 mod numbers;

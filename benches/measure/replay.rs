@@ -4,6 +4,7 @@
 //! `Dispatcher` decide when and where it runs. Threads that compete for memory are not simulated.
 
 use crate::Outcome;
+use crate::network::{Delays, Network, Way};
 use crate::script::{Event, FIRST_HELPER, Played, script};
 use crate::trace::{Line, SimulatedMachine, Task};
 use ecpp_prover::internal::stage::Priority;
@@ -14,8 +15,6 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// A message takes so many seconds, with the polling at both its ends. Each end pauses for 0.2 to 2 ms.
-const LATENCY: f64 = 1e-3;
 /// These are assumptions for the time that rank 0 spends on a message, and on each of its bytes.
 const RANK_0_SECONDS_FOR_A_MESSAGE: f64 = 1e-5;
 const RANK_0_SECONDS_FOR_A_BYTE: f64 = 2e-9;
@@ -30,6 +29,8 @@ pub struct Arguments {
     /// Also give the figures after each so many steps
     #[arg(long)]
     every: Option<NonZeroUsize>,
+    #[command(flatten)]
+    delays: Delays,
 }
 
 /// One rank. Each of its threads has a stack of tasks: the last one runs, and any before it has given way.
@@ -62,6 +63,7 @@ struct Replay {
     /// There is no dispatcher for the threads of one process.
     dispatcher: Option<Dispatcher<Route>>,
     processes: Vec<Process>,
+    network: Network,
     tasks: HashMap<u64, Played>,
     /// So many background tasks have been submitted and have not ended.
     open: usize,
@@ -71,7 +73,7 @@ struct Replay {
 }
 
 impl Replay {
-    fn new(machine: SimulatedMachine, tasks: HashMap<u64, Played>) -> Self {
+    fn new(machine: SimulatedMachine, delays: Delays, tasks: HashMap<u64, Played>) -> Self {
         let ranks = vec![Capacity::new(machine.threads(), 0); machine.processes()];
         let process = |rank: &Capacity| Process {
             queue: Queue::default(),
@@ -84,6 +86,7 @@ impl Replay {
             now: 0.0,
             dispatcher,
             processes,
+            network: Network::new(machine.ranks.map(|_| delays)),
             tasks,
             open: 0,
             commands: VecDeque::new(),
@@ -102,8 +105,16 @@ impl Replay {
         self.tasks.get_mut(&id).expect("it was submitted")
     }
 
-    fn latency(&self) -> f64 {
-        if self.dispatcher.is_some() { LATENCY } else { 0.0 }
+    fn send_command(&mut self, process: usize, command: Command, bytes: usize) {
+        let arrival = self.network.arrival(self.now, Way::ToRank(process), bytes);
+        let place = self.commands.partition_point(|other| other.arrival <= arrival);
+        self.commands.insert(place, CommandOnItsWay { arrival, process, command });
+    }
+
+    fn send_reply(&mut self, process: usize, id: u64, bytes: usize) {
+        let arrival = self.network.arrival(self.now, Way::FromRank(process), bytes);
+        let place = self.replies.partition_point(|other| other.arrival <= arrival);
+        self.replies.insert(place, ReplyOnItsWay { arrival, id });
     }
 
     /// Lets the workers go on until the next event, or until the time `limit`. They are slower if the
@@ -134,24 +145,22 @@ impl Replay {
                 Command::Cancel(ids) => self.cancel_in(process, &ids),
             }
         }
-        let arrival = self.now + self.latency();
-        for tasks in self.processes.iter_mut().flat_map(|process| &mut process.threads) {
-            let ended = tasks.pop_if(|route| self.tasks[&route.id].seconds_left < 1e-9);
-            if let Some(Route { id, .. }) = ended
-                && id < FIRST_HELPER
-            {
-                self.replies.push_back(ReplyOnItsWay { arrival, id });
+        for process in 0..self.processes.len() {
+            let has_ended = |route: &mut Route| self.tasks[&route.id].seconds_left < 1e-9;
+            let threads = self.processes[process].threads.iter_mut();
+            let ended: Vec<_> = threads.filter_map(|tasks| tasks.pop_if(has_ended)).collect();
+            for Route { id, .. } in ended.into_iter().filter(|route| route.id < FIRST_HELPER) {
+                self.send_reply(process, id, self.tasks[&id].reply_bytes);
             }
         }
     }
 
     /// Ends these tasks in a process, whether they wait or run.
     fn cancel_in(&mut self, process: usize, ids: &Range<u64>) {
-        let arrival = self.now + self.latency();
-        let process = &mut self.processes[process];
-        for (Route { id, .. }, ()) in process.queue.remove(ids) {
-            self.replies.push_back(ReplyOnItsWay { arrival, id });
+        for (Route { id, .. }, ()) in self.processes[process].queue.remove(ids) {
+            self.send_reply(process, id, 0);
         }
+        let process = &self.processes[process];
         for route in process.threads.iter().flatten().filter(|route| ids.contains(&route.id)) {
             self.tasks.entry(route.id).and_modify(|played| played.seconds_left = 0.0);
         }
@@ -182,9 +191,7 @@ impl Replay {
                 task.broadcasts.iter().filter(|(id, _)| kept.insert(*id)).map(|(_, bytes)| bytes);
             let bytes = task.bytes + new.sum::<usize>();
             self.carry(bytes);
-            let arrival = self.now + LATENCY;
-            let command = Command::Run(route);
-            self.commands.push_back(CommandOnItsWay { arrival, process: rank.0, command });
+            self.send_command(rank.0, Command::Run(route), bytes);
         }
     }
 
@@ -230,10 +237,8 @@ impl Replay {
             Some(dispatcher) => dispatcher.cancel(ids),
             None => vec![Rank(0)],
         };
-        let arrival = self.now + self.latency();
         for Rank(process) in ranks {
-            let command = Command::Cancel(ids.clone());
-            self.commands.push_back(CommandOnItsWay { arrival, process, command });
+            self.send_command(process, Command::Cancel(ids.clone()), 0);
         }
     }
 
@@ -285,18 +290,24 @@ impl Process {
 struct Mark {
     bits_left: u64,
     seconds: f64,
+    /// The messages so far have had so many bytes.
+    traffic: usize,
     /// This has the seconds that the proof has waited for each stage.
     waits: BTreeMap<String, f64>,
 }
 
-fn marks(trace: &Path, builds_tables: bool) -> Result<Vec<Mark>, Box<dyn std::error::Error>> {
+fn marks(
+    trace: &Path,
+    delays: Delays,
+    builds_tables: bool,
+) -> Result<Vec<Mark>, Box<dyn std::error::Error>> {
     let text = std::fs::read_to_string(trace)?;
     let lines: Vec<Line> = text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
     let Some(&Line::Machine(machine)) = lines.first() else {
         return Err("a trace starts with its machine".into());
     };
     let (events, tasks) = script(lines, builds_tables);
-    let mut replay = Replay::new(machine, tasks);
+    let mut replay = Replay::new(machine, delays, tasks);
     let mut waits = BTreeMap::<String, f64>::new();
     let mut marks = Vec::new();
     for event in events {
@@ -309,22 +320,23 @@ fn marks(trace: &Path, builds_tables: bool) -> Result<Vec<Mark>, Box<dyn std::er
         let awaited = replay.play(event).to_owned();
         *waits.entry(awaited).or_default() += replay.now - start;
         if let Some(bits_left) = bits_left {
-            marks.push(Mark { bits_left, seconds: replay.now, waits: waits.clone() });
+            let traffic = replay.network.bytes;
+            marks.push(Mark { bits_left, seconds: replay.now, traffic, waits: waits.clone() });
         }
     }
     Ok(marks)
 }
 
-pub fn run(Arguments { trace, alone, every }: Arguments) -> Outcome {
-    let with_tables = marks(&trace, true)?;
-    let without = marks(&trace, false)?;
-    let alone = alone.map(|trace| marks(&trace, false)).transpose()?.unwrap_or_default();
+pub fn run(Arguments { trace, alone, every, delays }: Arguments) -> Outcome {
+    let with_tables = marks(&trace, delays, true)?;
+    let without = marks(&trace, delays, false)?;
+    let alone = alone.map(|trace| marks(&trace, delays, false)).transpose()?.unwrap_or_default();
     println!(
         "| Steps | Bits left | Simulated time (s) | Products of primes (s) | One thread (s) \
-         | Speed-up | The proof waits for |"
+         | Speed-up | Traffic of a step (MB) | The proof waits for |"
     );
-    println!("{}|", "| --- ".repeat(7));
-    for (steps, Mark { bits_left, seconds, waits }) in (1..).zip(&without) {
+    println!("{}|", "| --- ".repeat(8));
+    for (steps, Mark { bits_left, seconds, traffic, waits }) in (1..).zip(&without) {
         if steps < without.len() && every.is_none_or(|every| steps % every != 0) {
             continue;
         }
@@ -337,7 +349,8 @@ pub fn run(Arguments { trace, alone, every }: Arguments) -> Outcome {
         let waits: Vec<_> =
             waits.map(|(what, wait)| format!("{what} {:.0}%", 100.0 * wait / seconds)).collect();
         println!(
-            "| {steps} | {bits_left} | {seconds:.2} | {tables:.2} | {compared} | {} |",
+            "| {steps} | {bits_left} | {seconds:.2} | {tables:.2} | {compared} | {:.1} | {} |",
+            *traffic as f64 / 1e6 / steps as f64,
             waits.join(", ")
         );
     }
