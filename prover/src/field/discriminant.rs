@@ -2,7 +2,10 @@
 //!
 //! For an odd prime q, q* is whichever of ±q is 1 modulo 4. The even signed primes are −4, 8 and −8.
 
-use crate::arith::prime_factors;
+use crate::arith::{prime_factors, small_residue};
+use malachite::base::num::arithmetic::traits::Square;
+use malachite::base::num::factorization::traits::{IsSquare, Primes};
+use malachite::{Integer, Natural};
 use serde::{Deserialize, Serialize};
 
 /// The D of a fundamental discriminant −D.
@@ -12,6 +15,10 @@ pub struct Discriminant(pub u64);
 /// Forms of larger discriminants could overflow 128 bits. The search widens to this bound only
 /// after some 10^7 curve orders, far more than a step within the size limit on N asks for.
 pub const LARGEST_DISCRIMINANT: u64 = 1 << 48;
+
+/// The search for the D of a given step tries the primes below this bound. Provers mostly make discriminants
+/// from far smaller primes, and a higher bound would lengthen each search that fails.
+pub const LARGEST_PRIME_OF_D: u64 = 1 << 22;
 
 /// Returns the signed prime q* of an odd prime q.
 pub fn signed(odd_prime: u64) -> i64 {
@@ -24,6 +31,32 @@ pub fn radicand(signed_prime: i64) -> i64 {
 }
 
 impl Discriminant {
+    /// Returns the fundamental D with 4N = t² + DV², if trial division finds it.
+    ///
+    /// Small primes are divided out of 4N − t² until a square is left. Those that came in an odd power make
+    /// the squarefree part, which is D or D/4.
+    pub fn behind(n: &Natural, trace: &Integer) -> Option<Self> {
+        let difference = Natural::try_from(Integer::from(n << 2u8) - trace.square());
+        let mut rest = difference.ok().filter(|rest| *rest != 0)?;
+        let mut squarefree = 1u64;
+        for prime in u64::primes().take_while(|&prime| prime < LARGEST_PRIME_OF_D) {
+            let mut is_odd_power = false;
+            while small_residue(&rest, prime) == 0 {
+                rest /= Natural::from(prime);
+                is_odd_power = !is_odd_power;
+            }
+            if is_odd_power {
+                squarefree = squarefree.checked_mul(prime)?;
+            }
+            // After the first test, only the removal of an odd power can turn the rest into a square.
+            if (is_odd_power || prime == 2) && rest.is_square() {
+                let d = if squarefree % 4 == 3 { squarefree } else { squarefree.checked_mul(4)? };
+                return Some(Self(d)).filter(|d| d.is_fundamental());
+            }
+        }
+        None
+    }
+
     /// Returns the squarefree m with Q(√−D) = Q(√−m).
     pub fn radicand(self) -> u64 {
         radicand(self.0 as i64) as u64

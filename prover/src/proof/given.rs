@@ -2,7 +2,6 @@
 
 use super::check::StepBytes;
 use super::claim::{Claim, Draft};
-use crate::arith::small_residue;
 use crate::checkpoint::records::Record;
 use crate::downrun::Link;
 use crate::field::class_number::class_numbers;
@@ -10,14 +9,10 @@ use crate::field::discriminant::Discriminant;
 use crate::problems::Failure;
 use ecpp_cert_format::{Certificate, Curve, CurveStep, Limit, Step};
 use ecpp_verifier::links;
-use malachite::base::num::arithmetic::traits::Square;
-use malachite::base::num::factorization::traits::{IsPrime, IsSquare, Primes};
+use malachite::base::num::factorization::traits::IsPrime;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 
-/// The search for the D of a given step tries the primes below this bound. Provers make discriminants from
-/// far smaller primes, and a higher bound would only lengthen a search that fails.
-const LARGEST_PRIME_OF_D: u64 = 1 << 22;
 /// A recovered D is used only up to this multiple of the square of the bits of N. The class polynomial of a
 /// larger D is judged to take longer than a new descent.
 const LARGEST_D_FOR_BITS_SQUARED: u64 = 10_000;
@@ -104,31 +99,8 @@ pub fn link_behind(n: &Natural, step: &Step) -> Option<Link> {
 }
 
 /// Returns the fundamental D with 4N = t² + DV², if trial division finds it and phase 2 can afford it.
-///
-/// Small primes are divided out of 4N − t² until a square is left. Those that came in an odd power make the
-/// squarefree part, which is D or D/4.
 fn discriminant(n: &Natural, trace: &Integer) -> Option<Discriminant> {
-    let mut rest = Natural::try_from(Integer::from(n << 2u8) - trace.square()).ok()?;
-    let mut squarefree = 1u64;
-    for prime in u64::primes_less_than(&LARGEST_PRIME_OF_D) {
-        let mut is_odd_power = false;
-        while rest != 0 && small_residue(&rest, prime) == 0 {
-            rest /= Natural::from(prime);
-            is_odd_power = !is_odd_power;
-        }
-        if is_odd_power {
-            squarefree = squarefree.checked_mul(prime)?;
-        }
-        // After the first test, only the removal of an odd power can turn the rest into a square.
-        if (is_odd_power || prime == 2) && rest.is_square() {
-            let d = Discriminant(if squarefree % 4 == 3 {
-                squarefree
-            } else {
-                squarefree.checked_mul(4)?
-            });
-            let is_affordable = d.0 / LARGEST_D_FOR_BITS_SQUARED <= n.significant_bits().pow(2);
-            return if is_affordable && d.is_fundamental() { Some(d) } else { None };
-        }
-    }
-    None
+    let is_affordable =
+        |d: &Discriminant| d.0 / LARGEST_D_FOR_BITS_SQUARED <= n.significant_bits().pow(2);
+    Discriminant::behind(n, trace).filter(is_affordable)
 }
