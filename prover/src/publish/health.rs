@@ -3,7 +3,7 @@
 use crate::proof::Statistics;
 use crate::proof::history::LoggedStep;
 use ecpp_cert_format::internal::{counted, roughly};
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use std::time::{Duration, SystemTime};
 
 /// This is the last second of the year 9999, where RFC 3339 ends. A file may hold any time at all.
@@ -15,42 +15,92 @@ pub fn timestamp(seconds: u64) -> String {
     humantime::format_rfc3339_seconds(time).to_string()
 }
 
+/// Seconds since 1970, which JSON has as a [`timestamp`].
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Timestamp(pub u64);
+
+impl From<Timestamp> for String {
+    fn from(Timestamp(seconds): Timestamp) -> Self {
+        timestamp(seconds)
+    }
+}
+
+impl TryFrom<String> for Timestamp {
+    type Error = humantime::TimestampError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let since_1970 = humantime::parse_rfc3339(&text)?.duration_since(SystemTime::UNIX_EPOCH);
+        Ok(Self(since_1970.unwrap_or_default().as_secs()))
+    }
+}
+
+/// One line of what `ecpp-cert show` prints, or one entry in the list on a page.
+pub struct Fact {
+    pub heading: &'static str,
+    pub text: String,
+}
+
+pub fn fact(heading: &'static str, text: impl Into<String>) -> Fact {
+    Fact { heading, text: text.into() }
+}
+
 /// Writes seconds since 1970 to the minute, such as "2026-05-17 14:03 UTC".
 pub fn minute_in_utc(seconds: u64) -> String {
     let to_the_minute = &timestamp(seconds)[.."2026-05-17T14:03".len()];
     format!("{} UTC", to_the_minute.replace('T', " "))
 }
 
-/// Describes a step in one line, without the time of day at which it was found.
-pub fn step_line(step: &LoggedStep) -> String {
-    let LoggedStep { position, gain, bits_left, search, .. } = step;
-    let mut line = format!("step {position}:");
-    if let Some(search) = search {
-        line += &format!(" {},", roughly(search.took.as_secs_f64()));
-    }
-    line += &format!(" {gain:.1} bits gained, {bits_left} left");
-    if let Some((d, h)) = step.discriminant.zip(step.class_number) {
-        line += &format!(", D {d}, h {h}");
-    }
-    if let Some(search) = search {
-        line += &format!(", {}", counted(search.rounds as usize, "round"));
-    }
-    line
+/// A step as the log, the JSON of a checkpoint and the record of a run all have it.
+#[derive(Serialize, Deserialize)]
+pub struct LogEntry {
+    step: usize,
+    found_at: Option<Timestamp>,
+    seconds: Option<f64>,
+    bits_gained: f64,
+    bits_left: u64,
+    discriminant: Option<u64>,
+    class_number: Option<u32>,
+    rounds: Option<u32>,
 }
 
-pub fn step_json(step: &LoggedStep) -> Value {
-    let LoggedStep { position, gain, bits_left, search, .. } = step;
-    let search = search.as_ref();
-    json!({
-        "step": position,
-        "found_at": search.map(|search| timestamp(search.ended_at)),
-        "seconds": search.map(|search| search.took.as_secs_f64()),
-        "bits_gained": gain,
-        "bits_left": bits_left,
-        "discriminant": step.discriminant,
-        "class_number": step.class_number,
-        "rounds": search.map(|search| search.rounds),
-    })
+impl LogEntry {
+    pub fn of(step: &LoggedStep) -> Self {
+        let search = step.search.as_ref();
+        Self {
+            step: step.position,
+            found_at: search.map(|search| Timestamp(search.ended_at)),
+            seconds: search.map(|search| search.took.as_secs_f64()),
+            bits_gained: step.gain,
+            bits_left: step.bits_left,
+            discriminant: step.discriminant,
+            class_number: step.class_number,
+            rounds: search.map(|search| search.rounds),
+        }
+    }
+
+    /// Describes the step in one line, without the time of day at which it was found.
+    pub fn line(&self) -> String {
+        let mut line = format!("step {}:", self.step);
+        if let Some(seconds) = self.seconds {
+            line += &format!(" {},", roughly(seconds));
+        }
+        line += &format!(" {:.1} bits gained, {} left", self.bits_gained, self.bits_left);
+        if let Some((d, h)) = self.discriminant.zip(self.class_number) {
+            line += &format!(", D {d}, h {h}");
+        }
+        if let Some(rounds) = self.rounds {
+            line += &format!(", {}", counted(rounds as usize, "round"));
+        }
+        line
+    }
+
+    pub fn dated_line(&self) -> String {
+        match self.found_at {
+            Some(Timestamp(at)) => format!("{} {}", timestamp(at), self.line()),
+            None => self.line(),
+        }
+    }
 }
 
 pub fn processor_time(time: Duration, runs: u32) -> String {

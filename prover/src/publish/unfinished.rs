@@ -1,6 +1,6 @@
 //! A run that has no certificate yet, in the words of `ecpp-cert show` and of its page.
 
-use super::health::{minute_in_utc, step_json, step_line, timestamp};
+use super::health::{Fact, LogEntry, fact, minute_in_utc, timestamp};
 use super::json::number;
 use super::summary::{JudgedLabel, QUICK_SEARCH_BITS};
 use super::times::{self, StageTime};
@@ -60,16 +60,6 @@ pub struct ProofSoFar {
     pub spent: Spent,
     pub elapsed: Duration,
     pub warnings: Vec<Warned>,
-}
-
-/// One line of what `ecpp-cert show` prints, or one entry in the list on a page.
-pub struct Fact {
-    pub heading: &'static str,
-    pub text: String,
-}
-
-fn fact(heading: &'static str, text: impl Into<String>) -> Fact {
-    Fact { heading, text: text.into() }
 }
 
 /// Returns the word for a state in a terminal, in JSON and on a page.
@@ -144,10 +134,7 @@ impl ProofSoFar {
             text += "\n";
         }
         for step in &self.steps {
-            if let Some(search) = &step.search {
-                text += &format!("{} ", timestamp(search.ended_at));
-            }
-            text += &format!("{}\n", step_line(step));
+            text += &format!("{}\n", LogEntry::of(step).dated_line());
         }
         text
     }
@@ -167,7 +154,7 @@ impl ProofSoFar {
         object["cpu_seconds"] = json!(self.spent.times.total().as_secs_f64());
         object["seconds"] = seconds.into();
         object["warnings"] = self.warnings.iter().map(warning).collect();
-        object["log"] = self.steps.iter().map(step_json).collect();
+        object["log"] = json!(Vec::from_iter(self.steps.iter().map(LogEntry::of)));
     }
 }
 

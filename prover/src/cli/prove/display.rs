@@ -8,7 +8,7 @@ use super::messages::warn;
 use super::tally::Tally;
 use crate::cli::note;
 use crate::files::shown;
-use crate::publish::health::step_line;
+use crate::publish::health::LogEntry;
 use crate::run::{
     Clock, Contribution, Event, Job, LoggedStep, News, Phase, Progress, StageProgress,
 };
@@ -164,7 +164,7 @@ impl<'a> ProgressDisplay<'a> {
         };
         if is_logged {
             let label = if self.is_alone { String::new() } else { excerpt(&self.job.label) + ": " };
-            self.above_the_bar(|| log(&(label + &step_line(step))));
+            self.above_the_bar(|| log(&(label + &LogEntry::of(step).line())));
         }
     }
 
