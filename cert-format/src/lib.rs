@@ -55,6 +55,9 @@ pub mod internal {
     };
     pub use crate::files::{files_in, is_hidden, read_file, read_start, require_regular};
     pub use crate::fingerprint::{Fingerprint, sha256_hex};
-    pub use crate::other_files::{CHECKPOINT_MAGIC, other_program, packing};
+    pub use crate::other_files::{
+        CHECKPOINT_MAGIC, RUN_RECORD_START, RUN_RECORD_SUFFIX, is_run_record, other_program,
+        packing,
+    };
     pub use crate::text::{counted, decode_text, excerpt, lines, printable};
 }

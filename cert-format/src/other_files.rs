@@ -4,10 +4,17 @@
 
 use crate::cm_files::cm_file;
 use crate::expression::{Dialect, after_expression};
+use crate::files::read_start;
 use crate::text::{decode_text, lines};
+use std::path::Path;
 
 /// The first bytes of each record in a checkpoint of the prover.
 pub const CHECKPOINT_MAGIC: &[u8; 8] = b"ECPPCKPT";
+
+/// The record of a run has its certificate's name with this suffix.
+pub const RUN_RECORD_SUFFIX: &str = ".run.json";
+/// The record of a run begins with this text.
+pub const RUN_RECORD_START: &str = "{\"format\": \"ecpp-run-record\"";
 
 /// Only so many bytes of a text are searched for marks. This is a choice: the marks stand near the
 /// start, and a huge file should not be decoded for the sake of a message.
@@ -109,8 +116,14 @@ const TEXTS: &[TextKind] = &[
     },
 ];
 
+const RUN_RECORD_MARK: &str = "^{\"format\":\"ecpp-run-record\"";
+
 /// These texts are read neither as a certificate nor as a list of numbers. The first match counts.
 const TEXTS_OF_OTHER_PROGRAMS: &[TextKind] = &[
+    TextKind {
+        marks: &[RUN_RECORD_MARK],
+        description: "the record of a run, with no proof; the certificate has its name without .run.json",
+    },
     TextKind {
         marks: &[">[primo-primalitycertificate]"],
         description: "a certificate of Primo with > before each line, as in a mail; \
@@ -174,6 +187,14 @@ pub fn other_program(bytes: &[u8]) -> Option<&'static str> {
         return Some(description);
     }
     if cm_file(bytes).is_some() { Some(UNFINISHED_BY_CM) } else { None }
+}
+
+/// Whether both the name and the beginning of a file are those of the record of a run.
+pub fn is_run_record(path: &Path) -> bool {
+    let has_the_name = path.to_string_lossy().ends_with(RUN_RECORD_SUFFIX);
+    let has_the_mark = |head: Vec<u8>| compact_head(&head).starts_with(RUN_RECORD_MARK);
+    // Reading a named pipe would wait for ever.
+    has_the_name && path.is_file() && read_start(path, HEAD_BYTES as u64).is_ok_and(has_the_mark)
 }
 
 /// Describes a file that holds no text: a checkpoint, an archive or a compressed file.

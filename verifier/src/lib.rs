@@ -82,7 +82,7 @@ pub mod internal {
     pub use crate::chain::{Check, Event, Fast, check_step};
     #[cfg(feature = "fast")]
     pub use crate::fast::{by_fft, fastest, without_ifma};
-    pub use crate::program::{Request, arguments, progress};
+    pub use crate::program::{Request, arguments, is_own_and_no_certificate, progress};
     #[cfg(feature = "fast")]
     pub use crate::trusted::checked::{Multiplier, attempt, draw_prime};
     pub use crate::trusted::theorem::{Attempt, Implication, Prime};

@@ -11,7 +11,7 @@ mod temporary;
 
 pub use archive::{for_each_entry, is_zip};
 pub use locks::{LockedFile, Opened, is_locked, open_locked};
-pub use names::{file_name, safe_stem};
+pub use names::{file_name, generated_stem, looks_generated, safe_stem};
 pub use output::{Existing, Output, OutputError, note_closed_output};
 pub use paths::{directory_of, is_same, is_standard, shown};
 pub use shell::{path_in_command, shell_word};

@@ -1,6 +1,28 @@
 //! Makes names for our files from names that come from outside, and so may hold anything.
 
+use ecpp_cert_format::Natural;
+use ecpp_cert_format::internal::Fingerprint;
 use sanitize_filename::{OptionsForCheck, is_sanitized_with_options};
+
+/// A file name that is made from a number has so many hexadecimal digits of the number's SHA-256.
+/// These 48 bits keep the name short, and make a chance collision within a folder unlikely.
+const HASH_DIGITS_IN_NAME: usize = 12;
+
+/// Returns a stem such as `prime-100d-2a6b66b2c3d4`, for a number that has no name.
+pub fn generated_stem(number: &Natural) -> String {
+    let Fingerprint { digits, sha256, .. } = Fingerprint::of(number);
+    format!("prime-{digits}d-{}", &sha256[..HASH_DIGITS_IN_NAME])
+}
+
+/// Recognises a [`generated_stem`], in upper or lower case, and also with `_` in place of `-`, as Coq
+/// needs it.
+pub fn looks_generated(stem: &str) -> bool {
+    let lower = stem.to_lowercase();
+    match lower.split(['-', '_']).collect::<Vec<_>>()[..] {
+        ["prime", digits, hash] => digits.ends_with('d') && hash.len() == HASH_DIGITS_IN_NAME,
+        _ => false,
+    }
+}
 
 /// Returns the last part of a path, which may come from any system.
 pub fn file_name(path: &str) -> &str {

@@ -159,27 +159,40 @@ impl Output {
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.write_with(bytes, true)
+    }
+
+    /// Writes a file that can be made again from others, and so does not wait for the disk.
+    pub fn write_derived(&self, bytes: &[u8]) -> Result<(), OutputError> {
+        self.write_with(bytes, false)
+    }
+
+    fn write_with(&self, bytes: &[u8], syncs: bool) -> Result<(), OutputError> {
         let written = match self.kind {
             Kind::Standard => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
             Kind::Special => fs::write(&self.path, bytes),
-            Kind::Regular => self.write_whole(bytes),
+            Kind::Regular => self.write_whole(bytes, syncs),
         };
         written.map_err(|error| self.explain(error))
     }
 
-    fn write_whole(&self, bytes: &[u8]) -> io::Result<()> {
+    fn write_whole(&self, bytes: &[u8], syncs: bool) -> io::Result<()> {
         let target = self.target();
         let file = temporary_in(directory_of(&target))?;
         let mut writer: &fs::File = file.as_file();
         writer.write_all(bytes)?;
-        sync(file.as_file())?;
+        if syncs {
+            sync(file.as_file())?;
+        }
         if self.replaces() {
             file.persist(&target).map_err(|refusal| refusal.error)?;
         } else {
             file.persist_noclobber(&target).map_err(|refusal| refusal.error)?;
         }
         // The new name should reach the disk before the checkpoint is removed.
-        sync_name(&target);
+        if syncs {
+            sync_name(&target);
+        }
         Ok(())
     }
 

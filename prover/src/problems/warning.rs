@@ -73,6 +73,11 @@ pub enum Warning {
         shown(.0)
     )]
     OtherKey(PathBuf),
+    #[error(
+        "the record of this run is not written: {0}. Any checkpoint stays, and with it the same \
+         command and --force write the record"
+    )]
+    NoRunRecord(String),
     /// Something has failed that the result does not depend on. That costs only time or space.
     #[error("{0}")]
     NonFatal(Failure),

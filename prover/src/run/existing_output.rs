@@ -66,7 +66,7 @@ fn verify_file(
     if let Err(failure) = outdated.remove() {
         observer.warn(Warning::NonFatal(failure));
     }
-    Ok(Proof { certificate, bytes, is_verified: true })
+    Ok(Proof { certificate, bytes, is_verified: true, run_record: None })
 }
 
 /// Returns the checkpoint of this very certificate, which a killed run may have left beside it. The

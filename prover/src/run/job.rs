@@ -20,6 +20,10 @@ const LONGEST_SAVE_INTERVAL: Duration = Duration::from_secs(120);
 /// work.
 const LEAST_SAVES_IN_TIME_LEFT: u32 = 4;
 
+/// A proof of more elapsed time leaves the record of its run. A shorter one has no story to tell, and a
+/// list of them should not double its files.
+const LONGEST_WITHOUT_A_RECORD: Duration = Duration::from_secs(60);
+
 /// One number, with all that the user has asked for about it. Nothing changes a job once it is
 /// made.
 pub struct Job {
@@ -42,6 +46,8 @@ pub struct Job {
     /// The file for the certificate. Without an output the caller stores the certificate, so the
     /// checkpoint stays.
     pub output: Option<Output>,
+    /// Whether even a short proof leaves the record of its run.
+    pub wants_a_record: bool,
 }
 
 impl Job {
@@ -58,12 +64,19 @@ impl Job {
             save_every: None,
             format: Target::Native,
             output: None,
+            wants_a_record: false,
         }
     }
 
     /// Returns a figure that is in proportion to the time of the job's proof.
     pub fn weight(&self) -> f64 {
         relative_time(self.number.significant_bits())
+    }
+
+    /// Whether a proof that has taken this elapsed time, in all its runs, leaves their record.
+    pub(super) fn leaves_a_record(&self, elapsed: Duration) -> bool {
+        let has_a_file = self.output.as_ref().is_some_and(Output::is_regular);
+        has_a_file && (self.wants_a_record || elapsed > LONGEST_WITHOUT_A_RECORD)
     }
 
     pub(super) fn goal(&self) -> Goal<'_> {

@@ -29,6 +29,8 @@ pub struct Proof {
     /// The certificate in the job's format.
     pub bytes: Vec<u8>,
     pub is_verified: bool,
+    /// This is the text of the record of the run, if the job leaves one.
+    pub run_record: Option<String>,
 }
 
 impl Outcome {

@@ -3,16 +3,15 @@
 use super::continued::Continued;
 use super::{CheckpointChoice, Request};
 use crate::checkpoint::records::is_checkpoint;
-use crate::files::{Existing, Output, directory_of, is_same, is_standard, remove_leftovers, shown};
+use crate::files::{
+    Existing, Output, directory_of, generated_stem, is_same, is_standard, looks_generated,
+    remove_leftovers, shown,
+};
 use crate::publish::{self, Target};
 use ecpp_cert_format::Natural;
-use ecpp_cert_format::internal::{Fingerprint, read_file};
+use ecpp_cert_format::internal::{is_run_record, read_file};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-
-/// A file name that is made from a number has so many hexadecimal digits of the number's SHA-256.
-/// These 48 bits keep the name short, and make a chance collision within a folder unlikely.
-const HASH_DIGITS_IN_NAME: usize = 12;
 
 /// What a request says about its files. The paths of each job follow from this and the job's
 /// number.
@@ -103,6 +102,9 @@ impl Places {
 
     /// Tells an input from an earlier output, since the same folder may hold both.
     pub fn role_of(&self, file: &Path) -> Role {
+        if is_run_record(file) {
+            return Role::Output;
+        }
         let may_be_checkpoint = file.extension() == Some("checkpoint".as_ref());
         let may_be_certificate = Target::of_path(file) == Some(self.format);
         if !(may_be_checkpoint || may_be_certificate)
@@ -164,8 +166,7 @@ impl Places {
 
     /// Returns a stem such as `prime-100d-2a6b66b2c3d4`.
     fn stem_from(&self, number: &Natural) -> String {
-        let Fingerprint { digits, sha256, .. } = Fingerprint::of(number);
-        self.format.fitting_stem(&format!("prime-{digits}d-{}", &sha256[..HASH_DIGITS_IN_NAME]))
+        self.format.fitting_stem(&generated_stem(number))
     }
 
     /// Returns the file name of a certificate. `wanted` is the stem that the input gives. It is not
@@ -230,14 +231,4 @@ fn names_a_folder(output: &Path) -> bool {
 
 fn unusable_checkpoint(path: &Path, why: &str) -> String {
     format!("cannot use the checkpoint {}: {why}", shown(path))
-}
-
-/// Recognises a stem such as `prime-100d-2a6b66b2c3d4`, in upper or lower case, and also with `_`
-/// in place of `-`, as Coq needs it.
-fn looks_generated(stem: &str) -> bool {
-    let lower = stem.to_lowercase();
-    match lower.split(['-', '_']).collect::<Vec<_>>()[..] {
-        ["prime", digits, hash] => digits.ends_with('d') && hash.len() == HASH_DIGITS_IN_NAME,
-        _ => false,
-    }
 }

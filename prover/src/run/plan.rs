@@ -302,6 +302,7 @@ impl Planner<'_> {
                 save_every: request.save_every,
                 format: places.format,
                 output: Some(output),
+                wants_a_record: request.wants_a_record,
             });
         }
         Ok(jobs)

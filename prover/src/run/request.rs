@@ -23,6 +23,8 @@ pub struct Request {
     pub force: bool,
     pub checkpoint: CheckpointChoice,
     pub save_every: Option<Duration>,
+    /// Whether even a short proof leaves the record of its run.
+    pub wants_a_record: bool,
     /// Whether only an estimate is wanted, which makes no folder and removes no file.
     pub is_estimate: bool,
 }

@@ -16,6 +16,7 @@ use crate::problems::{ExportError, Failure, Warning};
 use crate::proof::chain::Chain;
 use crate::proof::final_check::final_check;
 use crate::proof::{self, End, Observer, STAGES, Statistics, Status, check_size, complete};
+use crate::publish::run_record::RunRecord;
 use crate::publish::{self, Target};
 use crate::schedule::relay::{self, Relay};
 use crate::schedule::threads::Threads;
@@ -239,7 +240,11 @@ impl Runner<'_> {
             *time += final_check(&written, &job.number, chain, self.workers, observer)?;
         }
         statistics.health = chain.history.health();
-        let proof = Proof { certificate, bytes, is_verified: job.verifies };
+        let run_record = job.leaves_a_record(statistics.health.elapsed).then(|| {
+            let log: Vec<_> = chain.log().collect();
+            RunRecord::new(&bytes, &job.options, &statistics, &log).to_json()
+        });
+        let proof = Proof { certificate, bytes, is_verified: job.verifies, run_record };
         Ok(Outcome::Proved(proof, Box::new(statistics)))
     }
 }

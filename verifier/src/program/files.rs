@@ -57,7 +57,7 @@ fn without_own_files(
     files.retain(|file| !own_files::is_own_and_no_certificate(file));
     let folder = printable(&folder.to_string_lossy());
     let own = format!(
-        "{} of our own (checkpoints, pages or checkers)",
+        "{} of our own (checkpoints, records, pages or checkers)",
         counted(count - files.len(), "file")
     );
     if files.is_empty() {

@@ -18,4 +18,5 @@ mod report;
 mod request;
 mod status;
 
+pub use own_files::is_own_and_no_certificate;
 pub use request::Request;

@@ -1,20 +1,24 @@
-//! The files that our own programs leave among certificates: checkpoints, and the pages and
-//! checkers of a published folder. A check of a folder passes over them.
+//! The files that our own programs leave among certificates: checkpoints, records of runs, and
+//! the pages and checkers of a published folder. A check of a folder passes over them.
 //!
 //! A name alone proves nothing, and neither does the content alone: a page that was saved as
 //! `p.ecpp` is a download that has failed. So both must fit, and any other file stays an error.
 
-use ecpp_cert_format::internal::{CHECKPOINT_MAGIC, read_file, read_start, sha256_hex};
+use ecpp_cert_format::internal::{
+    CHECKPOINT_MAGIC, is_run_record, read_file, read_start, sha256_hex,
+};
 use std::path::Path;
 
 /// Every page of `ecpp-cert` begins with this text.
 const START_OF_A_PAGE: &str = "<!DOCTYPE html><html lang=\"en\"><head><meta charset=\"utf-8\">\
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
     <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
-    style-src 'unsafe-inline'; script-src 'sha256-";
+    style-src 'unsafe-inline'; script-src '";
 // `ecpp-cert publish` gives these names to the files and the folder that it adds.
 const SUMS: &str = "SHA256SUMS";
 const PYTHON_CHECKER: &str = "ecpp_verify.py";
+const SCRIPT: &str = "check.js";
+const INDEX_TABLE: &str = "index.csv";
 const COQ_FOLDER: &str = "coq";
 
 /// Returns whether the file is certainly one of ours, and certainly no certificate.
@@ -30,11 +34,11 @@ pub fn is_own_and_no_certificate(path: &Path) -> bool {
         (_, Some("ecpp" | "out" | "gp" | "gz")) => false,
         (_, Some("html")) => starts_with(path, START_OF_A_PAGE.as_bytes()),
         (SUMS, _) => published_sums(&folder).is_some(),
-        (PYTHON_CHECKER, _) => is_as_published(&folder, PYTHON_CHECKER),
+        (PYTHON_CHECKER | SCRIPT | INDEX_TABLE, _) => is_as_published(&folder, &name),
         ("Makefile", _) | (_, Some("v" | "ml")) if folder.ends_with(COQ_FOLDER) => {
             is_as_published(&folder.with_file_name(""), &format!("{COQ_FOLDER}/{name}"))
         }
-        _ => starts_with(path, CHECKPOINT_MAGIC),
+        _ => starts_with(path, CHECKPOINT_MAGIC) || is_run_record(path),
     }
 }
 

@@ -111,7 +111,7 @@ pub struct Flags {
     #[arg(long, short)]
     pub quiet: bool,
 
-    /// Print a line for each step [default for a proof of over a minute]
+    /// Print a line for each step, and leave a record of the run beside the certificate [default for a proof of over a minute]
     #[arg(long, short, conflicts_with = "quiet")]
     pub verbose: bool,
 
@@ -262,6 +262,7 @@ impl Flags {
             force: self.force,
             checkpoint,
             save_every: self.save_every,
+            wants_a_record: self.verbose,
             is_estimate: self.estimate,
         })
     }

@@ -10,6 +10,7 @@ use crate::cli::{note, status};
 use crate::files::{is_standard, shown};
 use crate::problems::Warning;
 use crate::publish::health::{announcement, processor_time};
+use crate::publish::run_record::path_beside;
 use crate::publish::times;
 use crate::run::{Event, Job, ListObserver, Outcome, Plan};
 use std::io::{self, Write};
@@ -122,6 +123,10 @@ impl<'a> Reporter<'a> {
         if !self.flags.quiet && steps > 0 {
             if self.plan.jobs.len() == 1 {
                 lines.push(announcement(statistics));
+                if proof.run_record.is_some() {
+                    lines
+                        .push(format!("the record of the run is in {}", shown(&path_beside(file))));
+                }
             } else {
                 let time = processor_time(statistics.times.total(), statistics.runs);
                 lines[0] += &format!("; {time}");
