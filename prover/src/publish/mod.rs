@@ -6,6 +6,7 @@
 
 mod affine;
 pub mod coq;
+pub mod explanation;
 pub mod folder;
 pub mod health;
 pub mod json;
