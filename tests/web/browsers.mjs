@@ -6,7 +6,7 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { extname, join, resolve } from "node:path";
 import { after, before, describe } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import puppeteer from "puppeteer-core";
@@ -23,8 +23,9 @@ const server = createServer((request, response) => {
   const { pathname, searchParams } = new URL(request.url, "http://localhost");
   const policy = searchParams.get("policy");
   if (policy) response.setHeader("Content-Security-Policy", policy);
-  if (!pathname.endsWith(".html")) return response.writeHead(204).end();
-  response.setHeader("Content-Type", "text/html").end(readFileSync(join(scratch, pathname)));
+  const type = { ".html": "text/html", ".js": "text/javascript" }[extname(pathname)];
+  if (!type) return response.writeHead(204).end();
+  response.setHeader("Content-Type", type).end(readFileSync(join(scratch, pathname)));
 });
 await once(server.listen(0, "127.0.0.1").unref(), "listening");
 process.on("exit", () => rmSync(scratch, { recursive: true }));
@@ -59,7 +60,7 @@ export function inEachBrowser(define) {
   }
 }
 
-/** Opens a page. The test fails if the page throws, or asks for anything but itself. */
+/** Opens a page. The test fails if the page throws, or asks for anything but itself and its script. */
 async function open(browser, t, address) {
   const page = await browser.newPage();
   page.setDefaultTimeout(300_000);
@@ -69,8 +70,8 @@ async function open(browser, t, address) {
     if (!/Security.Policy/.test(message)) faults.push(message);
   });
   page.on("request", (request) => {
-    const isOwn = request.url() === address || /^(file|blob|data):|favicon/.test(request.url());
-    if (!isOwn) faults.push(request.url());
+    const isOwn = [address, new URL("check.js", address).href].includes(request.url());
+    if (!isOwn && !/^(file|blob|data):|favicon/.test(request.url())) faults.push(request.url());
   });
   t.after(async () => {
     await page.close();

@@ -2,8 +2,7 @@
 // writes them.
 
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -26,33 +25,12 @@ import {
   until,
   verdictAfter,
 } from "./browsers.mjs";
+import { changed, DIGITS, forged, sha256, VALID, written } from "./certificates.mjs";
+import { playSequence } from "./sequences.mjs";
 
-const sha256 = (bytes) => createHash("sha256").update(bytes).digest();
-
-const VALID = fixture("released/version-1.ecpp");
-const DIGITS = String(10n ** 99n + 289n);
 const NAMED = `(100 digits, SHA-256 ${sha256(DIGITS).toString("hex")})`;
 const IS_PRIME = /^The proof holds. This number is prime/;
 const MARKUP = `</script><img src=x onerror="document.title='hacked'"><b>&amp;`;
-
-/** Returns the valid certificate after a change, with a right digest. */
-function changed(change) {
-  const body = change(Buffer.from(readFileSync(VALID).subarray(0, -32)));
-  return Buffer.concat([body, sha256(body)]);
-}
-
-/** The first j-invariant of this certificate is wrong, so only the arithmetic on the curve can tell. */
-const forged = changed((body) => {
-  const { j } = JSON.parse(cert("convert", VALID, "--to=json")).steps[0];
-  const lowBytes = Buffer.from(BigInt.asUintN(64, BigInt(j)).toString(16).padStart(16, "0"), "hex");
-  body[body.indexOf(lowBytes)] ^= 1;
-  return body;
-});
-
-function written(name, content) {
-  writeFileSync(join(scratch, name), content);
-  return join(scratch, name);
-}
 
 /** Writes the published page, with another certificate inside it or none. */
 function tampered(bytes) {
@@ -81,6 +59,7 @@ function holdUpAfterStepOne() {
 }
 
 cert("publish", VALID, "-o", "site");
+cert("publish", VALID, fixture("conformance/valid-n-minus-1.ecpp"), "-o", "many");
 cert("report", "site/version-1.out", "-o", "report.html");
 
 /** This is the script that `publish` has joined from the modules. */
@@ -120,12 +99,24 @@ inEachBrowser((open, browserName) => {
     }
   });
 
-  test("a range of steps never says prime", async (t) => {
-    const page = await open(t, onDisk("site/index.html"));
-    for (const last of [3, 15]) {
-      const text = await checkRange(page, 1, last);
-      assert.ok(text.includes(`Steps 1 to ${last} of 15 hold`) && !/prime/i.test(text), text);
+  test("each page of a collection checks its proof with the shared script", async (t) => {
+    for (const address of [onDisk("many/version-1.html"), served("many/version-1.html")]) {
+      assert.ok((await check(await open(t, address))).includes(`prime: ${DIGITS.slice(0, 9)}`));
     }
+  });
+
+  for (const seed of [1, 2, 3, 4]) {
+    test(`all that the page shows is true of the present file, in sequence ${seed}`, async (t) => {
+      await playSequence(await open(t, onDisk("site/check.html")), `${browserName} ${seed}`);
+    });
+  }
+
+  test("ranges of steps say prime only once they cover the chain", async (t) => {
+    const page = await open(t, onDisk("site/index.html"));
+    const text = await checkRange(page, 1, 3);
+    assert.ok(text.includes("Steps 1 to 3 of 15 hold") && !/prime/i.test(text), text);
+    assert.match(await checkRange(page, 4, 15), IS_PRIME);
+    assert.match(await checkRange(page, 2, 2), IS_PRIME);
     await submitRange(page, 2, 16);
     await until(page, "#notice", /no such range/);
   });
@@ -210,15 +201,27 @@ inEachBrowser((open, browserName) => {
         /is prime.* the same number/,
       );
     }
-    for (const wrong of [
-      `${DIGITS.slice(0, 50)}1${DIGITS.slice(51)}`,
-      "10^99+",
-      "7/2",
-      "9^9^9",
-      "M127",
-    ]) {
+    for (const wrong of [`${DIGITS.slice(0, 50)}1${DIGITS.slice(51)}`, "M127"]) {
       assert.doesNotMatch(await verdictAfter(page, () => announce(page, wrong)), /is prime/);
     }
+    for (const unreadable of ["10^99+", "7/2", "9^9^9", "10^9\\9+289", "10^9 9+289"]) {
+      const text = await verdictAfter(page, () => announce(page, unreadable));
+      assert.match(text, /is prime.* NOT been compared/, unreadable);
+    }
+  });
+
+  test("a refused file gets its true cause", async (t) => {
+    const page = await open(t, onDisk("site/check.html"));
+    const picked = (bytes) => verdictAfter(page, () => pick(page, written("given.txt", bytes)));
+    for (const form of ["ecpp", "out", "gp"]) {
+      const bytes = readFileSync(join(scratch, `site/version-1.${form}`));
+      assert.match(await picked(bytes.subarray(0, 400)), /cut short/, form);
+      assert.equal(await textOf(page, "#file-name"), "given.txt");
+      const members = [bytes.subarray(0, 99), bytes.subarray(99)].map((part) => gzipSync(part));
+      assert.match(await picked(Buffer.concat([...members, Buffer.alloc(9)])), IS_PRIME);
+    }
+    assert.match(await picked(readFileSync(fixture("inputs/pari-n-minus-1.gp"))), /N.1/);
+    assert.match(await picked(DIGITS), /bare number/);
   });
 
   test("a chain that stops early is named before any check", async (t) => {
@@ -292,7 +295,7 @@ inEachBrowser((open, browserName) => {
         return checkCostlyConditions({ position: 1, n, next: 5n, step });
       })()`);
       assert.equal(result, "psi-vanishes");
-      const vast = written("vast.gp", `1${"0".repeat(200_000)}3`);
+      const vast = written("vast.gp", `[[1${"0".repeat(200_000)}3, 0, 2, 0, [0, 0]]]`);
       const other = await open(t, onDisk("site/check.html"));
       assert.match(await verdictAfter(other, () => pick(other, vast)), /cannot hold.*ecpp-verify/);
     });
@@ -313,14 +316,17 @@ inEachBrowser((open, browserName) => {
   });
 
   if (browserName === "Chromium") {
-    test("both pages fit a phone, and print their verdict", async (t) => {
-      for (const file of ["site/index.html", "site/check.html"]) {
+    test("each page has its verdict on a phone's first screen, and in print", async (t) => {
+      for (const file of ["site/index.html", "site/check.html", "many/version-1.html"]) {
         const page = await open(t, onDisk(file));
-        await page.setViewport({ width: 360, height: 700 });
+        await page.setViewport({ width: 360, height: 640 });
         await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
         await verdictAfter(page, () => drop(page, readFileSync(VALID)));
         assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
-        assert.ok(await (await page.$("#verdict")).isIntersectingViewport());
+        for (const selector of ["#check", "#verdict"]) {
+          const bottom = (each) => each.getBoundingClientRect().bottom + window.scrollY;
+          assert.ok((await page.$eval(selector, bottom)) <= 640, `${selector} of ${file}`);
+        }
         await page.emulateMediaType("print");
         assert.ok((await isShown(page, "#verdict")) && !(await isShown(page, "#check")));
       }

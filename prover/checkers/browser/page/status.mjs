@@ -1,19 +1,26 @@
 // Puts the verdict of `mathematics.mjs` into words.
 //
 // The page says "prime" only if `isPrime` does. It also holds that word back while a check runs,
-// after a check of a range, and if the certificate is not for the number that the user has in mind.
+// and if the certificate is not for the number that the user has in mind.
 
 /** @import { LoadedProof } from "../checking.mjs" */
 /** @import { Failure, Proof } from "../mathematics.mjs" */
-import { evaluate } from "../expressions.mjs";
+import { evaluate } from "../expressions/grammar.mjs";
 import { Malformed } from "../limits.mjs";
 import { failureOf, isPrime, NotProved } from "../mathematics.mjs";
 
 /**
  * What the line of the verdict shows. The style sheet sees the kind as the attribute data-verdict.
  * @typedef {object} Status
- * @property {"" | "running" | "stopped" | "steps-hold" | "prime" | "not-proved" | "error"} kind
+ * @property {"" | "running" | "stopped" | "steps-hold" | "prime" | "not-compared" | "not-proved"
+ *   | "error"} kind
  * @property {string} text
+ */
+
+/**
+ * The text of the announced number, with its value or the reason why it has none. A blank text has
+ * neither.
+ * @typedef {{text: string, value?: bigint, problem?: string}} Announced
  */
 
 /**
@@ -101,20 +108,27 @@ export function statusOfError(error) {
   return { kind: "error", text: `${start}: ${messageOf(error)}.` };
 }
 
-/** @type {(announced: string, n: bigint) => Comparison} */
-export function compareAnnounced(announced, n) {
-  if (!announced.trim()) return { relation: "none", text: "" };
+/** @type {(text: string) => Announced} */
+export function readAnnounced(text) {
+  if (!text.trim()) return { text };
   try {
-    if (evaluate(announced) === n) {
-      return { relation: "same", text: "It is the same number as the announced one." };
-    }
-    return { relation: "other", text: "It is NOT the announced number." };
+    return { text, value: evaluate(text) };
   } catch (error) {
-    return {
-      relation: "unread",
-      text: `The announced number cannot be read: ${messageOf(error)}.`,
-    };
+    return { text, problem: `${messageOf(error)}` };
   }
+}
+
+/**
+ * Compares the announced number with N, which is undefined while no certificate has been read.
+ * @type {(announced: Announced, n: bigint | undefined) => Comparison}
+ */
+export function compareAnnounced({ value, problem }, n) {
+  if (problem !== undefined) {
+    return { relation: "unread", text: `The announced number cannot be read: ${problem}.` };
+  }
+  if (value === undefined || n === undefined) return { relation: "none", text: "" };
+  if (value === n) return { relation: "same", text: "It is the same number as the announced one." };
+  return { relation: "other", text: "It is NOT the announced number." };
 }
 
 /**
@@ -134,11 +148,12 @@ function statusOfPrime(name, comparison) {
     const text = `Not proved: the proof holds for another number, ${name}. ${comparison.text}`;
     return { kind: "not-proved", text };
   }
+  const verdict = `The proof holds. This number is prime: ${name}.`;
   if (comparison.relation === "unread") {
-    return { kind: "error", text: `No verdict yet. ${comparison.text}` };
+    const text = `${verdict} It has NOT been compared with the announced number, which cannot be read.`;
+    return { kind: "not-compared", text };
   }
-  const text = `The proof holds. This number is prime: ${name}. ${comparison.text}`;
-  return { kind: "prime", text };
+  return { kind: "prime", text: `${verdict} ${comparison.text}` };
 }
 
 /**
@@ -167,10 +182,10 @@ export function statusOfProof(loaded, { digestOfPage, comparison, isRunning, end
   }
   if (failure) return { kind: "not-proved", text: `${describeFailure(failure)} ${subject}` };
 
+  if (isPrime(proof)) return statusOfPrime(number.name, comparison);
   if (ending?.kind === "early") return { kind: "stopped", text: `${ending.reason} ${held}` };
   if (ending?.kind === "range") {
     return { kind: "steps-hold", text: `Partly checked. ${held}${subject}` };
   }
-  if (ending?.kind === "all" && isPrime(proof)) return statusOfPrime(number.name, comparison);
   return { kind: "", text: "" };
 }

@@ -71,11 +71,13 @@ export class Progress {
   /**
    * @param {Proof} proof
    * @param {number[]} positions The steps that are to be checked.
+   * @param {number[]} held The steps that count as done from the start.
    * @param {number} cores
    */
-  constructor(proof, positions, cores) {
+  constructor(proof, positions, held, cores) {
     this.sizes = proof.sizes;
-    this.busyCores = Math.min(cores, positions.length);
+    this.earlierWork = held.reduce((sum, position) => sum + this.workOf(position), 0);
+    this.busyCores = Math.max(1, Math.min(cores, positions.length));
     this.totalWork = positions.reduce((sum, position) => sum + this.workOf(position), 0);
     this.workDone = 0;
     /** @type {Map<number, number>} The fraction that is done of each step that has begun. */
@@ -103,12 +105,15 @@ export class Progress {
   }
 
   fractionDone() {
-    return this.workDone / this.totalWork;
+    // A check of no steps is done from the start.
+    const allWork = this.earlierWork + this.totalWork;
+    return allWork > 0 ? (this.earlierWork + this.workDone) / allWork : 1;
   }
 
   secondsLeft() {
     const elapsed = (Date.now() - this.startedAt) / 1000;
-    const pace = elapsed > SECONDS_UNTIL_PACE_COUNTS ? elapsed / this.workDone : 1 / this.busyCores;
+    const hasPace = elapsed > SECONDS_UNTIL_PACE_COUNTS && this.workDone > 0;
+    const pace = hasPace ? elapsed / this.workDone : 1 / this.busyCores;
     return Math.max(0, this.totalWork - this.workDone) * pace;
   }
 }

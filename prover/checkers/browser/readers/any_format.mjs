@@ -1,14 +1,12 @@
 // Tells the format of a file by its content, and reads the certificate with the right reader.
 
 /** @import { Certificate } from "../mathematics.mjs" */
-import { checkFileSize, Malformed } from "../limits.mjs";
+import { checkFileSize, expect, Malformed } from "../limits.mjs";
 import { hex } from "../sha256.mjs";
+import { gunzip, looksGzipped } from "./gzip.mjs";
 import { looksNative, readNative } from "./native.mjs";
 import { bareVector, parseDecimal, readPari, TRY_THE_PROGRAM } from "./pari.mjs";
 import { looksLikePrimo, readPrimo } from "./primo.mjs";
-
-/** A gzip file starts with these two bytes (RFC 1952). */
-const GZIP_MAGIC = "1f8b";
 
 /** Users may take these files for a certificate, so the message says what each file is. */
 const OTHER_FILES = [
@@ -29,32 +27,16 @@ const OTHER_FILES = [
     mark: /^\s*\[1\]\s*N\s*=/m,
     what: 'the prose of PARI/GP; save the vector, with write("FILE", c)',
   },
+  {
+    mark: /^[^[]*\[\s*\d+\s*,\s*\[/,
+    what: "an N−1 proof of PARI/GP, a kind that we do not check; primecert(N) makes one that we do",
+  },
   { mark: /Coqprime/, what: "a proof for Coq, which coqc checks" },
   { mark: /^\s*\{\s*"/, what: "JSON; use the certificate that it was made from" },
 ];
 
 /** The marks stand near the start of a file, so the patterns need not search the rest. */
 const CHARACTERS_WITH_MARKS = 4096;
-
-/** @type {(bytes: Uint8Array) => Promise<Uint8Array>} */
-async function gunzip(bytes) {
-  const stream = new Blob([bytes.slice()]).stream().pipeThrough(new DecompressionStream("gzip"));
-  const reader = stream.getReader();
-  const pieces = [];
-  let size = 0;
-  try {
-    for (;;) {
-      const { value: piece } = await reader.read();
-      if (!piece) break;
-      size += piece.length;
-      checkFileSize(size);
-      pieces.push(piece);
-    }
-    return new Uint8Array(await new Blob(pieces).arrayBuffer());
-  } catch {
-    throw new Malformed("the gzip data is damaged, too large, or in several parts");
-  }
-}
 
 /**
  * Decodes UTF-16 if the text starts with its byte order mark, and otherwise UTF-8.
@@ -74,18 +56,36 @@ function whyUnreadable(text) {
   return `it is not ours, Primo's or PARI/GP's${TRY_THE_PROGRAM}`;
 }
 
+/**
+ * A file that ends within a line can fail in many ways, of which none would name the real cause.
+ * @type {(text: string) => Certificate}
+ */
+function readWholePrimo(text) {
+  try {
+    return readPrimo(text);
+  } catch (error) {
+    if (!(error instanceof Malformed) || /[\r\n]\s*$/.test(text.slice(-CHARACTERS_WITH_MARKS))) {
+      throw error;
+    }
+    throw new Malformed(`the file ends within a line, so it may be cut short (${error.message})`);
+  }
+}
+
 /** @type {(file: Uint8Array) => Promise<Certificate>} */
 export async function readCertificate(file) {
   checkFileSize(file.length);
-  const isGzipped = hex(file.subarray(0, 2)) === GZIP_MAGIC;
-  const bytes = isGzipped ? await gunzip(file) : file;
+  const bytes = looksGzipped(file) ? await gunzip(file) : file;
   if (looksNative(bytes)) return readNative(bytes);
 
   const text = decodeText(bytes);
-  if (looksLikePrimo(text)) return readPrimo(text);
+  if (looksLikePrimo(text)) return readWholePrimo(text);
   const vector = bareVector(text);
   if (vector.startsWith("[[")) return readPari(vector);
-  // PARI/GP's certificate for a small prime is the number alone.
-  if (/^\d+$/.test(vector)) return { n: parseDecimal(vector), steps: [] };
+  // PARI/GP's certificate for a prime below 2^64 is the number alone.
+  if (/^\d[\d\s]*$/.test(vector)) {
+    const isSmall = /^\d{1,20}$/.test(vector) && BigInt(vector) < 2n ** 64n;
+    expect(isSmall, "this file is a bare number or a list, with no proof");
+    return { n: parseDecimal(vector), steps: [] };
+  }
   throw new Malformed(whyUnreadable(text));
 }

@@ -137,6 +137,7 @@ export function looksNative(bytes) {
 
 /** @type {(bytes: Uint8Array) => Certificate} */
 export function readNative(bytes) {
+  expect(bytes.length > HEADER_BYTES + DIGEST_BYTES, "the file is cut short");
   const header = hex(bytes.subarray(0, HEADER_BYTES));
   expect(header === NATIVE_HEADER, "this native certificate is not of version 1");
   const isIntact = sha256(bytes.subarray(0, -DIGEST_BYTES)) === hex(bytes.subarray(-DIGEST_BYTES));

@@ -40,6 +40,8 @@ function pariSteps(vector) {
   const matchedLength = matches.reduce((length, [whole]) => length + whole.length, 0);
   const rest = text.slice(matchedLength);
   expect(!rest.startsWith("]["), "the file holds several certificates; give each its own");
+  const isClosed = text.split("[").length <= text.split("]").length;
+  expect(isClosed, `the file is cut short, in or before step ${matches.length + 1}`);
   expect(rest === "]", `step ${matches.length + 1} is not [N, t, s, a4, [x, y]]${TRY_THE_PROGRAM}`);
   expect(matches.length <= MOST_STEPS, "limit step-count exceeded");
   return matches.map((match) => {

@@ -166,7 +166,10 @@ class PrimoFile {
       const wanted = ["type", "r", ...keys.filter((key) => key !== "w")];
       return this.value(title, "type") === type && areSameKeys(present, wanted);
     });
-    if (!kind) throw new Malformed(`step [${title}] is missing, or its keys make no kind of step`);
+    if (!kind)
+      throw new Malformed(
+        `step [${title}] is missing or cut short, or its keys make no kind of step`,
+      );
     return kind;
   }
 }
@@ -179,10 +182,16 @@ export function looksLikePrimo(text) {
 /** @type {(text: string) => Certificate} */
 export function readPrimo(text) {
   const file = new PrimoFile(text);
-  expect(file.sections.has("candidate"), "there is no section [Candidate]");
+  expect(
+    file.sections.has("candidate"),
+    "there is no section [Candidate]; the file may be cut short",
+  );
   // Every section but the header and the candidate has a number.
   const count = file.sections.size - 2;
-  expect(Number(file.value(PRIMO_HEADER, "testcount")) === count, "TestCount is wrong");
+  expect(
+    Number(file.value(PRIMO_HEADER, "testcount")) === count,
+    `the file has ${count} steps, which is not its TestCount; it may be cut short`,
+  );
   // The section that closes the chain is no step.
   expect(count <= (file.statesNext ? MOST_STEPS + 1 : MOST_STEPS), "limit step-count exceeded");
 

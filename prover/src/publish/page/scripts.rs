@@ -27,23 +27,28 @@ const MODULES: &[Module] = &[
     module!("mathematics.mjs"),
     module!("limits.mjs"),
     module!("sha256.mjs"),
+    module!("readers/gzip.mjs"),
     module!("readers/native.mjs"),
     module!("readers/primo.mjs"),
     module!("readers/pari.mjs"),
     module!("readers/any_format.mjs"),
-    module!("expressions.mjs"),
+    module!("expressions/typography.mjs"),
+    module!("expressions/functions.mjs"),
+    module!("expressions/grammar.mjs"),
     module!("checking.mjs"),
     module!("workers.mjs"),
     module!("page/timing.mjs"),
     module!("page/status.mjs"),
+    module!("page/view.mjs"),
     module!("page/controls.mjs"),
     module!("main.mjs"),
 ];
 
-/// Joins the modules without their imports and the word `export`. The block around them keeps
-/// their names out of the global scope, and makes it an error to define a name twice.
+/// Joins the modules without their imports and the word `export`. The block around them makes it an
+/// error to define a name twice. The function around that knows its own text, even if it has come from a
+/// file that the page may not read.
 fn join_modules() -> String {
-    let mut script = String::from("\"use strict\";\n{\n");
+    let mut script = String::from("(function wholeScript() {\n\"use strict\";\n{\n");
     for Module { path, text } in MODULES {
         script += &format!("\n// ======== {path}\n\n");
         let mut is_in_import = false;
@@ -56,5 +61,5 @@ fn join_modules() -> String {
             }
         }
     }
-    script + "}\n"
+    script + "\nstart(`(${wholeScript})();`);\n}\n})();\n"
 }
