@@ -4,12 +4,14 @@ mod bad_input;
 mod batches;
 mod checkpoints;
 mod cm;
+mod collections;
 mod continuing;
 mod coq;
 mod coq_checker;
 #[cfg(unix)]
 mod ctrl_c;
 mod damaged_input;
+mod explaining;
 mod expressions;
 mod faults;
 mod first_contact;
@@ -43,6 +45,7 @@ mod publishing;
 #[path = "../support/readers.rs"]
 mod readers;
 mod resuming;
+mod run_records;
 mod safe_primes;
 mod sandbox;
 mod saved_work;

@@ -143,11 +143,12 @@ fn several_certificates_get_an_index_and_names_that_do_not_collide() {
     let pages: Vec<_> = links(&index).into_iter().filter(|name| name.ends_with(".html")).collect();
     assert_eq!(
         pages,
-        ["check.html", "P.html", "p-2.html", "index-2.html", "b____x.html", "valid-n-minus-1.html"]
+        ["b____x.html", "index-2.html", "P.html", "p-2.html", "valid-n-minus-1.html", "check.html"]
     );
     assert_eq!(
         links(&index).len(),
-        files.iter().filter(|file| !file.starts_with("coq/")).count() - 1
+        files.iter().filter(|file| !file.starts_with("coq/")).count()
+            - ["index.html", "check.js"].len()
     );
     assert!(index.contains("Proofs of 2 primes"));
     for page in pages.into_iter().chain(["index.html"]) {
@@ -187,7 +188,9 @@ fn show_lists_the_chain_and_claims_nothing() {
         .run("ecpp-cert show $FIXTURES/conformance/valid-worked-example.ecpp")
         .says(0, "verdict     none");
     assert!(
-        ran.out.contains("    1  even-order        4           4.3  20\n  end  53, below 2^64"),
+        ran.out.contains(
+            "    1  even-order        4           4.3            24  20\n  end  53, below 2^64"
+        ),
         "{}",
         ran.out
     );
@@ -223,8 +226,9 @@ fn the_page_stands_alone_and_its_commands_work() {
     let [with_verifier, with_pari, with_coq] = &commands(&page)[..] else {
         panic!("three blocks of commands")
     };
-    let ran = sandbox.run(with_verifier).says(0, ": prime: ");
-    assert!(page.contains(&format!("<code>{}</code>", &ran.out[..64])));
+    sandbox.run(with_verifier).says(0, ": OK").says(0, ": prime: ");
+    let hash = sandbox.run("sha256sum < ./*.ecpp").out;
+    assert!(page.contains(&format!("<code>{}</code>", &hash[..64])));
     if is_installed("gp", "the page's commands for PARI/GP") {
         sandbox.run(with_pari).says(0, "0000289\n1\n");
     }
@@ -253,7 +257,9 @@ fn the_commands_of_two_pages_in_one_folder_each_check_their_own_prime() {
     }
     // If both certificates had one name, the first page's commands would meet the second's file.
     sandbox.run("cp b.ecpp a.ecpp").succeeds();
-    assert!(first_commands.unwrap().iter().all(|block| sandbox.run(block).status == Some(1)));
+    for block in first_commands.unwrap() {
+        sandbox.run(&block).says(1, "FAILED");
+    }
 }
 
 #[test]
@@ -269,7 +275,6 @@ fn a_page_tells_of_a_safe_prime_and_keeps_the_publishers_words() {
         page.contains("<bdi>P(&lt;b&gt;)</bdi>” is prime")
             && page.contains("publisher's own words")
     );
-    sandbox.run("ecpp-cert publish p u -o site --title x").says(2, "names one number");
 }
 
 #[test]

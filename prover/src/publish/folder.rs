@@ -1,8 +1,11 @@
 //! A folder for a static host: certificates in each format, their pages, and what checks them.
 
+use super::collection::{IndexRow, as_csv, name_of, sort_naturally};
 use super::page::{
-    self, CHECK_PAGE, COQ_CHECKER, Credits, Files, Form, INDEX, PYTHON_CHECKER, Page, SUMS,
+    self, CHECK_PAGE, CHECKING_SCRIPT, COQ_CHECKER, Collection, Credits, Files, Form, INDEX,
+    INDEX_TABLE, PYTHON_CHECKER, Page, SCRIPT, SUMS,
 };
+use super::run_record::RunRecord;
 use super::summary::Summary;
 use super::target::{Target, write};
 use crate::files::safe_stem;
@@ -20,6 +23,8 @@ const LONGEST_STEM: usize = 64;
 
 /// The names of one certificate's files.
 struct Names {
+    /// The publisher calls the prime by this name, which is that of its source.
+    prime: Option<String>,
     native: String,
     primo: String,
     pari: String,
@@ -29,6 +34,14 @@ struct Names {
 /// The names of a folder's files, which are known before any certificate has been read.
 pub struct Folder {
     certificates: Vec<Names>,
+    /// A collection has an index, and its pages share one copy of their script.
+    is_collection: bool,
+}
+
+/// One proof that is to be published.
+pub struct Entry {
+    pub certificate: Certificate,
+    pub run_record: Option<RunRecord>,
 }
 
 /// Returns a stem that needs no quoting in an address, a shell, GP or `SHA256SUMS`.
@@ -58,34 +71,31 @@ fn take_stem(wanted: &str, taken: &mut HashSet<String>) -> String {
 
 impl Folder {
     /// Names the files after those that the certificates come from.
-    pub fn new(sources: &[impl AsRef<Path>]) -> Self {
+    pub fn new(sources: &[impl AsRef<Path>], is_collection: bool) -> Self {
         let mut taken = HashSet::from([INDEX.to_owned(), CHECK_PAGE.to_owned()]);
         let mut certificates = Vec::new();
         for source in sources {
             let stem = take_stem(&stem_of(source.as_ref()), &mut taken);
             let name_for = |target: Target| format!("{stem}.{}", target.extension());
             certificates.push(Names {
+                prime: name_of(source.as_ref()),
                 native: name_for(Target::Native),
                 primo: name_for(Target::Primo),
                 pari: name_for(Target::Pari),
-                page: if sources.len() == 1 { INDEX.into() } else { format!("{stem}.html") },
+                page: if is_collection { format!("{stem}.html") } else { INDEX.into() },
             });
         }
-        Self { certificates }
-    }
-
-    fn has_index(&self) -> bool {
-        self.certificates.len() > 1
+        Self { certificates, is_collection }
     }
 
     /// Lists every file that [`Self::write`] may make.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let mut names: Vec<&str> = Vec::new();
-        for Names { native, primo, pari, page } in &self.certificates {
+        for Names { native, primo, pari, page, .. } in &self.certificates {
             names.extend([native, primo, pari, page].map(String::as_str));
         }
-        if self.has_index() {
-            names.push(INDEX);
+        if self.is_collection {
+            names.extend([INDEX, INDEX_TABLE, SCRIPT]);
         }
         names.extend(COQ_CHECKER.iter().map(|source| source.path));
         names.extend([CHECK_PAGE, PYTHON_CHECKER, SUMS]);
@@ -96,7 +106,7 @@ impl Folder {
     /// The certificates must have been verified.
     pub fn write(
         &self,
-        certificates: &[Certificate],
+        entries: Vec<Entry>,
         credits: &Credits,
         put: impl FnMut(&str, &[u8]) -> Result<(), String>,
         leave_out: impl Fn(&str, ExportError) -> Result<(), String>,
@@ -108,28 +118,47 @@ impl Folder {
         }
         writer.add(CHECK_PAGE, page::check_page().as_bytes())?;
 
-        let mut index_rows = Vec::new();
-        for (certificate, names) in certificates.iter().zip(&self.certificates) {
+        // The title of a collection is not that of each of its primes.
+        let title = credits.title.clone().filter(|_| !self.is_collection);
+        let credits_of_a_page = &Credits { title, ..credits.clone() };
+        let mut rows = Vec::new();
+        for (Entry { certificate, run_record }, names) in
+            entries.into_iter().zip(&self.certificates)
+        {
+            let certificate = &certificate;
             let native = &names.native;
             let bytes = certificate.to_bytes().map_err(|error| format!("{native}: {error}"))?;
             writer.add(native, &bytes)?;
             let primo = writer.add_form(&names.primo, certificate, Target::Primo)?;
             let pari = writer.add_form(&names.pari, certificate, Target::Pari)?;
 
-            let summary = &Summary::new(&bytes, certificate, Format::Native, u64::MAX);
+            let mut summary = Summary::new(&bytes, certificate, Format::Native, u64::MAX);
+            summary.run_record = run_record;
+            let summary = &summary;
+            let collection =
+                Collection { title: credits.title.as_deref(), name: names.prime.as_deref() };
             let files = Files::Folder {
                 native,
                 primo: primo.as_ref(),
                 pari: pari.as_ref(),
-                has_index: self.has_index(),
+                collection: self.is_collection.then_some(collection),
             };
-            let page = Page { summary, files, credits, ends_a_run: false };
+            let page = Page { summary, files, credits: credits_of_a_page, ends_a_run: false };
             writer.add(&names.page, page.html().as_bytes())?;
-            index_rows.push(page.index_row(&names.page));
+            rows.push(IndexRow {
+                name: names.prime.clone(),
+                number: certificate.number.clone(),
+                expression: summary.expression.clone(),
+                page: names.page.clone(),
+                native: native.clone(),
+                other_forms: [primo, pari].into_iter().flatten().map(|form| form.name).collect(),
+            });
         }
-        if self.has_index() {
-            let primes: HashSet<_> = certificates.iter().map(|each| &each.number).collect();
-            writer.add(INDEX, page::index(&index_rows, primes.len(), credits).as_bytes())?;
+        if self.is_collection {
+            sort_naturally(&mut rows);
+            writer.add(SCRIPT, CHECKING_SCRIPT.as_bytes())?;
+            writer.add(INDEX_TABLE, &as_csv(&rows))?;
+            writer.add(INDEX, page::index(&rows, credits).as_bytes())?;
         }
         writer.finish()
     }

@@ -5,6 +5,7 @@
 //! `run_record.rs` the run that made it, and `unfinished.rs` a checkpoint. `page/` turns descriptions into HTML, and `folder.rs` puts a whole site together.
 
 mod affine;
+mod collection;
 pub mod coq;
 pub mod explanation;
 pub mod folder;

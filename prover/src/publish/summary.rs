@@ -1,6 +1,8 @@
 //! What `show` and `report` say about a certificate, and the plain text of `show`.
 
+use super::run_record::RunRecord;
 use crate::arith::log2;
+use crate::field::discriminant::Discriminant;
 use ecpp_cert_format::internal::{Fingerprint, Label, counted, excerpt, judge_label, sha256_hex};
 use ecpp_cert_format::{Certificate, Format, Natural, Step};
 use ecpp_verifier::{Link, Rejection, links};
@@ -25,6 +27,8 @@ pub struct Summary<'a> {
     pub last: Natural,
     /// If a cheap condition fails, the rows end early and this says why.
     pub rejection: Option<Rejection>,
+    /// The record of the run that has made this very file, if there is one.
+    pub run_record: Option<RunRecord>,
 }
 
 /// One row in the table of steps.
@@ -35,7 +39,39 @@ pub struct StepSummary {
     /// The step's N has so many more bits than its N'.
     pub gain: f64,
     pub cofactor: String,
+    /// This is D in decimal. It is `?` if D has not been found, and `-` for a step without a curve.
+    pub discriminant: String,
 }
+
+/// The table stops looking for D once the searches that failed have been on so many bits of N together.
+/// Those take a few seconds, and a forged file could otherwise keep the program busy for hours.
+const MOST_BITS_OF_FAILED_SEARCHES: u64 = 200_000;
+/// A search that fails is counted as on at least so many bits, for the time to list its primes.
+const LEAST_BITS_OF_A_SEARCH: u64 = 2000;
+
+/// Finds the discriminants for one table.
+#[derive(Default)]
+struct DiscriminantSearch {
+    failed_bits: u64,
+}
+
+impl DiscriminantSearch {
+    fn cell(&mut self, link: &Link<'_>) -> String {
+        let (Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve)) = link.step else {
+            return "-".into();
+        };
+        if self.failed_bits < MOST_BITS_OF_FAILED_SEARCHES
+            && let Some(Discriminant(d)) = Discriminant::behind(&link.number, &curve.trace)
+        {
+            return d.to_string();
+        }
+        self.failed_bits += link.number.significant_bits().max(LEAST_BITS_OF_A_SEARCH);
+        "?".into()
+    }
+}
+
+pub const UNKNOWN_DISCRIMINANT: &str =
+    "A ? stands where a bounded search has not found D. The proof does not need D.";
 
 /// A floating-point logarithm decides the count of digits unless it is this close to an integer. The
 /// margin is far above its rounding error, and few numbers fall within it.
@@ -87,7 +123,7 @@ impl JudgedLabel {
 }
 
 impl StepSummary {
-    fn new(link: &Link<'_>) -> Self {
+    fn new(link: &Link<'_>, search: &mut DiscriminantSearch) -> Self {
         let cofactor = match link.step {
             Step::EvenOrder { curve, .. } | Step::PrimeOrder(curve) => &curve.cofactor,
             Step::NMinusOne { cofactor, .. } | Step::NPlusOne { cofactor, .. } => cofactor,
@@ -98,6 +134,7 @@ impl StepSummary {
             digits: digits(&link.number),
             gain: log2(&link.number) - log2(&link.next),
             cofactor: Fingerprint::of(cofactor).abbreviation(),
+            discriminant: search.cell(link),
         }
     }
 }
@@ -113,10 +150,11 @@ impl<'a> Summary<'a> {
         let mut rows = Vec::new();
         let mut last = certificate.number.clone();
         let mut rejection = None;
+        let search = &mut DiscriminantSearch::default();
         for link in links(certificate) {
             match link {
                 Ok(link) => {
-                    rows.push(StepSummary::new(&link));
+                    rows.push(StepSummary::new(&link, search));
                     last = link.next;
                 }
                 Err(failure) => {
@@ -138,6 +176,7 @@ impl<'a> Summary<'a> {
             rows,
             last,
             rejection,
+            run_record: None,
         }
     }
 
@@ -167,10 +206,17 @@ impl<'a> Summary<'a> {
             "expression": self.expression,
             "steps": self.certificate.steps.len(),
             "bits_left": self.last.significant_bits(),
+            "run_record": self.run_record,
         })
     }
 
-    pub fn text(&self) -> String {
+    /// Whether the table lacks the D of a step with a curve.
+    pub fn lacks_a_discriminant(&self) -> bool {
+        self.rows.iter().any(|row| row.discriminant == "?")
+    }
+
+    /// `with_stages` adds the tables of the run's record, if there is one.
+    pub fn text(&self, with_stages: bool) -> String {
         let mut text = format!("number      {}\nits SHA-256 {}\n", self.number, self.number.sha256);
         if let Some(expression) = &self.expression {
             text += &format!("expression  {}\n", excerpt(expression));
@@ -186,11 +232,20 @@ impl<'a> Summary<'a> {
         );
         text += &format!("chain       {}\n", self.step_counts());
         text += "verdict     none: ecpp-verify checks the proof\n\n";
-        text += " step  kind         digits  gain in bits  cofactor\n";
-        for StepSummary { position, kind, digits, gain, cofactor } in &self.rows {
-            text += &format!("{position:>5}  {kind:<11} {digits:>7}  {gain:>12.1}  {cofactor}\n");
+        if let Some(record) = &self.run_record {
+            text += &record.text(with_stages);
+        }
+        text += " step  kind         digits  gain in bits             D  cofactor\n";
+        for StepSummary { position, kind, digits, gain, cofactor, discriminant } in &self.rows {
+            text += &format!(
+                "{position:>5}  {kind:<11} {digits:>7}  {gain:>12.1}  {discriminant:>12}  {cofactor}\n"
+            );
         }
         let size = if self.last.significant_bits() > 64 { "above" } else { "below" };
-        text + &format!("  end  {}, {size} 2^64\n", Fingerprint::of(&self.last).abbreviation())
+        text += &format!("  end  {}, {size} 2^64\n", Fingerprint::of(&self.last).abbreviation());
+        if self.lacks_a_discriminant() {
+            text += &format!("{UNKNOWN_DISCRIMINANT}\n");
+        }
+        text
     }
 }

@@ -52,18 +52,27 @@ pub enum Action {
         #[command(flatten)]
         destination: Destination,
     },
-    /// Print a summary and the chain, without verifying it, or how far a checkpoint has come
-    #[command(
-        after_help = "Examples:\n  ecpp-cert show p.ecpp\n  ecpp-cert show p.ecpp.checkpoint"
-    )]
+    /// Print a summary and the chain, or explain one step, without verifying it; or print how far a
+    /// checkpoint has come
+    #[command(after_help = "Examples:\n  \
+        ecpp-cert show p.ecpp\n  \
+        ecpp-cert show p.ecpp --step 3\n  \
+        ecpp-cert show p.ecpp --step 3 --format gp | gp -q\n  \
+        ecpp-cert show p.ecpp.checkpoint")]
     Show {
         #[command(flatten)]
         source: Source,
-        /// Print one JSON object
+        /// Explain this step, counted from 1: its numbers, its conditions, and what follows from them
+        #[arg(long, value_name = "K", value_parser = count)]
+        step: Option<NonZeroUsize>,
+        /// Print the check of that step for another program
+        #[arg(long, value_enum, requires = "step", conflicts_with = "json")]
+        format: Option<StepFormat>,
+        /// Print one JSON object, with all the digits of each number
         #[arg(long)]
         json: bool,
-        /// For a checkpoint, also print the time of each stage
-        #[arg(long)]
+        /// Also print the time of each stage, from a checkpoint or from the record of the run
+        #[arg(long, conflicts_with = "step")]
         stats: bool,
     },
     /// Verify a certificate, and write an HTML page to put beside it; or write a page of a
@@ -82,9 +91,9 @@ pub enum Action {
     /// Verify certificates, and write a folder for a web site, with pages and checkers
     #[command(after_help = "Examples:\n  \
         ecpp-cert publish p.ecpp -o site\n  \
-        ecpp-cert publish *.ecpp -o site --prover \"Your Name\" --date 2026-05-17")]
+        ecpp-cert publish certificates/ -o site --title \"Partition primes\" --prover \"Your Name\"")]
     Publish {
-        /// Native, Primo, PARI/GP or Math::Prime::Util certificates, plain or gzipped
+        /// Native, Primo, PARI/GP or Math::Prime::Util certificates, plain or gzipped, or folders of them
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         /// The folder to write
@@ -155,8 +164,9 @@ pub struct Destination {
 // The flags that `report` and `publish` share.
 #[derive(Args, Clone)]
 pub struct Publication {
-    /// Your name for the number, such as "The partition number p(10186)"; it is not checked
-    #[arg(long, value_name = "TEXT")]
+    /// Your name for the number, such as "The partition number p(10186)", or for a collection of them;
+    /// it is not checked
+    #[arg(long, value_name = "TEXT", value_parser = not_blank)]
     pub title: Option<String>,
     /// Who proved it
     #[arg(long, value_name = "NAME")]
@@ -175,6 +185,10 @@ pub struct Publication {
     pub threads: Option<NonZeroUsize>,
 }
 
+fn not_blank(text: &str) -> Result<String, &'static str> {
+    if text.trim().is_empty() { Err("it is empty; leave the flag out") } else { Ok(text.into()) }
+}
+
 /// Accepts only an address of the web, since a link with another scheme could run a script.
 fn web_address(text: &str) -> Result<String, &'static str> {
     let rest = text.strip_prefix("https://").or(text.strip_prefix("http://"));
@@ -185,6 +199,12 @@ fn web_address(text: &str) -> Result<String, &'static str> {
         }
         Some(_) => Ok(text.into()),
     }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum StepFormat {
+    /// Lines for PARI/GP
+    Gp,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

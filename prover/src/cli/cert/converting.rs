@@ -7,20 +7,14 @@ use crate::cli::{note, status};
 use crate::files::{directory_of, is_standard, remove_leftovers, shown};
 use crate::problems::ExportError;
 use crate::publish::{self, Target};
-use crate::run::inspect::Content;
-use ecpp_cert_format::internal::{files_in, require_regular};
+use ecpp_cert_format::internal::{files_in, is_run_record, require_regular};
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Returns the source's certificate in the format `to`.
 fn converted(source: &Source, to: Target) -> Result<Vec<u8>, CommandError> {
-    let certificate = match source.content()? {
-        Content::Certificate { certificate, .. } => certificate,
-        Content::Checkpoint(checkpoint) => {
-            checkpoint.certificate().map_err(|why| format!("{}: {why}", shown(&source.file)))?
-        }
-    };
+    let certificate = source.finished_steps()?;
     publish::write(&certificate, to).map_err(|refusal| {
         let needs_new_steps =
             to == Target::Coq && matches!(refusal, ExportError::CannotHold { .. });
@@ -59,7 +53,8 @@ fn convert_folder(
     if is_standard(&destination.output) {
         return Err(format!("{} is a folder, so -o must name one too", shown(&folder.file)).into());
     }
-    let files = files_in(&folder.file).map_err(|error| folder.error_about(error))?;
+    let mut files = files_in(&folder.file).map_err(|error| folder.error_about(error))?;
+    files.retain(|file| !is_run_record(file));
     remove_leftovers(&destination.output);
     let protected = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
     let mut conversion = FolderConversion { folder: &folder.file, to, destination, protected };

@@ -20,7 +20,7 @@ use error::CommandError;
 use evaluating::{evaluate, read_numbers};
 use manual::manual;
 use output::print;
-use showing::show;
+use showing::{show, show_step};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -41,7 +41,10 @@ fn run(Arguments { action, quiet }: Arguments) -> Result<(), CommandError> {
         Action::Convert { source, to, destination } => {
             converting::convert(&source.after_its_run().unwrap_or(source), to, &destination)
         }
-        Action::Show { source, json, stats } => show(&source, json, stats),
+        Action::Show { source, step: Some(step), format, json, .. } => {
+            show_step(&source, step.get(), format, json)
+        }
+        Action::Show { source, json, stats, .. } => show(&source, json, stats),
         Action::Report { source, destination, publication } => {
             publication.report(&source, &destination, quiet)
         }

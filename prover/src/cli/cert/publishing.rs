@@ -4,15 +4,16 @@ use super::arguments::{Destination, Publication, Source};
 use super::error::CommandError;
 use super::output::checked_output;
 use crate::cli::note;
-use crate::files::{directory_of, is_standard, remove_leftovers, shown};
+use crate::files::{Existing, Output, directory_of, is_same, is_standard, remove_leftovers, shown};
 use crate::options::Options;
 use crate::publish::folder::Folder;
 use crate::publish::page::{Credits, Files, INDEX, Page, of_run};
 use crate::publish::summary::Summary;
 use crate::run::inspect::Content;
 use ecpp_cert_format::Certificate;
+use ecpp_cert_format::internal::{counted, files_in, is_run_record, require_regular};
 use ecpp_verifier::internal::progress::{Progress, clear_line};
-use ecpp_verifier::internal::{Check, fastest};
+use ecpp_verifier::internal::{Check, fastest, is_own_and_no_certificate};
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs;
@@ -60,10 +61,11 @@ impl Publication {
             }
         };
         let page = || {
+            let mut summary = Summary::new(&bytes, &certificate, format, u64::MAX);
+            summary.run_record = source.run_record(&bytes);
             let name = source.file.file_name().filter(|_| !is_standard(&source.file));
             let files = Files::Alone { name: name.unwrap_or("certificate".as_ref()) };
-            let summary = &Summary::new(&bytes, &certificate, format, u64::MAX);
-            Page { summary, files, credits, ends_a_run: finished.is_some() }.html()
+            Page { summary: &summary, files, credits, ends_a_run: finished.is_some() }.html()
         };
         // Cron goes on calling this command after the run has finished, and the check of a record
         // would take hours each time.
@@ -77,7 +79,7 @@ impl Publication {
 
     pub fn publish(
         &self,
-        files: &[PathBuf],
+        paths: &[PathBuf],
         directory: &Path,
         force: bool,
         quiet: bool,
@@ -85,14 +87,12 @@ impl Publication {
         if is_standard(directory) {
             return Err("publish writes a folder; name one with -o".to_owned().into());
         }
-        if self.title.is_some() && files.len() > 1 {
-            let advice = "--title names one number, so publish one certificate with it";
-            return Err(advice.to_owned().into());
-        }
+        let is_collection = paths.len() > 1 || paths.iter().any(|path| is_folder(path));
+        let files = &certificates_in(paths, directory, quiet)?;
         let is_new = !directory.exists();
         fs::create_dir_all(directory)
             .map_err(|error| format!("cannot make the folder {}: {error}", shown(directory)))?;
-        let result = self.fill(files, directory, force, quiet);
+        let result = self.fill(files, &Folder::new(files, is_collection), directory, force, quiet);
         if result.is_err() && is_new {
             // Only an empty folder is removed.
             let _ = fs::remove_dir(directory);
@@ -105,30 +105,32 @@ impl Publication {
     fn fill(
         &self,
         files: &[PathBuf],
+        folder: &Folder,
         directory: &Path,
         force: bool,
         quiet: bool,
     ) -> Result<(), CommandError> {
         let sources: Vec<_> = files.iter().map(|file| Source { file: file.clone() }).collect();
-        let folder = Folder::new(files);
         let inputs: HashSet<_> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
+        let mut has_probed = false;
         for path in folder.names().map(|name| directory.join(name)) {
             // An input must not be replaced, since a conversion may drop a signature or a label.
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
                 return Err(format!("{} is an input too; name another folder", shown(&path)).into());
             }
-            if directory_of(&path).exists() {
+            // One trial shows whether new files can be made, and a collection has thousands.
+            if !has_probed || path.symlink_metadata().is_ok() {
                 checked_output(&path, force, false)?;
+                has_probed = true;
             }
         }
-        let certificates: Vec<_> =
-            sources.iter().map(Source::certificate).collect::<Result<_, _>>()?;
-        for (source, certificate) in sources.iter().zip(&certificates) {
-            self.verify(source, certificate, quiet)?;
+        let entries: Vec<_> = sources.iter().map(Source::entry).collect::<Result<_, _>>()?;
+        for (source, entry) in sources.iter().zip(&entries) {
+            self.verify(source, &entry.certificate, quiet)?;
         }
         remove_leftovers(directory);
         folder.write(
-            &certificates,
+            entries,
             &self.credits(),
             |name: &str, bytes: &[u8]| write_file(&directory.join(name), bytes, force),
             |name: &str, refusal| leave_out(directory, name, refusal, force),
@@ -140,11 +142,54 @@ impl Publication {
     }
 }
 
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() && !is_standard(path)
+}
+
+/// Returns the files that are named, and those in the folders that are named. As `ecpp-verify` does, it
+/// passes over our own files that are no certificates. It also passes over a site within such a folder.
+fn certificates_in(
+    paths: &[PathBuf],
+    site: &Path,
+    quiet: bool,
+) -> Result<Vec<PathBuf>, CommandError> {
+    let mut certificates = Vec::new();
+    for path in paths {
+        if !is_folder(path) {
+            certificates.push(path.clone());
+            continue;
+        }
+        let mut files = files_in(path).map_err(|error| format!("{}: {error}", shown(path)))?;
+        let is_in_site = |file: &Path| {
+            let mut below_the_folder = file.ancestors().take_while(|ancestor| ancestor != path);
+            below_the_folder.any(|ancestor| is_same(ancestor, site))
+        };
+        files.retain(|file| !is_in_site(file) && !is_run_record(file));
+        let count = files.len();
+        files.retain(|file| !is_own_and_no_certificate(file));
+        if files.is_empty() {
+            return Err(format!("{} has no certificate", shown(path)).into());
+        }
+        if files.len() < count && !quiet {
+            let own = counted(count - files.len(), "file");
+            note(format_args!(
+                "{}: passed over {own} of our own, such as checkpoints",
+                shown(path)
+            ));
+        }
+        for file in &files {
+            require_regular(file).map_err(|error| format!("{}: {error}", shown(file)))?;
+        }
+        certificates.extend(files);
+    }
+    Ok(certificates)
+}
+
 fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<(), String> {
     fs::create_dir_all(directory_of(path))
         .map_err(|error| format!("cannot write {}: {error}", shown(path)))?;
-    let output = checked_output(path, force, false).map_err(|error| error.to_string())?;
-    output.write(bytes).map_err(|error| error.to_string())
+    let output = Output::new(path, Existing::unless_forced(force));
+    output.write_derived(bytes).map_err(|error| error.to_string())
 }
 
 /// Says that a file cannot be made for this proof. With `--force` an older file of that name is

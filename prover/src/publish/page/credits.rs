@@ -4,8 +4,9 @@ use super::html::prose;
 use maud::{Markup, html};
 
 /// What the publisher says. None of it is checked.
+#[derive(Clone)]
 pub struct Credits {
-    /// The title is a name for the number.
+    /// The title is a name for the number, or for a collection.
     pub title: Option<String>,
     pub prover: Option<String>,
     pub date: Option<String>,

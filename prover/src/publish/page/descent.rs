@@ -1,7 +1,7 @@
 //! The end of a proof's page: a plot of the descent, and a table of the steps.
 
 use super::plot::{Line, Plot, Point};
-use crate::publish::summary::{Summary, digits};
+use crate::publish::summary::{Summary, UNKNOWN_DISCRIMINANT, digits};
 use maud::{Markup, html};
 
 pub fn descent(summary: &Summary<'_>) -> Markup {
@@ -13,7 +13,12 @@ pub fn descent(summary: &Summary<'_>) -> Markup {
         }
         (digits_against_steps(summary))
         h2 { "The steps" }
-        (table(summary))
+        p {
+            "The curve of a step has complex multiplication by the discriminant −D. "
+            code { "ecpp-cert show FILE --step 1" } " explains a step. "
+            @if summary.lacks_a_discriminant() { (UNKNOWN_DISCRIMINANT) }
+        }
+        div.scrolling { (table(summary)) }
     }
 }
 
@@ -45,6 +50,7 @@ fn table(summary: &Summary<'_>) -> Markup {
                     th.kind { "Kind" }
                     th { "Digits" }
                     th { "Gain (bits)" }
+                    th { "D" }
                     th { "Cofactor" }
                 }
             }
@@ -54,6 +60,7 @@ fn table(summary: &Summary<'_>) -> Markup {
                     td.kind { (row.kind) }
                     td { (row.digits) }
                     td { (format!("{:.1}", row.gain)) }
+                    td { (row.discriminant) }
                     td.cofactor { (row.cofactor) }
                 }
             }

@@ -1,5 +1,6 @@
 //! What all the pages share: their frame, the controls that check a proof, and links.
 
+use super::names::SCRIPT;
 use super::scripts::CHECKING_SCRIPT;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -36,37 +37,64 @@ pub fn download(file_name: &str) -> Markup {
     html! { a href=(address(file_name.as_bytes())) download { (file_name) } }
 }
 
-/// Returns the part of `check.html` from one tag to the end of another.
+/// Returns the part of `check.html` from one tag to the end of the next such other tag.
 fn part_of_template(start: &str, end: &str) -> PreEscaped<&'static str> {
-    let position = |tag| TEMPLATE.find(tag).expect("the page has it");
-    PreEscaped(&TEMPLATE[position(start)..position(end) + end.len()])
+    let rest = &TEMPLATE[TEMPLATE.find(start).expect("the page has it")..];
+    PreEscaped(&rest[..rest.find(end).expect("the page has it") + end.len()])
 }
 
-/// Returns the controls that the checking script works.
+/// Returns the button that checks a proof, and the place of its verdict.
 pub fn checker() -> PreEscaped<&'static str> {
     part_of_template("<p id=\"no-script\"", "</section>")
 }
 
-/// Returns the element for a script. The element must stand last in the body, since the script looks
-/// for the other elements at once.
-pub fn script(text: &str) -> Markup {
-    html! { script { (PreEscaped(text)) } }
+/// Returns the further controls: the announced number, and a range of steps.
+pub fn more_controls() -> PreEscaped<&'static str> {
+    part_of_template("<section id=\"more\"", "</section>")
+}
+
+/// The one script that a page may run.
+#[derive(Clone, Copy)]
+pub enum Script<'a> {
+    /// The page holds this text, which may be empty.
+    Inline(&'a str),
+    /// The checking script is in a file beside the page.
+    Shared,
+}
+
+impl Script<'_> {
+    /// The element must stand last in the body, since the script looks for the other elements at once.
+    pub fn element(self) -> Markup {
+        match self {
+            Self::Inline(text) => html! { script { (PreEscaped(text)) } },
+            Self::Shared => html! { script charset="utf-8" src=(SCRIPT) {} },
+        }
+    }
+
+    /// A policy can name a file by its hash only if the file comes with CORS, which `file://` never does.
+    fn allowed_sources(self) -> String {
+        match self {
+            Self::Inline(text) => {
+                format!("'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(text)))
+            }
+            Self::Shared => "'self' file:".into(),
+        }
+    }
 }
 
 /// Returns the page onto which a reader drops a certificate, as one file.
 pub fn check_page() -> String {
     let main = part_of_template("<main>", "</main>");
-    let body = html! { body { (main) (script(&CHECKING_SCRIPT)) } };
-    document("Check a primality certificate", body, &CHECKING_SCRIPT)
+    let script = Script::Inline(&CHECKING_SCRIPT);
+    document("Check a primality certificate", html! { body { (main) (script.element()) } }, script)
 }
 
-/// Returns a page whose policy lets it load nothing, and run no script but the given one, which may
-/// be empty. `ecpp-verify` knows our pages by the way in which they begin.
-pub fn document(title: &str, body: Markup, script: &str) -> String {
-    let digest = BASE64_STANDARD.encode(Sha256::digest(script));
+/// Returns a page whose policy lets it load nothing else, and run no script but the given one.
+/// `ecpp-verify` knows our pages by the way in which they begin.
+pub fn document(title: &str, body: Markup, script: Script<'_>) -> String {
     let policy = format!(
-        "default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; \
-         worker-src blob:"
+        "default-src 'none'; style-src 'unsafe-inline'; script-src {}; worker-src blob:",
+        script.allowed_sources()
     );
     let page = html! {
         (DOCTYPE)

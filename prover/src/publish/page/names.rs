@@ -1,6 +1,9 @@
 //! The files of a published folder whose names do not depend on the certificates.
 
 pub const INDEX: &str = "index.html";
+pub const INDEX_TABLE: &str = "index.csv";
+/// The pages of a collection share this script.
+pub const SCRIPT: &str = "check.js";
 pub const PYTHON_CHECKER: &str = "ecpp_verify.py";
 pub const CHECK_PAGE: &str = "check.html";
 pub const SUMS: &str = "SHA256SUMS";

@@ -1,10 +1,11 @@
 //! One self-contained HTML page for a verified certificate, which checks the proof itself.
 
+use super::account::account;
 use super::descent::descent;
-use super::html::{checker, document, link, prose, script};
-use super::names::{CHECK_PAGE, INDEX};
+use super::html::{Script, checker, document, link, more_controls, prose};
+use super::names::{CHECK_PAGE, INDEX, SCRIPT};
 use super::scripts::CHECKING_SCRIPT;
-use super::subject::{Files, Page};
+use super::subject::{Collection, Files, Page};
 use crate::costs::BROWSER;
 use crate::publish::summary::Summary;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -25,21 +26,33 @@ impl Page<'_> {
         };
         let embedded =
             certificate.to_bytes().ok().filter(|bytes| bytes.len() <= MOST_BYTES_EMBEDDED);
+        let script = match self.collection() {
+            Some(_) => Script::Shared,
+            None => Script::Inline(&CHECKING_SCRIPT),
+        };
         let body = html! {
             body data-number-sha256=(number.sha256) {
-                @if let Files::Folder { has_index: true, .. } = self.files {
-                    nav { a href=(INDEX) { "All the proofs" } }
+                @if let Some(Collection { title, .. }) = self.collection() {
+                    nav {
+                        a href=(INDEX) {
+                            @if let Some(title) = title { (prose(title)) } @else { "All the proofs" }
+                        }
+                    }
                 }
                 main {
                     @if self.ends_a_run { p #state data-state="finished" { strong { "Finished" } } }
                     (self.introduction(&title))
+                    @if embedded.is_none() { (self.how_to_load()) }
+                    (checker())
+                    h2 { "The number and its proof" }
                     (self.facts())
                     h2 { "The digits" }
                     pre.digits tabindex="0" { (certificate.number) }
                     h2 { "Check it yourself" }
                     p { "The times are estimates for one recent core." }
-                    (self.in_browser(embedded.is_some()))
+                    (self.in_browser())
                     (self.routes())
+                    @if let Some(record) = &self.summary.run_record { (account(record)) }
                     @if !self.summary.rows.is_empty() { (descent(self.summary)) }
                 }
                 @if let Some(bytes) = &embedded {
@@ -47,20 +60,17 @@ impl Page<'_> {
                         (BASE64_STANDARD.encode(bytes))
                     }
                 }
-                (script(&CHECKING_SCRIPT))
+                (script.element())
             }
         };
-        document(&title, body, &CHECKING_SCRIPT)
+        document(&title, body, script)
     }
 
     fn introduction(&self, title: &str) -> Markup {
         html! {
             @if let Some(words) = &self.credits.title {
                 h1 { "“" (prose(words)) "” is prime" }
-                p.caveat {
-                    "That name is in the publisher's own words. "
-                    "Nothing here checks that it means the number below."
-                }
+                p.caveat { "That name is in the publisher's own words, and nothing checks it." }
             } @else {
                 h1 { (title) }
             }
@@ -70,8 +80,6 @@ impl Page<'_> {
                 @if could_be_safe(self.summary.certificate) {
                     "It is a safe prime: (N − 1)/2 is prime too. "
                 }
-                "Its certificate was verified by ecpp-verifier "
-                (env!("CARGO_PKG_VERSION")) " before this page was written."
             }
         }
     }
@@ -80,6 +88,10 @@ impl Page<'_> {
         let Summary { number, expression, format, file_size, file_sha256, last, .. } = self.summary;
         html! {
             dl {
+                @if let Some(Collection { name: Some(name), .. }) = self.collection() {
+                    dt { "Name" }
+                    dd { (prose(name)) ", in the publisher's own words" }
+                }
                 (self.credits.rows())
                 @if let Some(text) = expression {
                     dt { "Expression" }
@@ -92,32 +104,40 @@ impl Page<'_> {
                 dt { "SHA-256 of the file" }
                 dd { code { (file_sha256) } }
                 dt { "Proof" }
-                dd { (self.summary.step_counts()) ", ending on the prime " (last) }
+                dd {
+                    (self.summary.step_counts()) ", ending on the prime " (last) ". "
+                    "It was verified by ecpp-verifier " (env!("CARGO_PKG_VERSION"))
+                    " before this page was written."
+                }
             }
         }
     }
 
-    fn in_browser(&self, is_embedded: bool) -> Markup {
+    fn how_to_load(&self) -> Markup {
         html! {
-            h3 { "In this browser " small { (self.time(&BROWSER)) } }
             p {
-                @if is_embedded {
-                    "This page holds a copy of the certificate, and checks it on all your cores."
+                "The certificate is too large for this page. Download " (self.file_link())
+                @if matches!(self.summary.format, Format::Mpu | Format::Primo2) {
+                    ", convert it with " code { "ecpp-cert convert --to native" }
+                    ", and drop the result here."
                 } @else {
-                    "The certificate is too large for this page. Download " (self.file_link())
-                    @if matches!(self.summary.format, Format::Mpu | Format::Primo2) {
-                        ", convert it with " code { "ecpp-cert convert --to native" }
-                        ", and drop the result here."
-                    } @else {
-                        ", and drop it here."
-                    }
+                    ", and drop it here."
                 }
             }
-            (checker())
+        }
+    }
+
+    fn in_browser(&self) -> Markup {
+        html! {
+            h3 { "In this browser " small { (self.time(&BROWSER)) } }
+            p { "The button at the top of this page checks the proof on all your cores." }
+            (more_controls())
             p {
                 "This check guards against mistakes, not against the publisher, "
                 "whose page can show any verdict. "
-                "For more, read the script at the end of this page's source, "
+                "For more, read the script "
+                @if self.collection().is_some() { (link(SCRIPT)) ", " }
+                @else { "at the end of this page's source, " }
                 "or take a checker from somewhere else: one of the programs below, or the "
                 code { "check.html" } " that your own copy of " code { "ecpp-cert publish" } " writes."
                 @if let Files::Folder { .. } = self.files {

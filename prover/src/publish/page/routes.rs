@@ -195,7 +195,7 @@ impl Page<'_> {
 }
 
 /// Joins the commands, after one that compares the file's SHA-256. They end at the first that fails,
-/// and so before they could check another page's file.
+/// and so before they could check another page's file. `sha256sum` then says so.
 fn commands_on_file(file: &str, sha256: &str, commands: &[&str]) -> String {
-    format!("sha256sum < {file} | grep {sha256} &&\n{}", commands.join(" &&\n"))
+    format!("printf '%s  %s\\n' {sha256} {file} | sha256sum -c &&\n{}", commands.join(" &&\n"))
 }

@@ -1,7 +1,7 @@
 //! A page of a proof under way. Its one script tells how old the page is.
 
 use super::credits::Credits;
-use super::html::{document, prose, script};
+use super::html::{Script, document, prose};
 use super::plot::{Line, Plot, Point};
 use super::scripts::AGE_SCRIPT;
 use super::subject::LONGEST_TITLE;
@@ -68,10 +68,14 @@ pub fn of_run(run: &Unfinished, credits: &Credits) -> Option<String> {
                     @if !proof.steps.is_empty() { (table(&proof.steps)) }
                 }
             }
-            (script(AGE_SCRIPT))
+            (Script::Inline(AGE_SCRIPT).element())
         }
     };
-    Some(document(&format!("Not proved yet: {}", printable(&name)), body, AGE_SCRIPT))
+    Some(document(
+        &format!("Not proved yet: {}", printable(&name)),
+        body,
+        Script::Inline(AGE_SCRIPT),
+    ))
 }
 
 /// Shows the state, and the time at which it was seen. The script adds how long ago that was.

@@ -23,7 +23,20 @@ pub enum Files<'a> {
     /// Only the certificate stands there, in whatever format it came.
     Alone { name: &'a OsStr },
     /// The page is part of a published folder. A form is `None` if it cannot be written.
-    Folder { native: &'a str, primo: Option<&'a Form>, pari: Option<&'a Form>, has_index: bool },
+    Folder {
+        native: &'a str,
+        primo: Option<&'a Form>,
+        pari: Option<&'a Form>,
+        collection: Option<Collection<'a>>,
+    },
+}
+
+/// The place of a page in a collection, in the publisher's own words.
+#[derive(Clone, Copy)]
+pub struct Collection<'a> {
+    pub title: Option<&'a str>,
+    /// The collection has this name for the page's prime.
+    pub name: Option<&'a str>,
 }
 
 /// All that the page of a proof is made from. `proof.rs` writes the page.
@@ -37,6 +50,13 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
+    pub(super) fn collection(&self) -> Option<Collection<'_>> {
+        match self.files {
+            Files::Alone { .. } => None,
+            Files::Folder { collection, .. } => collection,
+        }
+    }
+
     pub(super) fn short_expression(&self) -> Option<String> {
         self.summary.expression.as_deref().map(printable).filter(|text| text.len() <= LONGEST_TITLE)
     }
