@@ -227,7 +227,7 @@ fn the_page_stands_alone_and_its_commands_work() {
         panic!("three blocks of commands")
     };
     sandbox.run(with_verifier).says(0, ": OK").says(0, ": prime: ");
-    let hash = sandbox.run("sha256sum < ./*.ecpp").out;
+    let hash = sandbox.run("cat ./*.ecpp | sha256sum").out;
     assert!(page.contains(&format!("<code>{}</code>", &hash[..64])));
     if is_installed("gp", "the page's commands for PARI/GP") {
         sandbox.run(with_pari).says(0, "0000289\n1\n");
