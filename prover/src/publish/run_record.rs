@@ -146,7 +146,11 @@ impl RunRecord {
         // An editor on Windows may have put a byte order mark in front.
         let text = decode_text(&bytes);
         let record: Self = serde_json::from_str(&text).map_err(|error| {
-            format!("it is no record of a run ({})", excerpt(&error.to_string()))
+            format!(
+                "it is no record of a run (line {}: {})",
+                error.line(),
+                excerpt(&error.to_string())
+            )
         })?;
         if record.version != VERSION {
             return Err(format!(
