@@ -2,7 +2,6 @@
 
 use ecpp_cert_format::Natural;
 use ecpp_cert_format::internal::Fingerprint;
-use sanitize_filename::{OptionsForCheck, is_sanitized_with_options};
 
 /// A file name that is made from a number has so many hexadecimal digits of the number's SHA-256.
 /// These 48 bits keep the name short, and make a chance collision within a folder unlikely.
@@ -46,12 +45,12 @@ pub fn safe_stem(path: &str, is_allowed: fn(char) -> bool, longest: usize) -> St
 /// underscore on every system, since certificates travel.
 fn avoiding_devices(stem: String) -> String {
     let (first, rest) = stem.split_at(stem.find('.').unwrap_or(stem.len()));
-    let for_windows = OptionsForCheck { windows: true, truncate: false };
-    if is_sanitized_with_options(first.trim_end(), for_windows) {
-        stem
-    } else {
-        format!("{first}_{rest}")
-    }
+    let is_device = match first.trim_end().to_ascii_lowercase().as_bytes() {
+        b"aux" | b"con" | b"nul" | b"prn" => true,
+        [port @ .., b'0'..=b'9'] => matches!(port, b"com" | b"lpt"),
+        _ => false,
+    };
+    if is_device { format!("{first}_{rest}") } else { stem }
 }
 
 #[cfg(test)]
