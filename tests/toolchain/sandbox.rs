@@ -85,7 +85,9 @@ impl Sandbox {
         );
         let mut command = Command::new("sh");
         command.args(["-c", script]).current_dir(self.0.path());
-        command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
+        let mut path = vec![programs.to_owned()];
+        path.extend(std::env::split_paths(&std::env::var_os("PATH").unwrap()));
+        command.env("PATH", std::env::join_paths(path).unwrap());
         command.env("FIXTURES", crate::fixtures::fixture(""));
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
