@@ -33,11 +33,14 @@ impl LockedFile {
         Ok(there.dev() == own.dev() && there.ino() == own.ino())
     }
 
-    /// Whether the path still leads to this file.
+    /// Whether the path still leads to this file. The volumes are not compared, since Wine forgets the
+    /// volume of an open file once that is renamed.
     #[cfg(windows)]
     pub fn is_at(&self, path: &Path) -> io::Result<bool> {
-        use same_file::Handle;
-        Ok(Handle::from_path(path)? == Handle::from_file(self.0.try_clone()?)?)
+        use winapi_util::file::information;
+        let there = information(File::open(path)?)?;
+        let own = information(&self.0)?;
+        Ok(there.file_index() == own.file_index())
     }
 }
 
