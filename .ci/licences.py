@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 NOTICE = """\
-This software holds compiled copies of the libraries below.
+This software holds compiled copies of the libraries below. The source of each Rust library is in
+Rust's registry of crates, under its name and version.
 
 One of them is malachite, by Mikhail Hogrefe. That library and its use are covered by the GNU
 Lesser General Public License, version 3. LGPL-3.0.txt and GPL-3.0.txt have its terms.
