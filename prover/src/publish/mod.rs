@@ -2,7 +2,8 @@
 //!
 //! `target.rs` lists the formats in which a certificate can be written, and `primo.rs`, `pari.rs`,
 //! `json.rs` and `coq/` write them. `summary.rs` describes a certificate, `explanation/` one of its steps,
-//! `run_record.rs` the run that made it, and `unfinished.rs` a checkpoint. `page/` turns descriptions into HTML, and `folder.rs` puts a whole site together.
+//! `run_record.rs` the run that made it, and `unfinished.rs` a checkpoint.
+//! `page/` turns descriptions into HTML, and `folder.rs` puts a whole site together.
 
 mod affine;
 mod collection;

@@ -18,7 +18,7 @@ use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// Later releases may add members without a new version.
+/// This is the version of the record's format. Later releases may add members without raising it.
 const VERSION: u32 = 1;
 
 pub const HEADING: &str = "The prover's own account, which nothing checks";

@@ -43,10 +43,10 @@ pub struct StepSummary {
     pub discriminant: String,
 }
 
-/// The table stops looking for D once the searches that failed have been on so many bits of N together.
-/// Those take a few seconds, and a forged file could otherwise keep the program busy for hours.
+/// Each failed search for D is charged the bits of its N, and the table stops searching at this total.
+/// That is a few seconds of work. Without a limit, a forged file could keep the program busy for hours.
 const MOST_BITS_OF_FAILED_SEARCHES: u64 = 200_000;
-/// A search that fails is counted as on at least so many bits, for the time to list its primes.
+/// A failed search is charged at least so many bits, since listing its primes takes time for any N.
 const LEAST_BITS_OF_A_SEARCH: u64 = 2000;
 
 /// Finds the discriminants for one table.

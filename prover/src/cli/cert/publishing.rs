@@ -118,7 +118,8 @@ impl Publication {
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
                 return Err(format!("{} is an input too; name another folder", shown(&path)).into());
             }
-            // One trial shows whether new files can be made, and a collection has thousands.
+            // A collection has thousands of files, and one probe shows whether new ones can be made.
+            // After the first path, only those that exist are checked.
             if !has_probed || path.symlink_metadata().is_ok() {
                 checked_output(&path, force, false)?;
                 has_probed = true;

@@ -70,10 +70,11 @@ pub fn show_step(
             format!("{} has {steps}, and so no step {position}", shown(&source.file)).into()
         );
     }
-    // The N of a step follows from all the steps before it, so the first that fails ends the search.
-    let is_wanted =
-        |link: &Result<Link<'_>, _>| !link.as_ref().is_ok_and(|link| link.position < position);
-    let link = links(&certificate).find(is_wanted).expect("the certificate has that step");
+    // The N of a step follows from the steps before it, so an earlier step that fails is the answer.
+    let is_passed =
+        |link: &Result<Link<'_>, _>| matches!(link, Ok(link) if link.position < position);
+    let link =
+        links(&certificate).find(|link| !is_passed(link)).expect("the certificate has that step");
     let explanation = Explanation::new(link.map_err(|why| source.error_about(why))?, count);
     let text = match format {
         Some(StepFormat::Gp) => explanation.for_gp(),

@@ -42,8 +42,8 @@ impl Source {
         Ok(Entry { certificate, run_record: self.run_record(&bytes) })
     }
 
-    /// Returns the record of the run that has made this certificate, whose bytes these are. A file in the
-    /// record's place that does not fit is passed over, with a note.
+    /// Returns the record of the run that has made this certificate. `bytes` are the certificate's file.
+    /// A record that is unreadable, or is for other bytes, is passed over with a note.
     pub fn run_record(&self, bytes: &[u8]) -> Option<RunRecord> {
         let path = run_record::path_beside(&self.file);
         if is_standard(&self.file) || !path.is_file() {

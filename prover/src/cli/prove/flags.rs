@@ -111,7 +111,8 @@ pub struct Flags {
     #[arg(long, short)]
     pub quiet: bool,
 
-    /// Print a line for each step, and leave a record of the run beside the certificate [default for a proof of over a minute]
+    /// Print a line for each step, and leave a record of the run beside the certificate [default for
+    /// a proof of over a minute]
     #[arg(long, short, conflicts_with = "quiet")]
     pub verbose: bool,
 

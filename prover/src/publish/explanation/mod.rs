@@ -74,6 +74,10 @@ fn value_line(symbol: &str, value: &Integer) -> String {
     format!("{:INDENT$}{symbol} = {}\n", "", shortened(value))
 }
 
+fn condition_json(StepCondition { condition, words, is_cheap, .. }: &StepCondition) -> Value {
+    json!({"name": condition.name(), "statement": words, "checked": is_cheap})
+}
+
 impl<'a> Explanation<'a> {
     pub fn new(link: Link<'a>, steps: usize) -> Self {
         Self { field: Field::of(&link), link, steps }
@@ -127,7 +131,7 @@ impl<'a> Explanation<'a> {
         for value in groups(&self.link).into_iter().flat_map(|group| group.values) {
             object[value.key] = value.value.to_string().into();
         }
-        // The two numbers have the form in which all other results name a number.
+        // N and N' are objects with their digits and their SHA-256, as in the JSON of the other commands.
         object["number"] = number(&self.link.number);
         object["next"] = number(&self.link.next);
         if self.has_curve() {
@@ -136,8 +140,7 @@ impl<'a> Explanation<'a> {
             object["class_number"] = json!(field.map(|field| field.class_number));
             object["v"] = json!(field.map(|field| field.v.to_string()));
         }
-        let entry = |each: &StepCondition| json!({"name": each.condition.name(), "statement": each.words, "checked": each.is_cheap});
-        object["conditions"] = conditions(step).map(entry).collect();
+        object["conditions"] = conditions(step).map(condition_json).collect();
         object["conclusion"] = conclusion(step).into();
         object
     }
